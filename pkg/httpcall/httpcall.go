@@ -1,0 +1,161 @@
+// Package httpcall makes a daemon's outgoing HTTP calls. Each has a deadline and a bounded answer,
+// passes on the request ID, and keeps passwords out of its errors. Start with [New].
+package httpcall
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"net/url"
+	"strings"
+	"time"
+
+	"github.com/ricstack/ricstack/pkg/requestid"
+)
+
+// MaxAnswer is the size of the largest response body that is read.
+const MaxAnswer = 64 << 20
+
+const (
+	connectTimeout  = 10 * time.Second
+	maxConnsPerHost = 128
+	maxRedirects    = 5
+	maxQuoted       = 1000 // characters of an answer that go into an error
+)
+
+// A Client is safe for concurrent use.
+type Client struct {
+	http *http.Client
+}
+
+// New returns a client whose calls, answer included, take at most timeout.
+func New(timeout time.Duration) *Client {
+	return &Client{&http.Client{
+		Timeout:       timeout,
+		CheckRedirect: keepMethod,
+		Transport: &http.Transport{
+			Proxy:               http.ProxyFromEnvironment,
+			DialContext:         (&net.Dialer{Timeout: connectTimeout}).DialContext,
+			TLSHandshakeTimeout: connectTimeout,
+			MaxConnsPerHost:     maxConnsPerHost,
+			MaxIdleConnsPerHost: maxConnsPerHost,
+			IdleConnTimeout:     90 * time.Second,
+		},
+	}}
+}
+
+// keepMethod stops net/http from turning a redirected write into a GET, whose 200 would pass for
+// the write's success.
+func keepMethod(req *http.Request, via []*http.Request) error {
+	if req.Method != via[0].Method || len(via) > maxRedirects {
+		return http.ErrUseLastResponse
+	}
+	return nil
+}
+
+// Close releases idle connections.
+func (c *Client) Close() { c.http.CloseIdleConnections() }
+
+// An Answer is a complete HTTP response.
+type Answer struct {
+	Status int
+	Header http.Header
+	Body   []byte
+}
+
+// A StatusError is an answer whose status is not 2xx.
+type StatusError Answer
+
+func (e *StatusError) Error() string {
+	text := fmt.Sprintf("answered %d %s", e.Status, http.StatusText(e.Status))
+	if body := bytes.TrimSpace(e.Body); len(body) > 0 {
+		text += fmt.Sprintf(": %.*s", maxQuoted, bytes.ToValidUTF8(body, []byte("?")))
+	}
+	return text
+}
+
+// Status returns the status of the [*StatusError] in err's chain, or 0 if there was no such answer.
+func Status(err error) int {
+	if refused, ok := errors.AsType[*StatusError](err); ok {
+		return refused.Status
+	}
+	return 0
+}
+
+// Do sends a request, with body as JSON unless it is nil. A user and password in the URL are sent
+// as basic authentication. An answer that is not 2xx is returned, together with a [*StatusError].
+func (c *Client) Do(ctx context.Context, method, target string, body []byte) (Answer, error) {
+	req, err := http.NewRequestWithContext(ctx, method, target, bytes.NewReader(body))
+	if err != nil {
+		return Answer{}, withoutURL(err)
+	}
+	if body != nil {
+		req.Header.Set("Content-Type", "application/json")
+	}
+	return c.Send(req)
+}
+
+// Send is [Client.Do] for a request that needs other headers.
+func (c *Client) Send(req *http.Request) (Answer, error) {
+	if id := requestid.From(req.Context()); id != "" {
+		req.Header.Set(requestid.Header, id)
+	}
+	resp, err := c.http.Do(req)
+	if err != nil {
+		return Answer{}, err
+	}
+	defer resp.Body.Close()
+	body, err := io.ReadAll(io.LimitReader(resp.Body, MaxAnswer+1))
+	if err == nil && len(body) > MaxAnswer {
+		err = fmt.Errorf("larger than the limit of %d MiB", MaxAnswer>>20)
+	}
+	if err != nil {
+		return Answer{}, fmt.Errorf("read the answer to %s %s: %w", req.Method, req.URL.Redacted(), err)
+	}
+	answer := Answer{Status: resp.StatusCode, Header: resp.Header, Body: body}
+	if resp.StatusCode/100 != 2 {
+		return answer, (*StatusError)(&answer)
+	}
+	return answer, nil
+}
+
+// CheckURL returns an error unless text is an absolute http or https URL.
+func CheckURL(text string) error {
+	u, err := url.Parse(text)
+	if err != nil {
+		return withoutURL(err)
+	}
+	if u.Scheme != "http" && u.Scheme != "https" || u.Hostname() == "" {
+		return errors.New("want an absolute http or https URL")
+	}
+	return nil
+}
+
+// withoutURL strips the URL that a parse error quotes, since it may hold a password.
+func withoutURL(err error) error {
+	if quoted, ok := errors.AsType[*url.Error](err); ok {
+		return fmt.Errorf("not a URL: %w", quoted.Err)
+	}
+	return err
+}
+
+// Redact returns a URL in a form that is fit for logs.
+func Redact(text string) string {
+	u, err := url.Parse(text)
+	if err != nil {
+		return "(not a URL)"
+	}
+	return u.Redacted()
+}
+
+// Segment escapes text so that it stays one segment of a URL's path.
+func Segment(text string) string {
+	if text == "." || text == ".." {
+		return strings.Repeat("%2E", len(text))
+	}
+	return url.PathEscape(text)
+}

@@ -1,0 +1,138 @@
+// Package settings fills a struct from environment variables and command-line flags.
+//
+// A field takes part if it has an env tag. The first name in the tag is ours and also gives the flag
+// (LISTEN_ADDR becomes --listen-addr); later names are those of the component being replaced. A
+// flag wins over a variable, an empty variable counts as unset, and the value that the field
+// already holds is the default. Nested structs are searched too.
+//
+//	type config struct {
+//		File string `env:"CONFIG_FILE,APP_FILEPATH" help:"the configuration file"`
+//	}
+//
+// A field is a string, bool, int, [time.Duration] or [encoding.TextUnmarshaler].
+package settings
+
+import (
+	"encoding"
+	"errors"
+	"fmt"
+	"reflect"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/spf13/pflag"
+)
+
+// A Validator is a settings struct that checks its own values once they are all set.
+type Validator interface {
+	Validate() error
+}
+
+// A Set ties structs to a flag set and the environment.
+type Set struct {
+	flags      *pflag.FlagSet
+	fields     []field
+	validators []Validator
+}
+
+// Bind adds a flag for each setting in the structs that targets point to.
+func Bind(flags *pflag.FlagSet, targets ...any) *Set {
+	s := &Set{flags: flags}
+	for _, target := range targets {
+		s.bind(reflect.ValueOf(target).Elem())
+	}
+	return s
+}
+
+// FromEnv fills the structs from the environment alone. getenv is usually [os.Getenv].
+func FromEnv(getenv func(string) string, targets ...any) error {
+	return Bind(pflag.NewFlagSet("", pflag.ContinueOnError), targets...).Resolve(getenv)
+}
+
+// Resolve, called after the flags are parsed, takes the remaining settings from the environment and
+// validates the result. It reports every bad value.
+func (s *Set) Resolve(getenv func(string) string) error {
+	var errs []error
+	for _, f := range s.fields {
+		if s.flags.Changed(f.flagName()) {
+			continue
+		}
+		for _, name := range f.names {
+			if text := getenv(name); text != "" {
+				if err := f.Set(text); err != nil {
+					errs = append(errs, fmt.Errorf("%s=%q: %w", name, text, err))
+				}
+				break
+			}
+		}
+	}
+	for _, v := range s.validators {
+		errs = append(errs, v.Validate())
+	}
+	return errors.Join(errs...)
+}
+
+func (s *Set) bind(v reflect.Value) {
+	for info, value := range v.Fields() {
+		names, tagged := info.Tag.Lookup("env")
+		switch {
+		case tagged:
+			f := field{names: strings.Split(names, ","), value: value}
+			help := fmt.Sprintf("%s [$%s]", info.Tag.Get("help"), strings.Join(f.names, ", $"))
+			if flag := s.flags.VarPF(f, f.flagName(), "", help); value.Kind() == reflect.Bool {
+				flag.NoOptDefVal = "true"
+			}
+			s.fields = append(s.fields, f)
+		case info.IsExported() && value.Kind() == reflect.Struct:
+			s.bind(value)
+		}
+	}
+	if validator, ok := v.Addr().Interface().(Validator); ok {
+		s.validators = append(s.validators, validator)
+	}
+}
+
+// field is one setting, as a [pflag.Value].
+type field struct {
+	names []string
+	value reflect.Value
+}
+
+func (f field) flagName() string {
+	return strings.ToLower(strings.ReplaceAll(f.names[0], "_", "-"))
+}
+
+func (f field) String() string { return fmt.Sprint(f.value.Interface()) }
+
+func (f field) Type() string {
+	if f.value.Type().PkgPath() == "" {
+		return f.value.Kind().String()
+	}
+	return strings.ToLower(f.value.Type().Name())
+}
+
+func (f field) Set(text string) (err error) {
+	var want string
+	switch p := f.value.Addr().Interface().(type) {
+	case encoding.TextUnmarshaler:
+		return p.UnmarshalText([]byte(text))
+	case *string:
+		*p = text
+	case *bool:
+		*p, err = strconv.ParseBool(strings.TrimSpace(text))
+		want = "true or false"
+	case *int:
+		*p, err = strconv.Atoi(strings.TrimSpace(text))
+		want = "a whole number"
+	case *time.Duration:
+		*p, err = time.ParseDuration(strings.TrimSpace(text))
+		want = "a duration such as 30s or 5m"
+	default:
+		panic(fmt.Sprintf("settings: %s has the unsupported type %s", f.names[0], f.value.Type()))
+	}
+	if err != nil {
+		return errors.New("want " + want)
+	}
+	return nil
+}

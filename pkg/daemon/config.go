@@ -1,0 +1,54 @@
+package daemon
+
+import (
+	"context"
+	"sync"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/promauto"
+
+	"github.com/ricstack/ricstack/pkg/textfile"
+)
+
+// WatchConfig applies the configuration file at the start and whenever it changes. The daemon is
+// not ready until one version has been applied. After that a bad file leaves the last good one
+// running, and sets the gauge ricstack_config_reload_ok to 0. An empty path does nothing.
+func (d *Daemon) WatchConfig(path string, apply func(ctx context.Context, text []byte) error) {
+	if path == "" {
+		return
+	}
+	reloadOK := promauto.With(d.Metrics).NewGauge(prometheus.GaugeOpts{
+		Name: "ricstack_config_reload_ok",
+		Help: "1 if the configuration file as it is now is in force.",
+	})
+	var (
+		mu      sync.Mutex
+		applied bool
+		lastErr error
+	)
+	watcher := &textfile.Watcher{Path: path, Apply: apply, Report: func(err error) {
+		mu.Lock()
+		defer mu.Unlock()
+		if lastErr = err; err != nil {
+			reloadOK.Set(0)
+			d.Log.WithError(err).Error("configuration refused")
+			return
+		}
+		applied = true
+		reloadOK.Set(1)
+		d.Log.WithField("file", path).Info("configuration loaded")
+	}}
+	d.Prepare("configuration", func(ctx context.Context) error {
+		_ = watcher.Load(ctx) // the check below reports a failure, while stored state stays readable
+		return nil
+	})
+	d.Check("configuration", func(context.Context) error {
+		mu.Lock()
+		defer mu.Unlock()
+		if applied {
+			return nil
+		}
+		return lastErr
+	})
+	d.Go("configuration", watcher.Run)
+}

@@ -1,0 +1,37 @@
+package httpapi
+
+import (
+	"net/http"
+
+	"github.com/gin-gonic/gin"
+	swaggerfiles "github.com/swaggo/files/v2"
+	ginswagger "github.com/swaggo/gin-swagger"
+	"go.yaml.in/yaml/v3"
+	"golang.org/x/net/webdav"
+)
+
+// ServeSwagger serves Swagger UI at /swagger/index.html, and the OpenAPI document, which is given
+// as YAML, at /swagger/doc.json.
+func (s *Server) ServeSwagger(title, openAPI string) {
+	// gin-swagger renders only the page. Its usual file set is copied to the heap at start, some
+	// 8 MiB for each daemon, so the scripts come straight from the binary instead.
+	page := ginswagger.WrapHandler(&webdav.Handler{}, func(c *ginswagger.Config) { c.Title = title })
+	assets := http.StripPrefix("/swagger", http.FileServerFS(swaggerfiles.FS))
+	s.Handle(http.MethodGet, "/swagger/*file", func(c *gin.Context) error {
+		switch c.Param("file") {
+		case "/":
+			c.Redirect(http.StatusFound, "index.html")
+		case "/index.html":
+			page(c)
+		case "/doc.json":
+			var doc map[string]any
+			if err := yaml.Unmarshal([]byte(openAPI), &doc); err != nil {
+				return err
+			}
+			return WriteJSON(c, http.StatusOK, doc)
+		default:
+			assets.ServeHTTP(c.Writer, c.Request)
+		}
+		return nil
+	})
+}

@@ -13,9 +13,11 @@ import (
 // WatchConfig applies the configuration file at the start and whenever it changes. The daemon is
 // not ready until one version has been applied. After that a bad file leaves the last good one
 // running, and sets the gauge ricstack_config_reload_ok to 0. An empty path does nothing.
-func (d *Daemon) WatchConfig(path string, apply func(ctx context.Context, text []byte) error) {
+//
+// The returned function reloads at once, for a daemon that has just written the file itself.
+func (d *Daemon) WatchConfig(path string, apply func(ctx context.Context, text []byte) error) (reload func(context.Context) error) {
 	if path == "" {
-		return
+		return func(context.Context) error { return nil }
 	}
 	reloadOK := promauto.With(d.Metrics).NewGauge(prometheus.GaugeOpts{
 		Name: "ricstack_config_reload_ok",
@@ -51,4 +53,5 @@ func (d *Daemon) WatchConfig(path string, apply func(ctx context.Context, text [
 		return lastErr
 	})
 	d.Go("configuration", watcher.Run)
+	return watcher.Load
 }

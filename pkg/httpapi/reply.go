@@ -42,3 +42,15 @@ func WriteEmpty(c *gin.Context, status int) error {
 	c.Status(status)
 	return nil
 }
+
+// Absolute returns the URL at which the client reaches an escaped path of this server, for a
+// Location header.
+func Absolute(c *gin.Context, path string) string {
+	switch {
+	case c.Request.Host == "": // the request did not come over HTTP
+		return path
+	case c.Request.TLS != nil:
+		return "https://" + c.Request.Host + path
+	}
+	return "http://" + c.Request.Host + path
+}

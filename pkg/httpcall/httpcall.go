@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/ricstack/ricstack/pkg/requestid"
+	"github.com/ricstack/ricstack/pkg/textfile"
 )
 
 // MaxAnswer is the size of the largest response body that is read.
@@ -29,12 +30,16 @@ const (
 
 // A Client is safe for concurrent use.
 type Client struct {
+	// TokenFile, if set before the first call, names a file that holds a bearer token for the requests
+	// that have no other credentials. It is read for each call, since whoever issues tokens renews it.
+	TokenFile string
+
 	http *http.Client
 }
 
 // New returns a client whose calls, answer included, take at most timeout.
 func New(timeout time.Duration) *Client {
-	return &Client{&http.Client{
+	return &Client{http: &http.Client{
 		Timeout:       timeout,
 		CheckRedirect: keepMethod,
 		Transport: &http.Transport{
@@ -103,6 +108,13 @@ func (c *Client) Do(ctx context.Context, method, target string, body []byte) (An
 func (c *Client) Send(req *http.Request) (Answer, error) {
 	if id := requestid.From(req.Context()); id != "" {
 		req.Header.Set(requestid.Header, id)
+	}
+	if c.TokenFile != "" && req.URL.User == nil && req.Header.Get("Authorization") == "" {
+		token, err := textfile.Read(c.TokenFile)
+		if err != nil {
+			return Answer{}, fmt.Errorf("read the bearer token: %w", err)
+		}
+		req.Header.Set("Authorization", "Bearer "+string(bytes.TrimSpace(token)))
 	}
 	resp, err := c.http.Do(req)
 	if err != nil {

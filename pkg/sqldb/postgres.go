@@ -27,5 +27,5 @@ func openPostgres(url string, schema Schema) (*DB, error) {
 	pool.SetMaxOpenConns(postgresConns)
 	pool.SetMaxIdleConns(postgresConns)
 	pool.SetConnMaxIdleTime(5 * time.Minute)
-	return &DB{schema: schema, pool: pool, reader: pool}, nil
+	return &DB{schema: schema, pool: pool, reader: pool, lockSession: &lockSession{config: config}}, nil
 }

@@ -13,6 +13,8 @@ import (
 	"fmt"
 	"io/fs"
 	"time"
+
+	"github.com/ricstack/ricstack/pkg/keylock"
 )
 
 // ErrUnavailable is wrapped by every failure of the database itself.
@@ -41,6 +43,9 @@ type DB struct {
 	pool   *sql.DB
 	reader runner
 	sqlite *sqliteWriter // nil on PostgreSQL
+
+	localLocks  keylock.Map[string]
+	lockSession *lockSession // nil on SQLite
 }
 
 // Open prepares the store without waiting for a server. Call [DB.Migrate] before using it.
@@ -59,6 +64,7 @@ func (db *DB) Close() error {
 	if db.sqlite != nil {
 		return errors.Join(db.sqlite.close(), db.pool.Close())
 	}
+	db.lockSession.close()
 	return db.pool.Close()
 }
 

@@ -1,6 +1,7 @@
 package sqldb_test
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"path/filepath"
@@ -145,6 +146,33 @@ func TestPostgresOutage(t *testing.T) {
 	await.NoError(t, func() error { return insert(3) })
 	if n := count(t, db, "id IN (1, 3)"); n != 2 {
 		t.Errorf("%d of 2 acknowledged rows", n)
+	}
+}
+
+func TestLocksExcludeReplicasAndDieWithThem(t *testing.T) {
+	server := realtest.Postgres(t)
+	open := opener(t, server.URL())
+	first, second := open(1), open(1)
+	if _, _, err := first.Lock(t.Context(), "a"); err != nil {
+		t.Fatal(err)
+	}
+	if _, unlock, err := second.TryLock(t.Context(), "a"); unlock != nil || err != nil {
+		t.Fatalf("a second replica got the lock, or %v", err)
+	}
+	first.Close()
+	held, unlock, err := second.Lock(t.Context(), "a")
+	if err != nil {
+		t.Fatal(err)
+	}
+	server.Stop()
+	await.Receive(t, held.Done())
+	if cause := context.Cause(held); !errors.Is(cause, sqldb.ErrLockLost) {
+		t.Errorf("the lock ended with %v", cause)
+	}
+	unlock()
+	server.Start()
+	if _, unlock, err = second.TryLock(t.Context(), "a"); unlock == nil {
+		t.Errorf("after the outage: %v", err)
 	}
 }
 

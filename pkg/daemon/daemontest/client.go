@@ -20,15 +20,24 @@ import (
 type Client struct {
 	URL string
 
-	t    testing.TB
-	http *httpcall.Client
+	t      testing.TB
+	http   *httpcall.Client
+	header http.Header
 }
 
 // NewClient returns a client for the daemon at baseURL.
 func NewClient(t testing.TB, baseURL string) *Client {
-	c := &Client{URL: baseURL, t: t, http: httpcall.New(2 * await.Timeout)}
+	c := &Client{URL: baseURL, t: t, header: http.Header{}, http: httpcall.New(2 * await.Timeout)}
 	t.Cleanup(c.http.Close)
 	return c
+}
+
+// WithHeader returns a client that also sends this header.
+func (c *Client) WithHeader(name, value string) *Client {
+	with := *c
+	with.header = c.header.Clone()
+	with.header.Set(name, value)
+	return &with
 }
 
 // Get sends a GET.
@@ -45,11 +54,14 @@ func (c *Client) Delete(path string) Reply { return c.Do(http.MethodDelete, path
 
 // Do sends a request, with body as JSON unless it is empty.
 func (c *Client) Do(method, path, body string) Reply {
-	var payload []byte
-	if body != "" {
-		payload = []byte(body)
+	var answer httpcall.Answer
+	req, err := http.NewRequestWithContext(context.Background(), method, c.URL+path, strings.NewReader(body))
+	if err == nil {
+		if req.Header = c.header.Clone(); body != "" && req.Header.Get("Content-Type") == "" {
+			req.Header.Set("Content-Type", "application/json")
+		}
+		answer, err = c.http.Send(req)
 	}
-	answer, err := c.http.Do(context.Background(), method, c.URL+path, payload)
 	reply := Reply{Status: answer.Status, Header: answer.Header, Body: string(answer.Body), t: c.t, request: method + " " + path}
 	if answer.Status == 0 {
 		reply.Body = err.Error()

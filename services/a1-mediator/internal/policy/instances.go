@@ -1,0 +1,141 @@
+package policy
+
+import (
+	"context"
+	"crypto/rand"
+	"slices"
+	"time"
+	"unicode/utf8"
+
+	"github.com/ricstack/ricstack/pkg/a1"
+	"github.com/ricstack/ricstack/pkg/fault"
+	"github.com/ricstack/ricstack/pkg/requestid"
+)
+
+func notFound(key Key) error { return fault.New(ErrNotFound, "there is no %v", key) }
+
+// InstanceIDs returns the ids of a type's policies, in order.
+func (m *Mediator) InstanceIDs(ctx context.Context, t a1.TypeID) ([]string, error) {
+	if _, err := m.Type(ctx, t); err != nil {
+		return nil, err
+	}
+	return m.store.InstanceIDs(ctx, t)
+}
+
+// Instance returns a policy that exists.
+func (m *Mediator) Instance(ctx context.Context, key Key) (Instance, error) {
+	in, _, err := m.load(ctx, key)
+	if err == nil && in.Deleted() {
+		err = notFound(key)
+	}
+	return in, err
+}
+
+// InstanceOrLingering is [Mediator.Instance] that also returns one deleted a moment ago.
+func (m *Mediator) InstanceOrLingering(ctx context.Context, key Key) (Instance, error) {
+	in, _, err := m.load(ctx, key)
+	if err == nil && in.forgotten() {
+		err = notFound(key)
+	}
+	return in, err
+}
+
+func (in Instance) forgotten() bool { return in.Deleted() && !time.Now().Before(in.ForgetAt) }
+
+// Put creates or replaces a policy, and queues the message about it. body is a JSON object.
+func (m *Mediator) Put(ctx context.Context, key Key, body []byte, notifyURL string) error {
+	if !utf8.ValidString(key.ID) {
+		return fault.New(ErrInvalid, "the policy id %q is not UTF-8", key.ID)
+	}
+	return m.withInstance(ctx, key, func(ctx context.Context, old Instance, _ bool) error {
+		s, err := m.schemaOf(ctx, key.Type)
+		if err != nil {
+			return err
+		}
+		if err := s.Validate(body); err != nil {
+			return fault.New(ErrInvalid, "the policy does not fit type %v: %w", key.Type, err)
+		}
+		in := Instance{Key: key, Body: body, NotifyURL: notifyURL, Write: newWrite(ctx, a1.Create)}
+		in.CreatedAt = in.Write.At
+		if !old.Deleted() {
+			in.CreatedAt, in.Write.Operation = old.CreatedAt, a1.Update
+			if old.Write.Owed != a1.Create {
+				in.Write.Owed = a1.Update
+			}
+		}
+		if err := m.commit(ctx, in); err != nil {
+			return err
+		}
+		if !old.Deleted() && old.InForce() {
+			m.notify(in) // the new body is not in force until a handler says so
+		}
+		return nil
+	})
+}
+
+// Delete removes a policy, and queues the message about it. Only its status lingers.
+func (m *Mediator) Delete(ctx context.Context, key Key) error {
+	return m.withInstance(ctx, key, func(ctx context.Context, in Instance, _ bool) error {
+		if in.Deleted() {
+			return notFound(key)
+		}
+		linger := m.settings.LingerUnanswered
+		if len(in.Reports) > 0 {
+			linger = max(linger, m.settings.LingerAnswered)
+		}
+		in.Body, in.NotifyURL, in.Write = nil, "", newWrite(ctx, a1.Delete)
+		in.DeletedAt, in.ForgetAt = in.Write.At, in.Write.At.Add(time.Duration(linger)*time.Second)
+		return m.commit(ctx, in)
+	})
+}
+
+func newWrite(ctx context.Context, op a1.Operation) Write {
+	return Write{ID: rand.Text(), Operation: op, Owed: op, At: time.Now().UTC(), RequestID: requestid.From(ctx)}
+}
+
+// commit stores a write together with the debt of its message, and only then sends.
+func (m *Mediator) commit(ctx context.Context, in Instance) error {
+	if err := m.store.PutInstance(ctx, in); err != nil {
+		return err
+	}
+	return m.dispatch(in, in.Write.Operation)
+}
+
+// replayBatch is how many policies are read and queued at a time for an xApp that asks for all.
+const replayBatch = 32
+
+// Replay gives queue a CREATE for every policy of the type, a batch at a time. queue is called while
+// no policy of the type is being written, so that a batch has a definite place among the other
+// messages, and must return at once; the function that it returns waits until the batch has left.
+func (m *Mediator) Replay(ctx context.Context, t a1.TypeID, queue func([]a1.PolicyRequest) (wait func() error)) error {
+	ids, err := m.InstanceIDs(ctx, t)
+	if err != nil {
+		return err
+	}
+	for batch := range slices.Chunk(ids, replayBatch) {
+		keys := make([]Key, len(batch))
+		for i, id := range batch {
+			keys[i] = Key{t, id}
+		}
+		var wait func() error
+		err := m.withType(ctx, t, func() error {
+			instances, err := m.store.Instances(ctx, keys...)
+			if err != nil {
+				return err
+			}
+			var requests []a1.PolicyRequest
+			for _, in := range slices.DeleteFunc(instances, Instance.Deleted) {
+				requests = append(requests, in.request(a1.Create))
+			}
+			wait = queue(requests)
+			return nil
+		})
+		if err == nil {
+			err = wait()
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,100 @@
+// Package policy holds the mediator's rules: which types and policies exist, when a policy is in
+// force, and what xApps must be told. Start with [Mediator].
+package policy
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/ricstack/ricstack/pkg/a1"
+	"github.com/ricstack/ricstack/pkg/jsondoc"
+)
+
+// The kinds of refusal. Test for them with [errors.Is]; the error's text has the particulars.
+var (
+	ErrNotFound = errors.New("not found")
+	ErrInvalid  = errors.New("invalid")
+)
+
+// A Key identifies a policy.
+type Key struct {
+	Type a1.TypeID
+	ID   string
+}
+
+func (k Key) String() string { return fmt.Sprintf("policy %q of type %v", k.ID, k.Type) }
+
+// An Instance is a policy, or what is left of one just after its deletion.
+type Instance struct {
+	Key
+	Body      []byte // nil once deleted
+	NotifyURL string
+	CreatedAt time.Time
+	DeletedAt time.Time
+	ForgetAt  time.Time // when a deleted instance's status turns 404
+	// Reports has each handler's latest answer, the most recent last.
+	Reports []a1.Report
+	Write   Write
+}
+
+// A Write is the last change to an instance, and what became of the message about it.
+type Write struct {
+	ID        string
+	Operation a1.Operation
+	At        time.Time
+	RequestID string
+	// Owed is the operation to send if the mediator restarts, or "" once the message has left.
+	// It is CREATE for an update whose creation has not left either.
+	Owed       a1.Operation
+	Deliveries []a1.Delivery
+}
+
+// Deleted reports whether only the instance's status is left.
+func (in Instance) Deleted() bool { return in.Body == nil }
+
+// InForce reports whether at least one handler's latest answer is OK.
+func (in Instance) InForce() bool {
+	return slices.ContainsFunc(in.Reports, func(r a1.Report) bool { return r.Status == a1.StatusOK })
+}
+
+func (in Instance) request(op a1.Operation) a1.PolicyRequest {
+	return a1.PolicyRequest{Operation: op, TypeID: in.Type, InstanceID: jsondoc.ID(in.ID), Payload: in.Body}
+}
+
+// A Store keeps types and instances. Each write is atomic, and durable when it returns.
+type Store interface {
+	Ping(ctx context.Context) error
+	// Recover makes the store ready for use, and shows visit every instance.
+	Recover(ctx context.Context, visit func(Instance)) error
+
+	TypeIDs(ctx context.Context) ([]a1.TypeID, error)
+	// Type returns the type's JSON, or nil if there is no such type.
+	Type(ctx context.Context, id a1.TypeID) ([]byte, error)
+	PutType(ctx context.Context, id a1.TypeID, doc []byte) error
+	RemoveType(ctx context.Context, id a1.TypeID) error
+
+	// InstanceIDs and CountInstances leave out deleted instances.
+	InstanceIDs(ctx context.Context, t a1.TypeID) ([]string, error)
+	CountInstances(ctx context.Context, t a1.TypeID) (int, error)
+	// Instances returns those of the keys that exist, deleted ones included.
+	Instances(ctx context.Context, keys ...Key) ([]Instance, error)
+	PutInstance(ctx context.Context, in Instance) error
+	// PutProgress stores only an instance's Reports and Write.
+	PutProgress(ctx context.Context, in Instance) error
+	RemoveInstance(ctx context.Context, key Key) error
+}
+
+// A Courier takes requests to the xApps, in the order in which it is given them.
+type Courier interface {
+	// Send returns at once. The courier calls done when it has finished with the request, and track
+	// tells how far it has got. Neither may be called from the other.
+	Send(r a1.PolicyRequest, writeID string, done func()) (track func() []a1.Delivery, err error)
+}
+
+// A Notifier posts JSON to a URL in the background.
+type Notifier interface {
+	Post(url string, body []byte)
+}

@@ -1,0 +1,149 @@
+package xapps
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"hash/maphash"
+	"time"
+
+	"github.com/sirupsen/logrus"
+	"golang.org/x/sync/errgroup"
+
+	"github.com/ricstack/ricstack/pkg/a1"
+	"github.com/ricstack/ricstack/pkg/retry"
+	"github.com/ricstack/ricstack/pkg/rmr"
+	"github.com/ricstack/ricstack/pkg/sdl"
+	"github.com/ricstack/ricstack/services/a1-mediator/internal/policy"
+)
+
+const (
+	// Reports are spread over workers by policy, which keeps each policy's in order.
+	reportWorkers = 32
+	reportQueue   = 64
+	// maxRequests bounds the policy queries in progress, and apart from them the A1-EI requests.
+	maxRequests = 1024
+)
+
+// ICS is the Information Coordination Service.
+type ICS interface {
+	Types(ctx context.Context) ([]byte, error)
+	PutJob(ctx context.Context, id string, job []byte) error
+}
+
+// Serve adds the worker that handles what xApps send.
+func (l *Link) Serve(mediator *policy.Mediator, ics ICS) {
+	r := &receiver{Link: l, mediator: mediator, ics: ics, log: l.daemon.Log, dropped: l.daemon.Drops("from_xapps"), seed: maphash.MakeSeed()}
+	r.queries.SetLimit(maxRequests)
+	r.enrichment.SetLimit(maxRequests)
+	l.daemon.Go("xApp messages", r.run)
+}
+
+type receiver struct {
+	*Link
+	mediator *policy.Mediator
+	ics      ICS
+	log      logrus.FieldLogger
+	dropped  func(reason string, n int)
+
+	seed                           maphash.Seed
+	reports                        [reportWorkers]chan report
+	reporting, queries, enrichment errgroup.Group
+}
+
+type report struct {
+	a1.PolicyResponse
+	from string
+}
+
+func (r *receiver) run(ctx context.Context) {
+	for i := range r.reports {
+		r.reports[i] = make(chan report, reportQueue)
+		r.reporting.Go(func() error {
+			for report := range r.reports[i] {
+				r.store(ctx, report)
+			}
+			return nil
+		})
+	}
+	var m rmr.Message
+	for ctx.Err() == nil && r.node.Receive(ctx, &m) == nil {
+		r.handle(ctx, &m)
+	}
+	for _, queue := range r.reports {
+		close(queue)
+	}
+	_, _, _ = r.reporting.Wait(), r.queries.Wait(), r.enrichment.Wait() // their failures are counted, not returned
+}
+
+func (r *receiver) handle(ctx context.Context, m *rmr.Message) {
+	switch m.Type {
+	case rmr.TypeA1PolicyResponse:
+		response, err := a1.ParsePolicyResponse(m.Payload)
+		if err != nil {
+			r.drop(m.Type, m.Src, &refusal{"bad_message", err})
+			return
+		}
+		// A full queue makes this wait, and RMR then pushes back on the xApps.
+		r.reports[maphash.Comparable(r.seed, response.InstanceID)%reportWorkers] <- report{response, m.Src}
+	case rmr.TypeA1PolicyQuery:
+		r.spawn(ctx, &r.queries, m, r.answerPolicyQuery)
+	case rmr.TypeA1EIQuery:
+		r.spawn(ctx, &r.enrichment, m, r.answerTypeQuery)
+	case rmr.TypeA1EICreateJob:
+		r.spawn(ctx, &r.enrichment, m, r.createJob)
+	default:
+		r.drop(m.Type, m.Src, &refusal{"unknown_type", errors.New("the mediator does not handle this message type")})
+	}
+}
+
+// spawn answers a request apart from the receiving loop, which nothing slow may hold up.
+func (r *receiver) spawn(ctx context.Context, group *errgroup.Group, m *rmr.Message, answer func(context.Context, *rmr.Message) error) {
+	request := m.Clone()
+	started := group.TryGo(func() error {
+		r.drop(request.Type, request.Src, answer(ctx, request))
+		return nil
+	})
+	if !started {
+		r.drop(m.Type, m.Src, &refusal{"too_many_requests", fmt.Errorf("%d requests are already in progress", maxRequests)})
+	}
+}
+
+// store waits out a failure of the store, since the xApp will not report again.
+func (r *receiver) store(ctx context.Context, report report) {
+	pause := retry.Backoff{Min: 50 * time.Millisecond, Max: time.Second}
+	for {
+		err := r.mediator.Report(context.WithoutCancel(ctx), report.PolicyResponse, report.from)
+		if !errors.Is(err, sdl.ErrUnavailable) || !pause.Wait(ctx, nil) {
+			r.drop(rmr.TypeA1PolicyResponse, report.from, err)
+			return
+		}
+	}
+}
+
+// A refusal is an error with the reason under which it is counted.
+type refusal struct {
+	reason string
+	error
+}
+
+// drop counts and logs a message that could not be handled. It does nothing if err is nil.
+func (r *receiver) drop(t rmr.Type, from string, err error) {
+	if err == nil {
+		return
+	}
+	reason := "xapp_unreachable"
+	if refused, ok := errors.AsType[*refusal](err); ok {
+		reason = refused.reason
+	}
+	switch {
+	case errors.Is(err, policy.ErrNotFound):
+		reason = "not_found"
+	case errors.Is(err, policy.ErrInvalid):
+		reason = "bad_message"
+	case errors.Is(err, sdl.ErrUnavailable):
+		reason = "store_failed"
+	}
+	r.dropped(reason, 1)
+	r.log.WithError(err).WithFields(logrus.Fields{"type": t.String(), "from": from, "reason": reason}).Warn("message from an xApp dropped")
+}

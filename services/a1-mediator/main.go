@@ -1,0 +1,56 @@
+// The A1 mediator is the Near-RT RIC's end of A1: it takes policies over HTTP and hands them to
+// xApps over RMR.
+package main
+
+import (
+	"github.com/ricstack/ricstack/api/openapi"
+	"github.com/ricstack/ricstack/pkg/a1"
+	"github.com/ricstack/ricstack/pkg/daemon"
+	"github.com/ricstack/ricstack/pkg/rmr"
+	"github.com/ricstack/ricstack/pkg/sdl"
+	"github.com/ricstack/ricstack/services/a1-mediator/internal/api"
+	"github.com/ricstack/ricstack/services/a1-mediator/internal/ics"
+	"github.com/ricstack/ricstack/services/a1-mediator/internal/policy"
+	"github.com/ricstack/ricstack/services/a1-mediator/internal/store"
+	"github.com/ricstack/ricstack/services/a1-mediator/internal/xapps"
+)
+
+type config struct {
+	Policy policy.Settings
+	XApps  xapps.Settings
+	ICS    ics.Settings
+	SDL    sdl.Settings
+	RMR    rmr.Env
+}
+
+var service = daemon.Service[config]{
+	Name: "a1-mediator", Port: 10000, OpenAPI: openapi.A1Mediator, Setup: setup,
+	Summary: "The A1 mediator takes policies over HTTP and hands them to xApps over RMR.",
+	Config: config{
+		Policy: policy.Settings{LingerUnanswered: 5, LingerAnswered: 5},
+		XApps:  xapps.Settings{Format: a1.FormatSchema, QueueMessages: 100_000, QueueMiB: 64},
+		RMR:    rmr.Env{Port: 4562},
+	},
+}
+
+func main() { daemon.Main(service) }
+
+func setup(d *daemon.Daemon, cfg config) error {
+	sdl.QuietRedis()
+	db, err := sdl.Open(cfg.SDL, d.DataDir)
+	if err != nil {
+		return err
+	}
+	d.Use("SDL", db)
+	node, err := d.ListenRMR(cfg.RMR)
+	if err != nil {
+		return err
+	}
+	link := xapps.NewLink(d, node, cfg.XApps)
+	mediator := policy.NewMediator(cfg.Policy, store.New(db), link, d.Callbacks(), d.Log)
+	d.Prepare("SDL", mediator.Recover)
+	d.Go("policies", mediator.Run)
+	link.Serve(mediator, ics.New(cfg.ICS))
+	api.Register(d, mediator, link)
+	return nil
+}

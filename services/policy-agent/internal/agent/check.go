@@ -1,0 +1,172 @@
+package agent
+
+import (
+	"context"
+	"maps"
+	"slices"
+	"sync"
+
+	"golang.org/x/sync/errgroup"
+)
+
+// parallelCalls bounds the calls that supervision has in progress at one RIC.
+const parallelCalls = 32
+
+// A difference is how a RIC seemed to differ from the store. Writes go on meanwhile, so each entry is
+// only a suspicion until it has been confirmed under the policy's lock.
+type difference struct {
+	types        []string // that the RIC offers now, sorted
+	typesChanged bool
+	strays       []Ref    // in the RIC and not in the store
+	lost         []Ref    // in the store, and absent from the RIC or in doubt
+	absent       set      // of the ids in lost, those that the RIC does not have at all
+	waiting      []Ref    // in the store, of a type that the RIC does not offer
+	returned     []string // types that are offered again, whose policies were waiting
+}
+
+type set map[string]bool
+
+// check reports whether there is at least one real difference.
+func (s *supervisor) check(ctx context.Context, a1 A1) (d difference, differs bool, err error) {
+	s.ric.checking.Store(true)
+	defer s.ric.checking.Store(false)
+	// The store is read first. A policy that is in it then, is unchanged later, and was not in the RIC
+	// in between, has really been lost.
+	stored, err := s.store.Refs(ctx, Filter{RIC: &s.ric.name})
+	if err != nil {
+		return d, false, err
+	}
+	offers, err := s.store.Offers(ctx, Filter{RIC: &s.ric.name})
+	if err != nil {
+		return d, false, err
+	}
+	held, err := survey(ctx, a1)
+	if err != nil {
+		return d, false, err
+	}
+	d = compare(s.ric.name, stored, held)
+	if d.typesChanged = !slices.Equal(d.types, TypeIDs(offers)); d.typesChanged {
+		return d, true, nil
+	}
+	differs, err = s.confirm(ctx, a1, d)
+	return d, differs, err
+}
+
+// survey returns the ids of the RIC's policies, by type.
+func survey(ctx context.Context, a1 A1) (map[string]set, error) {
+	types, err := a1.TypeIDs(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return perType(ctx, types, func(ctx context.Context, typeID string) (set, error) {
+		ids, err := a1.PolicyIDs(ctx, typeID)
+		held := make(set, len(ids))
+		for _, id := range ids {
+			held[id] = true
+		}
+		return held, err
+	})
+}
+
+// perType asks the RIC about each type, and leaves out those that it has deleted meanwhile.
+func perType[T any](ctx context.Context, types []string, ask func(context.Context, string) (T, error)) (map[string]T, error) {
+	var mu sync.Mutex
+	answers := map[string]T{}
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(parallelCalls)
+	for _, typeID := range types {
+		group.Go(func() error {
+			answer, err := ask(ctx, typeID)
+			if err == nil {
+				mu.Lock()
+				defer mu.Unlock()
+				answers[typeID] = answer
+			} else if ricStatus(err) != statusNotFound || typeID == "" { // the nameless type cannot be deleted
+				return err
+			}
+			return nil
+		})
+	}
+	err := group.Wait()
+	return answers, err
+}
+
+// compare takes the ids that it matches out of held.
+func compare(ric string, stored []Ref, held map[string]set) difference {
+	d := difference{types: slices.Sorted(maps.Keys(held)), absent: set{}}
+	for _, ref := range stored {
+		ids, offered := held[ref.Type]
+		switch {
+		case !offered:
+			d.waiting = append(d.waiting, ref)
+			continue
+		case !ids[ref.ID]:
+			d.lost, d.absent[ref.ID] = append(d.lost, ref), true
+		case ref.InDoubt:
+			d.lost = append(d.lost, ref)
+		}
+		delete(ids, ref.ID)
+		if !ref.TypeMissing.IsZero() && !slices.Contains(d.returned, ref.Type) {
+			d.returned = append(d.returned, ref.Type)
+		}
+	}
+	for typeID, ids := range held {
+		for id := range ids {
+			d.strays = append(d.strays, Ref{ID: id, RIC: ric, Type: typeID})
+		}
+	}
+	return d
+}
+
+// confirm looks at suspicions until one holds, and writes nothing. Without it, a write that merely
+// overlapped the check would start a synchronisation, which refuses other writes.
+func (s *supervisor) confirm(ctx context.Context, a1 A1, d difference) (holds bool, err error) {
+	for _, ref := range d.lost {
+		err = s.ifStillLost(ctx, ref, d.absent[ref.ID], func(context.Context, Policy) error {
+			holds = true
+			return nil
+		})
+		if holds || err != nil {
+			return holds, err
+		}
+	}
+	for _, ref := range d.strays {
+		err = s.ifStillStray(ctx, ref, func(ctx context.Context) error {
+			_, err := a1.Get(ctx, ref) // it may have been created and deleted again since the store was read
+			holds = ricStatus(err) != statusNotFound
+			return nil
+		})
+		if holds || err != nil {
+			return holds, err
+		}
+	}
+	return false, nil
+}
+
+// ifUnchanged runs fn under the policy's lock, if no write has completed since ref was read.
+func (a *Agent) ifUnchanged(ctx context.Context, ref Ref, fn func(context.Context, Policy) error) error {
+	return a.withPolicy(ctx, ref.ID, func(ctx context.Context, p Policy, found bool) error {
+		if !found || p.RIC != ref.RIC || !p.Modified.Equal(ref.Modified) {
+			return nil
+		}
+		return fn(ctx, p)
+	})
+}
+
+func (a *Agent) ifStillLost(ctx context.Context, ref Ref, absent bool, fn func(context.Context, Policy) error) error {
+	return a.ifUnchanged(ctx, ref, func(ctx context.Context, p Policy) error {
+		if !absent && !p.InDoubt { // the doubt was that of an update which has since been refused
+			return nil
+		}
+		return fn(ctx, p)
+	})
+}
+
+func (a *Agent) ifStillStray(ctx context.Context, ref Ref, fn func(context.Context) error) error {
+	return a.withPolicy(ctx, ref.ID, func(ctx context.Context, p Policy, found bool) error {
+		if found && p.RIC == ref.RIC && p.Type == ref.Type {
+			return nil
+		}
+		return fn(ctx)
+	})
+}

@@ -1,0 +1,150 @@
+package agent
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+	"sync/atomic"
+
+	"github.com/ricstack/ricstack/pkg/fault"
+)
+
+// A fleet is the configured RICs by name. It is replaced, never changed.
+type fleet map[string]member
+
+type member struct {
+	*ric
+	managedElements []string
+}
+
+// A ric is one RIC for as long as it is reached in one way.
+type ric struct {
+	name   string
+	access Access
+	link   Link
+
+	writes   atomic.Int32 // in progress in this process
+	checking atomic.Bool
+	stop     func() // ends the supervisor, and waits for it
+}
+
+func (a *Agent) ric(name string) (member, error) {
+	r, ok := (*a.fleet.Load())[name]
+	if !ok {
+		return r, fault.New(ErrUnknownRIC, "Could not find ric: %s", name)
+	}
+	return r, nil
+}
+
+// Configure makes these the RICs. A new one, or one that is now reached in another way, is
+// synchronised at once. One that this process was configured with before and is not now loses its
+// policies. Stored policies of a RIC that it never was configured with are left alone, so that
+// starting with the wrong file destroys nothing.
+func (a *Agent) Configure(ctx context.Context, rics []RICConfig) error {
+	a.configuring.Lock()
+	defer a.configuring.Unlock()
+	// The fleet is published after each step, so that after a failure the next call does the rest.
+	current := maps.Clone(*a.fleet.Load())
+	publish := func() { a.fleet.Store(new(maps.Clone(current))) }
+
+	for _, cfg := range rics {
+		old, known := current[cfg.Name]
+		r := old.ric
+		if !known || old.access != cfg.Access {
+			if known {
+				old.stop()
+				old.link.Close()
+			}
+			r = &ric{name: cfg.Name, access: cfg.Access, link: a.opts.Dial(cfg.Name, cfg.Access)}
+			a.startSupervisor(r)
+		}
+		current[cfg.Name] = member{r, cfg.ManagedElements}
+		publish()
+	}
+	for name, r := range current {
+		if !slices.ContainsFunc(rics, func(cfg RICConfig) bool { return cfg.Name == name }) {
+			if err := a.retire(ctx, r.ric); err != nil {
+				return fmt.Errorf("remove RIC %s: %w", name, err)
+			}
+			delete(current, name)
+			publish()
+		}
+	}
+	return nil
+}
+
+func (a *Agent) retire(ctx context.Context, r *ric) error {
+	r.stop()
+	condition, err := a.store.Condition(ctx, r.name)
+	var removed []Ref
+	if err == nil {
+		removed, err = a.store.RemoveRIC(ctx, r.name)
+	}
+	if err != nil {
+		a.startSupervisor(r)
+		return err
+	}
+	a.opts.Dropped("ric_removed", len(removed))
+	a.opts.Log.WithField("ric", r.name).Warnf("RIC is no longer configured; its %d policies are deleted", len(removed))
+	a.background(func(ctx context.Context) {
+		defer r.link.Close()
+		a.deleteInRIC(ctx, r, condition.Dialect, removed)
+	})
+	return nil
+}
+
+// RICs describes all RICs, sorted by name, or only those that offer the type.
+func (a *Agent) RICs(ctx context.Context, typeID *string) ([]RICInfo, error) {
+	rics := *a.fleet.Load()
+	names := slices.Sorted(maps.Keys(rics))
+	if typeID != nil {
+		offers, err := a.offersOf(ctx, *typeID)
+		if err != nil {
+			return nil, err
+		}
+		names = slices.DeleteFunc(names, func(name string) bool { return !slices.Contains(offers, Offer{name, *typeID}) })
+	}
+	infos := make([]RICInfo, len(names))
+	for i, name := range names {
+		var err error
+		if infos[i], err = a.describe(ctx, rics[name]); err != nil {
+			return nil, err
+		}
+	}
+	return infos, nil
+}
+
+// RIC describes one RIC.
+func (a *Agent) RIC(ctx context.Context, name string) (RICInfo, error) {
+	r, err := a.ric(name)
+	if err != nil {
+		return RICInfo{}, err
+	}
+	return a.describe(ctx, r)
+}
+
+// RICManaging describes the first RIC, by name, that manages the element.
+func (a *Agent) RICManaging(ctx context.Context, element string) (RICInfo, error) {
+	rics := *a.fleet.Load()
+	for _, name := range slices.Sorted(maps.Keys(rics)) {
+		if slices.Contains(rics[name].managedElements, element) {
+			return a.describe(ctx, rics[name])
+		}
+	}
+	return RICInfo{}, fault.New(ErrUnknownRIC, "No RIC manages the element: %s", element)
+}
+
+func (a *Agent) describe(ctx context.Context, r member) (info RICInfo, err error) {
+	info = RICInfo{Name: r.name, ManagedElements: append([]string{}, r.managedElements...)}
+	// In this order: the types are stored before the RIC is declared available.
+	if info.Condition, err = a.store.Condition(ctx, r.name); err != nil {
+		return info, err
+	}
+	if info.State == Available && r.checking.Load() {
+		info.State = ConsistencyCheck
+	}
+	offers, err := a.store.Offers(ctx, Filter{RIC: &r.name})
+	info.Types = TypeIDs(offers)
+	return info, err
+}

@@ -1,0 +1,104 @@
+package agent
+
+import (
+	"context"
+	"time"
+)
+
+// A Store is shared by all replicas. Each write is atomic, and durable when it returns. Lists are
+// sorted by id. Text that the store cannot hold is refused with [ErrInvalid] by the Check methods,
+// and is simply not found by lookups.
+type Store interface {
+	CheckPolicy(Policy) error
+	Policy(ctx context.Context, id string) (p Policy, found bool, err error)
+	Policies(ctx context.Context, f Filter) ([]Policy, error)
+	Refs(ctx context.Context, f Filter) ([]Ref, error)
+	PutPolicy(ctx context.Context, p Policy) error
+	RemovePolicy(ctx context.Context, id string) error
+	SetInDoubt(ctx context.Context, id string, inDoubt bool) error
+	// SetTypeMissing sets TypeMissing on the RIC's policies of the type, or clears it for a zero time.
+	SetTypeMissing(ctx context.Context, o Offer, since time.Time) error
+
+	CheckService(Service) error
+	Service(ctx context.Context, name string) (s Service, found bool, err error)
+	Services(ctx context.Context) ([]Service, error)
+	PutService(ctx context.Context, s Service) (created bool, err error)
+	TouchService(ctx context.Context, name string, now time.Time) (found bool, err error)
+	TouchAllServices(ctx context.Context, now time.Time) error
+	ExpiredServices(ctx context.Context, now time.Time) ([]string, error)
+	// RemoveService also removes the service's policies, and returns them. If expiredAt is not zero,
+	// it removes the service only if it has expired by then.
+	RemoveService(ctx context.Context, name string, expiredAt time.Time) (found bool, removed []Ref, err error)
+
+	// Condition is UNAVAILABLE for a RIC that was never stored.
+	Condition(ctx context.Context, ric string) (Condition, error)
+	SetCondition(ctx context.Context, ric string, c Condition) error
+	// RemoveRIC also removes the RIC's types and policies, and returns the policies.
+	RemoveRIC(ctx context.Context, ric string) ([]Ref, error)
+
+	// Offers are sorted by type, then RIC. Only the filter's RIC and Type count.
+	Offers(ctx context.Context, f Filter) ([]Offer, error)
+	// Schema returns nil if the RIC does not offer the type.
+	Schema(ctx context.Context, o Offer) ([]byte, error)
+	// SetTypes replaces the RIC's types with these schemas, by type id.
+	SetTypes(ctx context.Context, ric string, schemas map[string][]byte) error
+}
+
+// Locks exclude all replicas. The context that comes with a lock ends if the lock is lost.
+type Locks interface {
+	Lock(ctx context.Context, name string) (held context.Context, unlock func(), err error)
+	// TryLock returns a nil unlock if another replica has the lock.
+	TryLock(ctx context.Context, name string) (held context.Context, unlock func(), err error)
+}
+
+// A Link leads to one RIC.
+type Link interface {
+	// Detect finds out which dialect of A1 the RIC speaks.
+	Detect(ctx context.Context) (dialect string, err error)
+	Speak(dialect string) A1
+	Close()
+}
+
+// A1 is one RIC in one dialect. Every error is a [*RICError].
+type A1 interface {
+	TypeIDs(ctx context.Context) ([]string, error)
+	// Schema returns the type's JSON schema, with the type id as its title.
+	Schema(ctx context.Context, typeID string) ([]byte, error)
+	PolicyIDs(ctx context.Context, typeID string) ([]string, error)
+	Get(ctx context.Context, r Ref) ([]byte, error)
+	Put(ctx context.Context, p Policy) error
+	Delete(ctx context.Context, r Ref) error
+	Status(ctx context.Context, r Ref) ([]byte, error)
+}
+
+// An Intent is what a caller wants to do with the policies of a type.
+type Intent string
+
+// The intents that authorization tells apart. A delete is a write.
+const (
+	Read  Intent = "READ"
+	Write Intent = "WRITE"
+)
+
+// An Authorizer returns an [ErrDenied] unless the holder of the token may go ahead.
+type Authorizer func(ctx context.Context, token string, intent Intent, typeID string) error
+
+// A Notifier posts JSON to a URL in the background.
+type Notifier interface {
+	Post(url string, body []byte)
+}
+
+type tokenKey struct{}
+
+// WithToken returns a context that carries the caller's bearer token, for the [Authorizer].
+func WithToken(ctx context.Context, token string) context.Context {
+	return context.WithValue(ctx, tokenKey{}, token)
+}
+
+func (a *Agent) authorize(ctx context.Context, intent Intent, typeID string) error {
+	if a.opts.Authorize == nil {
+		return nil
+	}
+	token, _ := ctx.Value(tokenKey{}).(string)
+	return a.opts.Authorize(ctx, token, intent, typeID)
+}

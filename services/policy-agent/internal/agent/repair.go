@@ -1,0 +1,174 @@
+package agent
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"sync"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+)
+
+// refusedRepairs is the end of a synchronisation in which the RIC answered every call, and some of
+// them with an error that may pass.
+type refusedRepairs struct {
+	count int
+	first error
+}
+
+func (r *refusedRepairs) Error() string {
+	return fmt.Sprintf("%d of the repairs failed, such as %v", r.count, r.first)
+}
+
+func (r *refusedRepairs) Unwrap() error { return r.first }
+
+// synchronise reads the RIC's types anew, and sends it the difference.
+func (s *supervisor) synchronise(ctx context.Context, a1 A1, d difference) error {
+	schemas, err := perType(ctx, d.types, a1.Schema)
+	if err == nil {
+		err = s.store.SetTypes(ctx, s.ric.name, schemas)
+	}
+	if err != nil {
+		return err
+	}
+	var refused refusedRepairs
+	// Strays go first: most RICs refuse an id that they hold under another type.
+	err = repairAll(ctx, d.strays, &refused, func(ctx context.Context, ref Ref) error { return s.removeStray(ctx, a1, ref) })
+	if err == nil {
+		err = repairAll(ctx, d.lost, &refused, func(ctx context.Context, ref Ref) error { return s.restore(ctx, a1, ref, d.absent[ref.ID]) })
+	}
+	if err == nil && refused.count > 0 {
+		return &refused
+	}
+	return err
+}
+
+// repairAll goes on past a repair that the RIC answers with an error, and stops at any other failure.
+func repairAll(ctx context.Context, refs []Ref, refused *refusedRepairs, repair func(context.Context, Ref) error) error {
+	var mu sync.Mutex
+	group, groupCtx := errgroup.WithContext(ctx)
+	group.SetLimit(parallelCalls)
+	for _, ref := range refs {
+		if groupCtx.Err() != nil {
+			break
+		}
+		group.Go(func() error {
+			err := repair(groupCtx, ref)
+			if ricStatus(err) == 0 {
+				return err
+			}
+			mu.Lock()
+			defer mu.Unlock()
+			if refused.count++; refused.first == nil {
+				refused.first = fmt.Errorf("that of policy %s: %w", ref.ID, err)
+			}
+			return nil
+		})
+	}
+	return cmp.Or(group.Wait(), ctx.Err())
+}
+
+func (a *Agent) removeStray(ctx context.Context, a1 A1, ref Ref) error {
+	return a.ifStillStray(ctx, ref, func(ctx context.Context) error { return deleteIfThere(ctx, a1, ref) })
+}
+
+func (s *supervisor) restore(ctx context.Context, a1 A1, ref Ref, absent bool) error {
+	return s.ifStillLost(ctx, ref, absent, func(ctx context.Context, p Policy) error {
+		if p.Transient && absent {
+			return s.drop(ctx, p, "transient", nil)
+		}
+		switch err := a1.Put(ctx, p); {
+		case ricStatus(err) == statusRefused:
+			return s.drop(ctx, p, "refused_by_ric", err)
+		case err != nil || !p.InDoubt:
+			return err
+		}
+		return s.store.SetInDoubt(ctx, p.ID, false)
+	})
+}
+
+func (s *supervisor) drop(ctx context.Context, p Policy, reason string, cause error) error {
+	if err := s.store.RemovePolicy(ctx, p.ID); err != nil {
+		return err
+	}
+	s.opts.Dropped(reason, 1)
+	log := s.log.WithField("policy", p.ID).WithField("reason", reason)
+	if cause != nil {
+		log = log.WithError(cause)
+	}
+	log.Warn("policy dropped")
+	return nil
+}
+
+// mindMissingTypes keeps policies whose type is missing for the grace time, since a RIC that has
+// restarted answers before its xApps have brought their types back. The time starts anew when the
+// RIC has been away.
+func (s *supervisor) mindMissingTypes(ctx context.Context, d difference, wasAway bool) error {
+	now := time.Now()
+	marks := map[string]time.Time{}
+	for _, typeID := range d.returned {
+		marks[typeID] = time.Time{}
+	}
+	var overdue []Ref
+	for _, ref := range d.waiting {
+		switch {
+		case !ref.Transient && (wasAway || ref.TypeMissing.IsZero()):
+			marks[ref.Type] = now
+		case ref.Transient, now.Sub(ref.TypeMissing) >= s.opts.Grace:
+			overdue = append(overdue, ref)
+		}
+	}
+	for typeID, since := range marks {
+		if err := s.store.SetTypeMissing(ctx, Offer{s.ric.name, typeID}, since); err != nil {
+			return err
+		}
+		if !since.IsZero() {
+			s.log.WithField("type", typeID).Warnf("RIC no longer offers the type; its policies are kept for %v", s.opts.Grace)
+		}
+	}
+	return repairAll(ctx, overdue, new(refusedRepairs), func(ctx context.Context, ref Ref) error {
+		return s.ifUnchanged(ctx, ref, func(ctx context.Context, p Policy) error {
+			if p.Transient {
+				return s.drop(ctx, p, "transient", nil)
+			}
+			return s.drop(ctx, p, "type_gone", nil)
+		})
+	})
+}
+
+// deleteInRICs takes policies that have left the store out of their RICs, each RIC at its own pace.
+// What it cannot do now, the RIC's next check does. The channel is closed when it has finished.
+func (a *Agent) deleteInRICs(refs []Ref) <-chan struct{} {
+	byRIC := map[string][]Ref{}
+	for _, ref := range refs {
+		byRIC[ref.RIC] = append(byRIC[ref.RIC], ref)
+	}
+	return a.background(func(ctx context.Context) {
+		var wg sync.WaitGroup
+		defer wg.Wait()
+		for name, refs := range byRIC {
+			if r, err := a.ric(name); err == nil {
+				wg.Go(func() {
+					if condition, err := a.operational(ctx, name); err == nil {
+						a.deleteInRIC(ctx, r.ric, condition.Dialect, refs)
+					}
+				})
+			}
+		}
+	})
+}
+
+func (a *Agent) deleteInRIC(ctx context.Context, r *ric, dialect string, refs []Ref) {
+	var refused refusedRepairs
+	var err error
+	if dialect == "" && len(refs) > 0 {
+		dialect, err = r.link.Detect(ctx)
+	}
+	if err == nil {
+		err = repairAll(ctx, refs, &refused, func(ctx context.Context, ref Ref) error { return a.removeStray(ctx, r.link.Speak(dialect), ref) })
+	}
+	if err = cmp.Or(err, refused.first); err != nil && ctx.Err() == nil {
+		a.opts.Log.WithError(err).WithField("ric", r.name).Warn("some deleted policies are still in the RIC")
+	}
+}

@@ -1,0 +1,167 @@
+package stack
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/ricstack/ricstack/pkg/retry"
+	"github.com/ricstack/ricstack/pkg/textfile"
+)
+
+// Options describe a stack.
+type Options struct {
+	Dir string
+	// Only lists the components to run in place of the usual ones, and With those to add.
+	Only, With []string
+	// Ports changes ports by name, as in "a1-mediator" or "a1-mediator.rmr".
+	Ports map[string]int
+	// FreePorts takes any free port for those that Ports does not name.
+	FreePorts bool
+	// Env has "KEY=value" for all components, and "name:KEY=value" for one.
+	Env []string
+	// Notify hears of what a user should know, such as a daemon that died. It may be nil.
+	Notify func(format string, args ...any)
+}
+
+// A Stack is a set of running processes, each of which is restarted when it dies.
+type Stack struct {
+	Layout
+
+	notify    func(format string, args ...any)
+	lock      *os.File
+	processes []*process
+
+	mu    sync.Mutex
+	state State
+}
+
+// Start launches the components. If it succeeds, the caller must call [Stack.Stop].
+func Start(opts Options) (_ *Stack, err error) {
+	components, err := choose(opts.Only, opts.With)
+	for _, override := range opts.Env {
+		_, _, _, bad := splitOverride(override)
+		err = errors.Join(err, bad)
+	}
+	if err == nil {
+		opts.Dir, err = filepath.Abs(opts.Dir)
+	}
+	if err != nil {
+		return nil, err
+	}
+	s := &Stack{notify: opts.Notify, state: State{PID: os.Getpid()}}
+	if s.notify == nil {
+		s.notify = func(string, ...any) {}
+	}
+	if s.lock, err = claim(opts.Dir); err != nil {
+		return nil, err
+	}
+	if err := s.launch(opts, components); err != nil {
+		s.Stop()
+		return nil, err
+	}
+	return s, nil
+}
+
+func (s *Stack) launch(opts Options, components []Component) (err error) {
+	if s.Layout, err = newLayout(opts, components); err != nil {
+		return err
+	}
+	stale, err := writeFiles(s.Layout, components)
+	if err != nil {
+		return err
+	}
+	for _, path := range stale {
+		s.notify("%s was edited and is kept, although the stack has changed since; delete it to get a new one", path)
+	}
+	for _, c := range components {
+		state := ProcessState{Name: c.Name, URL: s.URL(c.Name), Ports: map[string]string{}}
+		for _, port := range c.Ports[1:] {
+			state.Ports[port.Name] = s.Addr(c.Name, port.Name)
+		}
+		s.state.Processes = append(s.state.Processes, state)
+	}
+	for i, c := range components {
+		p, err := startProcess(s, c, c.environ(s.Layout, opts.Env), func(change func(*ProcessState)) {
+			s.update(func(state *State) { change(&state.Processes[i]) })
+		})
+		if err != nil {
+			return fmt.Errorf("start %s: %w", c.Name, err)
+		}
+		s.processes = append(s.processes, p)
+	}
+	return nil
+}
+
+// State returns what is running now.
+func (s *Stack) State() State {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	state := s.state
+	state.Processes = slices.Clone(state.Processes)
+	return state
+}
+
+func (s *Stack) update(change func(*State)) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	change(&s.state)
+	text, err := json.MarshalIndent(s.state, "", "  ")
+	if err == nil {
+		err = textfile.Write(stateFile(s.Dir), text, 0o640)
+	}
+	if err != nil {
+		s.notify("%v", err)
+	}
+}
+
+// ErrNotReady means that a component is running, and was still waiting for something.
+var ErrNotReady = errors.New("is not ready")
+
+// AwaitReady waits until every component is ready, or fails with [ErrNotReady] when ctx ends. It
+// fails at once, with the end of the log, for a component that exits before the first time.
+func (s *Stack) AwaitReady(ctx context.Context) error {
+	for pause := (retry.Backoff{Min: 5 * time.Millisecond, Max: 50 * time.Millisecond}); ; {
+		var waiting error
+		state := s.State()
+		for _, p := range state.Processes {
+			if p.LastExit != "" && !state.Started {
+				return fmt.Errorf("%s did not start (%s); its log ends:\n%s", p.Name, p.LastExit, LogTail(s.Dir, p.Name))
+			}
+			if waiting != nil {
+				continue
+			}
+			if err := p.Probe(context.WithoutCancel(ctx)); err != nil {
+				waiting = fmt.Errorf("%s %w: %w", p.Name, ErrNotReady, err)
+			}
+		}
+		if waiting == nil || !pause.Wait(ctx, nil) {
+			s.update(func(state *State) { state.Started = true })
+			return waiting
+		}
+	}
+}
+
+// Crash ends a component with kill -9, calls whileDown, and lets it be started again.
+func (s *Stack) Crash(name string, whileDown func() error) error {
+	i := slices.IndexFunc(s.processes, func(p *process) bool { return p.name == name })
+	if i < 0 {
+		return fmt.Errorf("%s is not part of this stack", name)
+	}
+	return s.processes[i].crash(whileDown)
+}
+
+// Stop drains the components, the last to have started first, and frees the folder.
+func (s *Stack) Stop() {
+	for _, p := range slices.Backward(s.processes) {
+		p.stop()
+	}
+	_ = os.Remove(stateFile(filepath.Dir(s.lock.Name())))
+	_ = s.lock.Close()
+}

@@ -1,0 +1,43 @@
+// ricstack runs the RIC control plane on this machine, and has the tools for working with it.
+package main
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/ricstack/ricstack/cmd/ricstack/internal/demo"
+	"github.com/ricstack/ricstack/cmd/ricstack/internal/rmrcmd"
+	"github.com/ricstack/ricstack/cmd/ricstack/internal/stackcmd"
+	"github.com/ricstack/ricstack/pkg/version"
+)
+
+func main() {
+	root := &cobra.Command{
+		Use:           "ricstack",
+		Short:         "Run the O-RAN RIC control plane on this machine, and work with it",
+		Version:       version.String(),
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	root.SetVersionTemplate("ricstack {{.Version}}\n")
+	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
+		return fmt.Errorf("%w (see %s --help)", err, cmd.CommandPath())
+	})
+	root.AddCommand(stackcmd.Commands()...)
+	root.AddCommand(demo.Command())
+	root.AddCommand(rmrcmd.Command())
+
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	context.AfterFunc(ctx, stop) // a second signal ends the process at once
+	// With SIGPIPE handled, a reader that has gone, as in "ricstack up | head", costs only the output.
+	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
+	if err := root.ExecuteContext(ctx); err != nil {
+		fmt.Fprintln(os.Stderr, "ricstack:", err)
+		os.Exit(1)
+	}
+}

@@ -1,0 +1,76 @@
+version: "2"
+
+linters:
+  default: standard
+  enable:
+    - bodyclose
+    - copyloopvar
+    - depguard
+    - errorlint
+    - gocritic
+    - misspell
+    - nilnesserr
+    - nolintlint
+    - revive
+    - unconvert
+    - usetesting
+  settings:
+    misspell:
+      mode: restricted
+    revive:
+      rules:
+        - name: blank-imports
+        - name: context-keys-type
+        - name: error-naming
+        - name: error-return
+        - name: exported
+        - name: indent-error-flow
+        - name: package-comments
+        - name: receiver-naming
+        - name: var-naming
+    usetesting:
+      context-background: false
+      os-mkdir-temp: false
+    depguard:
+      rules:
+        libraries:
+          files: ["**/pkg/**"]
+          deny:
+            - pkg: github.com/ricstack/ricstack/services
+              desc: pkg/ holds no service's logic
+        protocols:
+          files: ["**/pkg/rmr/**", "**/pkg/a1/**", "**/pkg/sdl/**", "!$test"]
+          deny:
+            - pkg: github.com/gin-gonic/gin
+              desc: xApps import these packages, and should not get a web server with them
+            - pkg: github.com/ricstack/ricstack/pkg/daemon
+              desc: the daemon package builds on the protocols, not the other way round
+        rules-of-a-service:
+          files: ["**/services/a1-mediator/internal/policy/**", "**/services/policy-agent/internal/agent/**", "!$test"]
+          deny:
+            - pkg: net/http
+              desc: a service's rules know no transport
+            - pkg: github.com/gin-gonic/gin
+              desc: a service's rules know no transport
+            - pkg: github.com/ricstack/ricstack/pkg/rmr
+              desc: a service's rules know no transport
+            - pkg: github.com/ricstack/ricstack/pkg/sqldb
+              desc: a service's rules know no storage
+            - pkg: github.com/ricstack/ricstack/pkg/sdl
+              desc: a service's rules know no storage
+  exclusions:
+    presets: [std-error-handling]
+    rules:
+      # An adapter's methods are documented on the interface that they implement.
+      - path: /internal/
+        text: "exported: exported method"
+
+formatters:
+  enable: [gofmt, goimports]
+  settings:
+    goimports:
+      local-prefixes: [github.com/ricstack/ricstack]
+
+issues:
+  max-issues-per-linter: 0
+  max-same-issues: 0

@@ -1,0 +1,81 @@
+# "make demo" and "make test" need only Go and a C compiler. "make help" lists the rest.
+
+GOLANGCI_LINT_VERSION := v2.15.0
+SWAG_VERSION          := v1.16.6
+
+MODULE   := github.com/ricstack/ricstack
+MODULES  := $(patsubst %/go.mod,%,$(wildcard */go.mod cmd/*/go.mod services/*/go.mod))
+SERVICES := $(notdir $(wildcard services/*))
+EXAMPLES := $(patsubst %/main.go,%,$(wildcard examples/*/main.go))
+PACKAGES := $(MODULES:%=./%/...)
+VERSION  ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
+LDFLAGS  := -s -w -X $(MODULE)/pkg/version.stamped=$(VERSION)
+
+GOLANGCI_LINT := .tools/golangci-lint-$(GOLANGCI_LINT_VERSION)/golangci-lint
+SWAG          := .tools/swag-$(SWAG_VERSION)/swag
+
+# The folder with the originals' OpenAPI files and samples, which are not part of this repository.
+CONTRACTS ?= ../shared/contracts
+BIN       ?= bin
+TESTFLAGS ?=
+FUZZTIME  ?= 30s
+
+.PHONY: build demo test test-real conformance lint fuzz bench openapi check-generated tidy clean help
+
+# The tag leaves out a codec of gin's that nothing here uses.
+build: ## put every binary in bin/
+	go build -tags nomsgpack -ldflags '$(LDFLAGS)' -o '$(BIN)/' ./cmd/ricstack $(SERVICES:%=./services/%) $(EXAMPLES:%=./%)
+
+demo: build ## follow a policy from the agent to an xApp, on a stack of its own
+	$(BIN)/ricstack demo
+
+# -count=1, because the test cache knows nothing of the programs and servers that tests start.
+test: ## every test, on the embedded stores
+	go test -count=1 $(TESTFLAGS) $(PACKAGES)
+
+test-real: ## the same tests on PostgreSQL and Redis, which they start and stop
+	RICSTACK_TEST_REAL=1 go test -count=1 $(TESTFLAGS) $(PACKAGES)
+
+conformance: ## run the files in CONTRACTS through the product
+	RICSTACK_CONTRACTS='$(abspath $(CONTRACTS))' go test -count=1 $(TESTFLAGS) ./test/conformance/
+
+lint: $(GOLANGCI_LINT) ## golangci-lint on all Go code
+	$(GOLANGCI_LINT) run $(PACKAGES)
+
+fuzz: ## run each fuzz target for FUZZTIME
+	@set -e; git grep -o '^func Fuzz[A-Za-z0-9]*' -- '*_test.go' | while IFS=': ' read -r file _ target; do \
+		go test "./$$(dirname "$$file")" -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZTIME); \
+	done
+
+bench: ## the benchmarks; with RMR_LIB_DIR set, beside the C library
+	go test -p 1 -run '^$$' -bench . -benchtime 5x -timeout 1h ./test/...
+
+# swag reads a service's handlers, and each package that their annotations name as pkg.Type.
+openapi: $(SWAG) ## generate api/openapi from the handlers' annotations
+	@set -e; for service in $(SERVICES); do \
+		dirs=services/$$service/internal/api; \
+		for name in $$(grep -rhE '^//[[:space:]]*@' $$dirs | grep -oE '[a-z0-9]+\.[A-Z]' | cut -d. -f1 | sort -u); do \
+			for dir in pkg/$$name services/$$service/internal/$$name; do if [ -d $$dir ]; then dirs=$$dirs,$$dir; fi; done; \
+		done; \
+		$(SWAG) init --quiet --dir $$dirs --generalInfo api.go --outputTypes yaml --output .tools/openapi; \
+		mv .tools/openapi/swagger.yaml api/openapi/$$service.yaml; \
+	done
+
+tidy: ## go mod tidy in every module
+	@set -e; for module in $(MODULES); do (cd $$module && GOWORK=off go mod tidy); done
+
+check-generated: openapi ## fail if api/openapi is stale, or a module is untidy or needs the workspace
+	git diff --exit-code -- api/openapi
+	@set -e; for module in $(MODULES); do (cd $$module && GOWORK=off go mod tidy -diff && GOWORK=off go build -o /dev/null ./...); done
+
+clean: ## remove what was built
+	rm -rf bin .tools
+
+help: ## list these targets
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "%-16s %s\n", $$1, $$2 }' Makefile
+
+$(GOLANGCI_LINT):
+	GOBIN='$(abspath $(@D))' go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_LINT_VERSION)
+
+$(SWAG):
+	GOBIN='$(abspath $(@D))' go install github.com/swaggo/swag/cmd/swag@$(SWAG_VERSION)

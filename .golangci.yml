@@ -61,6 +61,8 @@ linters:
   exclusions:
     presets: [std-error-handling]
     rules:
+      - path: example_test\.go
+        text: exitAfterDefer
       # An adapter's methods are documented on the interface that they implement.
       - path: /internal/
         text: "exported: exported method"

@@ -73,8 +73,8 @@ var globEscapes = strings.NewReplacer(`\`, `\\`, `*`, `\*`, `?`, `\?`, `[`, `\[`
 func (r redisStore) keys(ctx context.Context, ns, prefix string) ([]string, error) {
 	var keys []string
 	scan := r.client.Scan(ctx, 0, globEscapes.Replace(redisKey(ns, prefix))+"*", 1000).Iterator()
-	for scan.Next(ctx) {
-		keys = append(keys, strings.TrimPrefix(scan.Val(), redisKey(ns, "")))
+	for name := range scan.Vals(ctx) {
+		keys = append(keys, strings.TrimPrefix(name, redisKey(ns, "")))
 	}
 	return keys, redisError(scan.Err())
 }

@@ -50,8 +50,8 @@ func FromEnv(getenv func(string) string, targets ...any) error {
 	return Bind(pflag.NewFlagSet("", pflag.ContinueOnError), targets...).Resolve(getenv)
 }
 
-// Resolve, called after the flags are parsed, takes the remaining settings from the environment and
-// validates the result. It reports every bad value.
+// Resolve takes the settings that no flag gave from the environment, and validates the result. Call it
+// after the flags are parsed. It reports every bad value.
 func (s *Set) Resolve(getenv func(string) string) error {
 	var errs []error
 	for _, f := range s.fields {

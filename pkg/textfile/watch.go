@@ -89,7 +89,7 @@ func (w *Watcher) Run(ctx context.Context) {
 				settled.Reset(settleTime)
 			}
 			continue
-		case <-failures: // lost events; reading the file makes up for them
+		case <-failures: //nolint:errcheck // it means lost events, and reading the file makes up for them
 		case <-settled.C:
 		case <-poll.C:
 		}

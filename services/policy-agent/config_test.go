@@ -102,8 +102,8 @@ func controller(t *testing.T, root, outputKey string, broken *atomic.Bool, rpcs 
 		}
 		var call struct{ Input map[string]string }
 		_ = json.NewDecoder(r.Body).Decode(&call)
-		method := strings.ToUpper(rpc[:strings.Index(rpc, "A1")])
-		req, _ := http.NewRequest(method, call.Input["near-rt-ric-url"], strings.NewReader(call.Input["body"]))
+		verb, _, _ := strings.Cut(rpc, "A1")
+		req, _ := http.NewRequest(strings.ToUpper(verb), call.Input["near-rt-ric-url"], strings.NewReader(call.Input["body"]))
 		resp, err := http.DefaultClient.Do(req)
 		if err != nil {
 			http.Error(w, err.Error(), http.StatusInternalServerError)

@@ -133,7 +133,7 @@ func TestUpSaysWhatIsInTheWay(t *testing.T) {
 func TestDemo(t *testing.T) {
 	temp := t.TempDir()
 	cmd := exec.Command(harness.Program(t, "ricstack"), "demo")
-	cmd.Env = []string{"TMPDIR=" + temp, "DATABASE_URL=not for the demo"}
+	cmd.Env = []string{"TMPDIR=" + temp, "HOME=" + t.TempDir(), "DATABASE_URL=not for the demo"}
 	harness.RunCommand(t, cmd).Want(0, "sent CREATE over RMR", "heard OK from threshold-xapp", "kill -9", "restored tsapolicy145", "IN EFFECT", "Every step worked")
 	if left, _ := os.ReadDir(temp); len(left) > 0 {
 		t.Errorf("the demo left %v", left)

@@ -1,13 +1,4 @@
 // Package openapi holds each daemon's OpenAPI document, as YAML. "make openapi" generates the files
-// from the annotations on the handlers.
+// from the annotations on the handlers. Each has a variable of its own, so that the linker leaves the
+// others out of a daemon's binary.
 package openapi
-
-import _ "embed" // for the documents
-
-// One variable for each daemon, so that the linker leaves the others out of its binary.
-var (
-	//go:embed a1-mediator.yaml
-	A1Mediator string
-	//go:embed policy-agent.yaml
-	PolicyAgent string
-)

@@ -6,13 +6,11 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"slices"
 	"syscall"
 
 	"github.com/spf13/cobra"
 
-	"github.com/ricstack/ricstack/cmd/ricstack/internal/demo"
-	"github.com/ricstack/ricstack/cmd/ricstack/internal/rmrcmd"
-	"github.com/ricstack/ricstack/cmd/ricstack/internal/stackcmd"
 	"github.com/ricstack/ricstack/pkg/version"
 )
 
@@ -28,9 +26,7 @@ func main() {
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w (see %s --help)", err, cmd.CommandPath())
 	})
-	root.AddCommand(stackcmd.Commands()...)
-	root.AddCommand(demo.Command())
-	root.AddCommand(rmrcmd.Command())
+	root.AddCommand(slices.Concat(stackCommands(), brokerCommands(), xappCommands(), pmCommands())...)
 
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
 	context.AfterFunc(ctx, stop) // a second signal ends the process at once

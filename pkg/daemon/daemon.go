@@ -52,7 +52,7 @@ func listen(name string, base common, log *logrus.Logger) (*Daemon, error) {
 	if err != nil {
 		return nil, fmt.Errorf("HTTP (LISTEN_ADDR): %w", err)
 	}
-	d := &Daemon{Name: name, DataDir: base.DataDir, Log: log, listener: listener}
+	d := &Daemon{Name: name, DataDir: base.Storage.DataDir, Log: log, listener: listener}
 	d.health.prepared = make(chan struct{})
 	d.addMetrics()
 	d.HTTP = httpapi.NewServer(httpapi.Options{Log: log, Metrics: d.Metrics, Admit: d.health.admit})

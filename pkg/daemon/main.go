@@ -22,12 +22,9 @@ import (
 
 	"github.com/sirupsen/logrus"
 	"github.com/spf13/pflag"
-
-	"github.com/ricstack/ricstack/pkg/settings"
-	"github.com/ricstack/ricstack/pkg/version"
 )
 
-// A Service describes one daemon. C holds its own settings, tagged for package [settings].
+// A Service describes one daemon. C holds its own settings, tagged for package settings.
 type Service[C any] struct {
 	Name    string
 	Summary string // one sentence, for --help
@@ -47,22 +44,25 @@ type Process struct {
 // ErrUsage marks a bad flag or variable.
 var ErrUsage = errors.New("see --help")
 
+const defaultDataDir = "data"
+
+type storage struct {
+	DataDir string `env:"DATA_DIR" help:"folder for embedded state"`
+}
+
 // common are the settings that every daemon has.
 type common struct {
-	ListenAddr string       `env:"LISTEN_ADDR" help:"host:port for HTTP"`
-	DataDir    string       `env:"DATA_DIR" help:"folder for embedded state"`
+	ListenAddr string `env:"LISTEN_ADDR" help:"host:port for HTTP"`
+	Storage    storage
 	LogLevel   logrus.Level `env:"LOG_LEVEL" help:"error, warn, info or debug"`
 }
 
-// Main runs the service until SIGINT or SIGTERM. If that fails it exits with status 1, or with 2
-// for bad settings.
-func Main[C any](s Service[C]) {
+// Main runs the service until SIGINT or SIGTERM, or else the command that the first argument names.
+// If that fails it exits with status 1, or with 2 for bad settings.
+func Main[C any](s Service[C], commands ...Command) {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second signal ends the process at once
-	d, err := s.New(Process{Args: os.Args[1:], Getenv: os.Getenv, Stdout: os.Stdout, Stderr: os.Stderr})
-	if err == nil {
-		err = d.Run(ctx)
-	}
+	err := s.dispatch(ctx, Process{Args: os.Args[1:], Getenv: os.Getenv, Stdout: os.Stdout, Stderr: os.Stderr}, commands)
 	if err == nil || errors.Is(err, pflag.ErrHelp) {
 		return
 	}
@@ -74,34 +74,35 @@ func Main[C any](s Service[C]) {
 	os.Exit(status)
 }
 
+func (s Service[C]) dispatch(ctx context.Context, p Process, commands []Command) error {
+	for _, c := range commands {
+		if len(p.Args) > 0 && p.Args[0] == c.word {
+			p.Args = p.Args[1:]
+			return c.run(ctx, p, s.Name+" "+c.word)
+		}
+	}
+	return s.serve(ctx, p, usage{invocation: s.Name, summary: s.Summary, commands: commands})
+}
+
+func (s Service[C]) serve(ctx context.Context, p Process, u usage) error {
+	d, err := s.setUp(p, u)
+	if err != nil {
+		return err
+	}
+	return d.Run(ctx)
+}
+
 // New reads the settings, listens, and calls Setup. The caller must then call [Daemon.Run].
 // After answering --help or --version it returns [pflag.ErrHelp].
 func (s Service[C]) New(p Process) (*Daemon, error) {
-	base := common{ListenAddr: fmt.Sprintf("127.0.0.1:%d", s.Port), DataDir: "data", LogLevel: logrus.InfoLevel}
-	flags := pflag.NewFlagSet(s.Name, pflag.ContinueOnError)
-	flags.SortFlags = false
-	flags.SetOutput(io.Discard)
-	set := settings.Bind(flags, &base, &s.Config)
-	showVersion := flags.Bool("version", false, "print the version and exit")
-	flags.Usage = func() {}
+	return s.setUp(p, usage{invocation: s.Name, summary: s.Summary})
+}
 
-	err := flags.Parse(p.Args)
-	switch {
-	case errors.Is(err, pflag.ErrHelp):
-		fmt.Fprintf(p.Stdout, "%s\n\nUsage: %s [flags]\n\nA flag wins over its environment variable.\n\n%s", s.Summary, s.Name, flags.FlagUsagesWrapped(120))
+func (s Service[C]) setUp(p Process, u usage) (*Daemon, error) {
+	base := common{ListenAddr: fmt.Sprintf("127.0.0.1:%d", s.Port), Storage: storage{defaultDataDir}, LogLevel: logrus.InfoLevel}
+	if _, err := u.parse(p, &base, &s.Config); err != nil {
 		return nil, err
-	case err == nil && *showVersion:
-		fmt.Fprintln(p.Stdout, s.Name, version.String())
-		return nil, pflag.ErrHelp
-	case err == nil && flags.NArg() > 0:
-		err = fmt.Errorf("unexpected argument %q", flags.Arg(0))
-	case err == nil:
-		err = set.Resolve(p.Getenv)
 	}
-	if err != nil {
-		return nil, fmt.Errorf("%w (%w)", err, ErrUsage)
-	}
-
 	d, err := listen(s.Name, base, newLogger(p.Stderr, base.LogLevel))
 	if err != nil {
 		return nil, err

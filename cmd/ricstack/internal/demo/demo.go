@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -16,10 +17,7 @@ import (
 	"github.com/ricstack/ricstack/cmd/ricstack/internal/stack"
 )
 
-var scenes = []scene{
-	policyReachesXApp,
-	agentRestoresPolicy,
-}
+var scenes = slices.Concat(a1Scenes, dataScenes, pmScenes)
 
 // A scene is a short story. Later ones may build on what earlier ones left.
 type scene struct {

@@ -20,6 +20,8 @@ const (
 		"properties": {"threshold": {"type": "integer", "default": 0}}, "additionalProperties": false}}`
 )
 
+var a1Scenes = []scene{policyReachesXApp, agentRestoresPolicy}
+
 var policyReachesXApp = scene{
 	title: "A policy goes from an rApp to an xApp",
 	needs: []string{mediator, agent, xapp},

@@ -1,8 +1,14 @@
 package stack
 
+import "slices"
+
 // catalog lists every component in the order of starting. They stop in reverse.
-var catalog = []Component{
-	a1Mediator,
-	policyAgent,
-	thresholdXApp,
-}
+var catalog = slices.Concat(
+	brokerComponents,
+	nearRTComponents,
+	policyComponents,
+	dataComponents,
+	routerComponents,
+	pmComponents,
+	xappComponents,
+)

@@ -2,6 +2,11 @@ package stack
 
 import "fmt"
 
+var (
+	nearRTComponents = []Component{a1Mediator}
+	xappComponents   = []Component{thresholdXApp}
+)
+
 var a1Mediator = Component{
 	Name:  "a1-mediator",
 	Ports: []Port{{"http", 10000}, {"rmr", 4562}},
@@ -19,24 +24,6 @@ mse|20013|-1|%[2]s
 mse|20015|-1|%[2]s
 newrt|end
 `, l.Addr("threshold-xapp", "rmr"), l.Addr("a1-mediator", "rmr"))}
-	},
-}
-
-var policyAgent = Component{
-	Name:  "policy-agent",
-	Ports: []Port{{"http", 8081}},
-	Env: func(l Layout) Env {
-		return Env{"CONFIG_FILE": l.File("policy-agent.json"), "RIC_SUPERVISION_INTERVAL": "1s"}
-	},
-	Files: func(l Layout) map[string]string {
-		return map[string]string{"policy-agent.json": fmt.Sprintf(`{
-  "config": {
-    "ric": [
-      { "name": "ric1", "baseUrl": %q, "customAdapterClass": "OscA1Client", "managedElementIds": [] }
-    ]
-  }
-}
-`, l.URL("a1-mediator"))}
 	},
 }
 

@@ -14,6 +14,7 @@ import (
 	"github.com/ricstack/ricstack/services/policy-agent/internal/appconfig"
 	"github.com/ricstack/ricstack/services/policy-agent/internal/authz"
 	"github.com/ricstack/ricstack/services/policy-agent/internal/bridge"
+	"github.com/ricstack/ricstack/services/policy-agent/internal/legacy"
 	"github.com/ricstack/ricstack/services/policy-agent/internal/southbound"
 	"github.com/ricstack/ricstack/services/policy-agent/internal/store"
 )
@@ -32,7 +33,7 @@ var service = daemon.Service[config]{
 	Config:  config{Agent: agent.Settings{Interval: time.Minute, Grace: 10 * time.Minute, Validation: agent.ValidateNone}},
 }
 
-func main() { daemon.Main(service) }
+func main() { daemon.Main(service, legacy.Import.As("import")) }
 
 func setup(d *daemon.Daemon, cfg config) error {
 	db, err := sqldb.Open(cfg.Database, d.DataDir, store.Schema)

@@ -1,0 +1,92 @@
+package ics
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+)
+
+// A running job is one that Start has accepted.
+type running struct {
+	Job
+	typeID string
+	// listed is set once ICS is known to have held the job. Only then does its absence from a list
+	// mean that it was deleted: the original ICS calls before it stores, and a job may be posted by hand.
+	listed bool
+}
+
+func (j Job) equal(o Job) bool {
+	return j.TypeID == o.TypeID && j.TargetURI == o.TargetURI && j.Owner == o.Owner &&
+		j.LastUpdated == o.LastUpdated && bytes.Equal(j.Definition, o.Definition)
+}
+
+func (j Job) normalized() Job {
+	var compact bytes.Buffer
+	if json.Compact(&compact, j.Definition) != nil || compact.String() == "null" {
+		j.Definition = json.RawMessage("{}")
+	} else {
+		j.Definition = compact.Bytes()
+	}
+	return j
+}
+
+// The methods below are called with p.mu held.
+
+func (p *Producer) start(ctx context.Context, job Job, listed bool) (changed bool, err error) {
+	if job.ID == "" {
+		return false, errors.New("/info_job_identity: missing")
+	}
+	typeID, supported := Resolve(job.TypeID, p.typeIDs)
+	if !supported {
+		return false, fmt.Errorf("/info_type_identity: this producer has no type %q", job.TypeID)
+	}
+	old, known := p.jobs[job.ID]
+	if changed = !known || old.typeID != typeID || !old.equal(job); changed {
+		if err := p.opts.Start(ctx, typeID, job); err != nil {
+			return false, err
+		}
+	}
+	p.jobs[job.ID] = running{job, typeID, listed || old.listed}
+	return changed, nil
+}
+
+func (p *Producer) stop(id string) {
+	if _, known := p.jobs[id]; known {
+		delete(p.jobs, id)
+		p.opts.Stop(id)
+	}
+}
+
+// calledBack notes that a callback has changed a job, which a list that is on its way may not show.
+func (p *Producer) calledBack(id string) {
+	p.list.etag = ""
+	if p.list.overtaken != nil {
+		p.list.overtaken[id] = true
+	}
+}
+
+// adopt makes the running jobs those of a list.
+func (p *Producer) adopt(ctx context.Context, jobs []Job) {
+	listed := make(map[string]bool, len(jobs))
+	refused := map[string]Job{}
+	for _, job := range jobs {
+		job = job.normalized()
+		if listed[job.ID] = true; p.list.overtaken[job.ID] {
+			continue
+		}
+		if _, err := p.start(ctx, job, true); err != nil {
+			p.stop(job.ID) // what still runs under this ID is no longer what its owner wants
+			if refused[job.ID] = job; !p.refused[job.ID].equal(job) {
+				p.opts.Log.WithError(err).WithField("job", job.ID).Warn("job refused")
+			}
+		}
+	}
+	p.refused = refused
+	for id, r := range p.jobs {
+		if r.listed && !listed[id] && !p.list.overtaken[id] {
+			p.stop(id)
+		}
+	}
+}

@@ -1,13 +1,12 @@
 package sdl
 
 import (
-	"cmp"
 	"context"
+	"errors"
 	"fmt"
-	"net"
-	"strconv"
-	"strings"
+	"hash/crc32"
 	"sync"
+	"time"
 
 	"github.com/redis/go-redis/v9"
 	"github.com/redis/go-redis/v9/logging"
@@ -18,46 +17,83 @@ import (
 // text. The failures that it mentions are also returned as errors.
 var QuietRedis = sync.OnceFunc(logging.Disable)
 
-type redisStore struct {
-	client *redis.Client
+// redisTimeout bounds each of connecting, sending and waiting for an answer.
+const redisTimeout = 5 * time.Second
+
+// redisStore divides the namespaces among independent servers.
+type redisStore []*shard
+
+type shard struct {
+	pipeline
+	addr string
 }
 
-func openRedis(s Settings) (backend, error) {
-	port := cmp.Or(s.Port, "6379")
-	if _, err := strconv.ParseUint(port, 10, 16); err != nil {
-		return nil, fmt.Errorf("DBAAS_SERVICE_PORT=%q: want a port number", port)
+func openRedis(addrs []shardAddr) redisStore {
+	store := make(redisStore, len(addrs))
+	for i, a := range addrs {
+		options := redis.UniversalOptions{
+			Addrs:                 []string{a.addr},
+			MasterName:            a.master,
+			ContextTimeoutEnabled: true,
+			DialTimeout:           redisTimeout,
+			ReadTimeout:           redisTimeout,
+			// A conditional write that was repeated after its answer got lost would report failure
+			// although it took effect. Connections that died while idle are noticed before use.
+			MaxRetries:    -1,
+			DialerRetries: 1,
+			// Only the commands that every Redis and Valkey has.
+			Protocol:                 2,
+			DisableIdentity:          true,
+			MaintNotificationsConfig: &maintnotifications.Config{Mode: maintnotifications.ModeDisabled},
+		}
+		store[i] = &shard{addr: a.addr}
+		if a.master == "" {
+			store[i].client = redis.NewClient(options.Simple())
+		} else {
+			store[i].client = redis.NewFailoverClient(options.Failover())
+		}
 	}
-	return redisStore{redis.NewClient(&redis.Options{
-		Addr:                  net.JoinHostPort(s.Host, port),
-		ContextTimeoutEnabled: true,
-		DialerRetries:         1, // commands are retried too; both together would hide an outage for seconds
-		// Only the commands that every Redis and Valkey has.
-		Protocol:                 2,
-		DisableIdentity:          true,
-		MaintNotificationsConfig: &maintnotifications.Config{Mode: maintnotifications.ModeDisabled},
-	})}, nil
+	return store
 }
 
-func redisKey(ns, key string) string { return "{" + ns + "}," + key }
+func (r redisStore) shard(ns string) *shard {
+	if len(r) == 1 {
+		return r[0]
+	}
+	return r[crc32.ChecksumIEEE([]byte(ns))%uint32(len(r))]
+}
 
-func redisError(err error) error {
+func (s *shard) explain(err error) error {
 	switch {
 	case err == nil:
 		return nil
 	case redis.HasErrorPrefix(err, "WRONGTYPE"):
 		return ErrNotAGroup
 	}
-	return fmt.Errorf("%w: %w", ErrUnavailable, err)
+	return fmt.Errorf("%w: Redis at %s: %w", ErrUnavailable, s.addr, err)
+}
+
+// A command is a go-redis command with a result of type T.
+type command[T any] interface {
+	redis.Cmder
+	Val() T
+}
+
+func run[T any](ctx context.Context, s *shard, cmd command[T]) (result T, err error) {
+	if err := s.do(ctx, cmd); err != nil {
+		return result, s.explain(err)
+	}
+	return cmd.Val(), nil
 }
 
 func (r redisStore) get(ctx context.Context, ns string, keys []string) (map[string][]byte, error) {
-	names := make([]string, len(keys))
-	for i, key := range keys {
-		names[i] = redisKey(ns, key)
+	args := append(make([]any, 0, 1+len(keys)), "MGET")
+	for _, key := range keys {
+		args = append(args, fullName(ns, key))
 	}
-	answers, err := r.client.MGet(ctx, names...).Result()
+	answers, err := run(ctx, r.shard(ns), redis.NewSliceCmd(ctx, args...))
 	if err != nil {
-		return nil, redisError(err)
+		return nil, err
 	}
 	values := make(map[string][]byte, len(keys))
 	for i, answer := range answers {
@@ -68,58 +104,75 @@ func (r redisStore) get(ctx context.Context, ns string, keys []string) (map[stri
 	return values, nil
 }
 
-var globEscapes = strings.NewReplacer(`\`, `\\`, `*`, `\*`, `?`, `\?`, `[`, `\[`, `]`, `\]`)
-
-func (r redisStore) keys(ctx context.Context, ns, prefix string) ([]string, error) {
+func (r redisStore) match(ctx context.Context, ns, pattern string) ([]string, error) {
 	var keys []string
-	scan := r.client.Scan(ctx, 0, globEscapes.Replace(redisKey(ns, prefix))+"*", 1000).Iterator()
+	s := r.shard(ns)
+	scan := s.client.Scan(ctx, 0, Literal(fullName(ns, ""))+pattern, 1000).Iterator()
 	for name := range scan.Vals(ctx) {
-		keys = append(keys, strings.TrimPrefix(name, redisKey(ns, "")))
+		keys = append(keys, bareName(ns, name))
 	}
-	return keys, redisError(scan.Err())
+	return keys, s.explain(scan.Err())
 }
 
 func (r redisStore) members(ctx context.Context, ns, group string) ([]string, error) {
-	members, err := r.client.SMembers(ctx, redisKey(ns, group)).Result()
-	return members, redisError(err)
+	return run(ctx, r.shard(ns), redis.NewStringSliceCmd(ctx, "SMEMBERS", fullName(ns, group)))
+}
+
+func (r redisStore) isMember(ctx context.Context, ns, group, member string) (bool, error) {
+	return run(ctx, r.shard(ns), redis.NewBoolCmd(ctx, "SISMEMBER", fullName(ns, group), member))
 }
 
 func (r redisStore) groupSize(ctx context.Context, ns, group string) (int, error) {
-	size, err := r.client.SCard(ctx, redisKey(ns, group)).Result()
-	return int(size), redisError(err)
+	size, err := run(ctx, r.shard(ns), redis.NewIntCmd(ctx, "SCARD", fullName(ns, group)))
+	return int(size), err
 }
 
-// applyScript takes one key, and an op and a value, for each change. Redis undoes nothing when a
-// command fails, in a script or in MULTI, so the first loop makes sure that none will.
-var applyScript = redis.NewScript(`
-local set, remove, add_member = '0', '1', '2'
-local holds_value = {}
-for i, key in ipairs(KEYS) do
-	local op = ARGV[2*i-1]
-	if op == set or op == remove then
-		holds_value[key] = op == set
-	elseif holds_value[key] or holds_value[key] == nil and redis.call('TYPE', key).ok == 'string' then
-		return redis.error_reply('WRONGTYPE not a group')
-	end
-end
-for i, key in ipairs(KEYS) do
-	local op, value = ARGV[2*i-1], ARGV[2*i]
-	if op == set then redis.call('SET', key, value)
-	elseif op == remove then redis.call('DEL', key)
-	elseif op == add_member then redis.call('SADD', key, value)
-	else redis.call('SREM', key, value) end
-end
-return 1`)
+func (r redisStore) timeLeft(ctx context.Context, ns, key string) (time.Duration, error) {
+	ms, err := run(ctx, r.shard(ns), redis.NewIntCmd(ctx, "PTTL", fullName(ns, key)))
+	return time.Duration(max(ms, 0)) * time.Millisecond, err
+}
 
-func (r redisStore) apply(ctx context.Context, ns string, changes []change) error {
-	keys, args := make([]string, len(changes)), make([]any, 0, 2*len(changes))
-	for i, c := range changes {
-		keys[i] = redisKey(ns, c.key)
-		args = append(args, int(c.op), c.value)
+func (r redisStore) subscribe(ctx context.Context, sub *Subscription) (func(), error) {
+	names := make([]string, len(sub.channels))
+	for i, channel := range sub.channels {
+		names[i] = fullName(sub.ns, channel)
 	}
-	return redisError(applyScript.Run(ctx, r.client, keys, args...).Err())
+	s := r.shard(sub.ns)
+	conn := s.client.Subscribe(ctx, names...)
+	// Redis confirms each channel before it sends any message.
+	for range names {
+		if _, err := conn.ReceiveTimeout(ctx, redisTimeout); err != nil {
+			_ = conn.Close()
+			return nil, s.explain(err)
+		}
+	}
+	// From here go-redis pings the connection, and replaces and resubscribes a lost one.
+	arrivals := conn.ChannelWithSubscriptions()
+	go func() {
+		for arrival := range arrivals {
+			switch a := arrival.(type) {
+			case *redis.Message:
+				sub.offer(message{bareName(sub.ns, a.Channel), a.Payload})
+			case *redis.Subscription:
+				sub.noteGap()
+			}
+		}
+	}()
+	return func() { _ = conn.Close() }, nil
 }
 
-func (r redisStore) ping(ctx context.Context) error { return redisError(r.client.Ping(ctx).Err()) }
+func (r redisStore) ping(ctx context.Context) error {
+	var errs []error
+	for _, s := range r {
+		errs = append(errs, s.explain(s.client.Ping(ctx).Err()))
+	}
+	return errors.Join(errs...)
+}
 
-func (r redisStore) close() error { return r.client.Close() }
+func (r redisStore) close() error {
+	var errs []error
+	for _, s := range r {
+		errs = append(errs, s.client.Close())
+	}
+	return errors.Join(errs...)
+}

@@ -1,0 +1,94 @@
+package sdl
+
+import (
+	"context"
+	"runtime"
+	"sync"
+
+	"github.com/redis/go-redis/v9"
+)
+
+// A pipeline lets concurrent callers share round trips. A command that finds the line free is sent
+// at once by its own caller, who so pays nothing; those that come meanwhile go out together when it
+// has been answered. (go-redis's own AutoPipeline is marked experimental.)
+type pipeline struct {
+	client *redis.Client
+
+	mu      sync.Mutex
+	busy    bool
+	waiting *trip
+}
+
+// A trip is the commands that share a round trip.
+type trip struct {
+	calls []call
+	done  chan struct{}
+}
+
+type call struct {
+	ctx context.Context
+	cmd redis.Cmder
+}
+
+// do runs cmd. After an error, cmd may still be in use and must be left alone.
+func (p *pipeline) do(ctx context.Context, cmd redis.Cmder) error {
+	t := p.join(call{ctx, cmd})
+	if t == nil {
+		err := p.client.Process(ctx, cmd)
+		if next := p.next(); next != nil {
+			go p.drain(next)
+		}
+		return err
+	}
+	select {
+	case <-t.done:
+		return cmd.Err()
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+// join returns the trip that will carry the call, or nil if the caller now has the line.
+func (p *pipeline) join(c call) *trip {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if !p.busy {
+		p.busy = true
+		return nil
+	}
+	if p.waiting == nil {
+		p.waiting = &trip{done: make(chan struct{})}
+	}
+	p.waiting.calls = append(p.waiting.calls, c)
+	return p.waiting
+}
+
+// next returns the trip that waits, and frees the line if there is none.
+func (p *pipeline) next() *trip {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	t := p.waiting
+	p.waiting, p.busy = nil, t != nil
+	return t
+}
+
+func (p *pipeline) drain(t *trip) {
+	for ; t != nil; t = p.next() {
+		p.send(t.calls)
+		close(t.done)
+		runtime.Gosched() // callers that come straight back then make the next trip
+	}
+}
+
+// send leaves each command's outcome in the command. No one caller's context may cut the trip short.
+func (p *pipeline) send(calls []call) {
+	pipe := p.client.Pipeline()
+	for _, c := range calls {
+		if err := c.ctx.Err(); err != nil {
+			c.cmd.SetErr(err)
+		} else {
+			_ = pipe.Process(c.ctx, c.cmd) // only queues it
+		}
+	}
+	_, _ = pipe.Exec(context.Background())
+}

@@ -48,6 +48,16 @@ func (a *Agent) Configure(ctx context.Context, rics []RICConfig) error {
 	current := maps.Clone(*a.fleet.Load())
 	publish := func() { a.fleet.Store(new(maps.Clone(current))) }
 
+	// Removals come first, so that a RIC which is only renamed never has two supervisors.
+	for name, r := range current {
+		if !slices.ContainsFunc(rics, func(cfg RICConfig) bool { return cfg.Name == name }) {
+			if err := a.retire(ctx, r.ric); err != nil {
+				return fmt.Errorf("remove RIC %s: %w", name, err)
+			}
+			delete(current, name)
+			publish()
+		}
+	}
 	for _, cfg := range rics {
 		old, known := current[cfg.Name]
 		r := old.ric
@@ -61,15 +71,6 @@ func (a *Agent) Configure(ctx context.Context, rics []RICConfig) error {
 		}
 		current[cfg.Name] = member{r, cfg.ManagedElements}
 		publish()
-	}
-	for name, r := range current {
-		if !slices.ContainsFunc(rics, func(cfg RICConfig) bool { return cfg.Name == name }) {
-			if err := a.retire(ctx, r.ric); err != nil {
-				return fmt.Errorf("remove RIC %s: %w", name, err)
-			}
-			delete(current, name)
-			publish()
-		}
 	}
 	return nil
 }

@@ -29,6 +29,14 @@ func (d *Daemon) ListenRMR(env rmr.Env) (*rmr.Node, error) {
 	if cfg.RouteFile != "" || cfg.Manager != "" {
 		d.Check("RMR routes", func(context.Context) error { return node.Ready() })
 	}
+	if cfg.RouteFile != "" {
+		d.Gauge("ricstack_rmr_route_file_ok", "1 unless the route file as it is now was refused.", func() float64 {
+			if node.RouteFileError() != nil {
+				return 0
+			}
+			return 1
+		})
+	}
 	d.Counter("ricstack_rmr_sent_total", "RMR messages written.", func() float64 { return float64(node.Stats().Sent) })
 	d.Counter("ricstack_rmr_received_total", "RMR messages read.", func() float64 { return float64(node.Stats().Received) })
 	d.Gauge("ricstack_rmr_connections", "Open RMR connections.", func() float64 { return float64(node.Stats().Connections) })

@@ -28,7 +28,7 @@ import (
 //	mme_del|<meid> <meid> ...
 //	meid_map|end|<record count>
 func ParseTable(text []byte, self ...string) (*Table, error) {
-	text, err := textfile.Decode(text)
+	text, err := textfile.DecodeLossy(text)
 	if err != nil {
 		return nil, err
 	}

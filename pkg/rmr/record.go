@@ -172,6 +172,6 @@ func checkMeid(meid string) error {
 // isWord reports whether text can be written in a record and read back.
 func isWord(text string) bool {
 	return text != "" && text[0] != '#' && !strings.ContainsFunc(text, func(r rune) bool {
-		return r == '|' || unicode.IsSpace(r) || !unicode.IsPrint(r)
+		return r == '|' || r == unicode.ReplacementChar || unicode.IsSpace(r) || !unicode.IsPrint(r)
 	})
 }

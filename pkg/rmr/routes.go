@@ -37,12 +37,18 @@ func (n *Node) Ready() error {
 	if n.routes.router.Load().table != nil {
 		return nil
 	}
-	n.routes.mu.Lock()
-	defer n.routes.mu.Unlock()
-	if n.routes.fileErr == nil && n.cfg.Manager != "" {
+	fileErr := n.RouteFileError()
+	if fileErr == nil && n.cfg.Manager != "" {
 		return fmt.Errorf("no route table has come from the route manager at %s", n.cfg.Manager)
 	}
-	return cmp.Or(n.routes.fileErr, errors.New("no route table has arrived"))
+	return cmp.Or(fileErr, errors.New("no route table has arrived"))
+}
+
+// RouteFileError returns why the route file as it is now was refused, or nil.
+func (n *Node) RouteFileError() error {
+	n.routes.mu.Lock()
+	defer n.routes.mu.Unlock()
+	return n.routes.fileErr
 }
 
 // WaitReady waits until the node has a route table. If ctx ends first it returns Ready's error.
@@ -62,7 +68,7 @@ func (n *Node) watchRouteFile() {
 	if n.cfg.RouteFile == "" {
 		return
 	}
-	watcher := &textfile.Watcher{Path: n.cfg.RouteFile, Apply: n.applyRouteFile, Report: func(err error) {
+	watcher := &textfile.Watcher{Path: n.cfg.RouteFile, Lossy: true, Apply: n.applyRouteFile, Report: func(err error) {
 		n.routes.mu.Lock()
 		defer n.routes.mu.Unlock()
 		if n.routes.fileErr = err; err != nil {

@@ -77,11 +77,12 @@ func TestTablesAsPeopleSaveThem(t *testing.T) {
 	want, _ := rmr.ParseTable([]byte(sampleTable))
 	utf16, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(sampleTable)
 	for name, text := range map[string]string{
-		"CRLF":   strings.ReplaceAll(sampleTable, "\n", "\r\n"),
-		"CR":     strings.ReplaceAll(sampleTable, "\n", "\r"),
-		"BOM":    "\uFEFF" + sampleTable,
-		"UTF-16": utf16,
-		"tabs":   strings.ReplaceAll(strings.ReplaceAll(sampleTable, "|", "\t|\t"), "\n", " \n\n\t"),
+		"CRLF":                 strings.ReplaceAll(sampleTable, "\n", "\r\n"),
+		"CR":                   strings.ReplaceAll(sampleTable, "\n", "\r"),
+		"BOM":                  "\uFEFF" + sampleTable,
+		"UTF-16":               utf16,
+		"Latin-1 in a comment": "# caf\xe9\n" + sampleTable,
+		"tabs":                 strings.ReplaceAll(strings.ReplaceAll(sampleTable, "|", "\t|\t"), "\n", " \n\n\t"),
 	} {
 		if got, err := rmr.ParseTable([]byte(text)); err != nil || !cmp.Equal(want, got) {
 			t.Errorf("%s: %v\n%s", name, err, cmp.Diff(want, got))
@@ -103,6 +104,7 @@ var badTables = map[string]string{
 	"newrt|start\nmse|1|a:1|-1\nnewrt|end":    `line 2: the subscription id "a:1" is not`,
 	"newrt|start\nrte|x|a:1\nnewrt|end":       `line 2: the message type "x" is not`,
 	"newrt|start\nrte|1|host\nnewrt|end":      `line 2: the endpoint "host" is not host:port`,
+	"newrt|start\nrte|1|caf\xe9:1\nnewrt|end": "line 2: the endpoint",
 	"newrt|start\nrte|1|a:70000\nnewrt|end":   `line 2: the endpoint "a:70000"`,
 	"newrt|start\nrte|1,other:1|\nnewrt|end":  "line 2: a route needs 1 to 64 groups",
 	"newrt|start\nmme_del|gnb\nnewrt|end":     "line 2: mme_del belongs between meid_map|start",

@@ -19,7 +19,12 @@ import (
 const MaxSize = 64 << 20
 
 // Read returns the file's text as UTF-8 with "\n" line endings.
-func Read(path string) ([]byte, error) {
+func Read(path string) ([]byte, error) { return read(path, Decode) }
+
+// ReadLossy is [Read] with [DecodeLossy].
+func ReadLossy(path string) ([]byte, error) { return read(path, DecodeLossy) }
+
+func read(path string, decode func([]byte) ([]byte, error)) ([]byte, error) {
 	f, err := os.Open(path)
 	if err != nil {
 		return nil, err
@@ -32,7 +37,7 @@ func Read(path string) ([]byte, error) {
 	if len(raw) > MaxSize {
 		return nil, fmt.Errorf("%s: larger than the limit of %d MiB", path, MaxSize>>20)
 	}
-	text, err := Decode(raw)
+	text, err := decode(raw)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
@@ -47,6 +52,15 @@ func Decode(raw []byte) ([]byte, error) {
 	}
 	text = bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n"))
 	return bytes.ReplaceAll(text, []byte("\r"), []byte("\n")), nil
+}
+
+// DecodeLossy is [Decode] that puts U+FFFD for bytes that are not UTF-8. It is for formats in which
+// only comments hold other text than ASCII, so that a comment's code page does not matter.
+func DecodeLossy(raw []byte) ([]byte, error) {
+	if enc, _ := wideEncoding(raw); enc == nil {
+		raw = bytes.ToValidUTF8(raw, []byte("\uFFFD"))
+	}
+	return Decode(raw)
 }
 
 // ToUTF8 converts UTF-8, UTF-16 or UTF-32 to UTF-8 without a byte-order mark. Legacy code pages

@@ -23,6 +23,8 @@ const (
 // Apply refuses changes nothing, and is tried again until it works.
 type Watcher struct {
 	Path string
+	// Lossy reads the file with [ReadLossy].
+	Lossy bool
 	// Apply takes the text as [Read] returns it. Calls do not overlap.
 	Apply func(ctx context.Context, text []byte) error
 	// Report, if set, hears of each new text that was applied (nil) and of each new failure.
@@ -50,7 +52,11 @@ func (w *Watcher) Load(ctx context.Context) error {
 }
 
 func (w *Watcher) load(ctx context.Context) (changed bool, err error) {
-	text, err := Read(w.Path)
+	read := Read
+	if w.Lossy {
+		read = ReadLossy
+	}
+	text, err := read(w.Path)
 	if err != nil {
 		return false, err
 	}

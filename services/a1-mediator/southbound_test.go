@@ -65,6 +65,9 @@ func TestWaitingMessagesFollowTheRoute(t *testing.T) {
 	rmrtest.WriteRoutes(t, f.routes, route(unusedAddr(t)))
 	f.awaitJourney("p", `"outcome":"peer_down"`)
 	f.put("p", 2)
+	rmrtest.WriteRoutes(t, f.routes, "a bad record")
+	f.Await("/metrics", 200, "ricstack_rmr_route_file_ok 0")
+	f.awaitJourney("p", `"outcome":"peer_down"`) // the last good table still holds
 
 	x := newXApp(t)
 	rmrtest.WriteRoutes(t, f.routes, route(x.Addr()))

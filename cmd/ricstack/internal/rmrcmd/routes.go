@@ -32,7 +32,7 @@ func routes() *cobra.Command {
 	cmd.Flags().StringVar(&meid, "meid", "", "the message's managed element id")
 	cmd.Flags().StringSliceVar(&self, "as", nil, "read the table as the process at this host:port would")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		text, err := textfile.Read(args[0])
+		text, err := textfile.ReadLossy(args[0])
 		if err != nil {
 			return err
 		}

@@ -34,6 +34,7 @@ type Daemon struct {
 	HTTP    *httpapi.Server
 
 	listener net.Listener
+	stopping chan struct{}
 	drops    *prometheus.CounterVec
 	health   health
 	prepares []step
@@ -52,7 +53,7 @@ func listen(name string, base common, log *logrus.Logger) (*Daemon, error) {
 	if err != nil {
 		return nil, fmt.Errorf("HTTP (LISTEN_ADDR): %w", err)
 	}
-	d := &Daemon{Name: name, DataDir: base.Storage.DataDir, Log: log, listener: listener}
+	d := &Daemon{Name: name, DataDir: base.Storage.DataDir, Log: log, listener: listener, stopping: make(chan struct{})}
 	d.health.prepared = make(chan struct{})
 	d.addMetrics()
 	d.HTTP = httpapi.NewServer(httpapi.Options{Log: log, Metrics: d.Metrics, Admit: d.health.admit})
@@ -62,6 +63,10 @@ func listen(name string, base common, log *logrus.Logger) (*Daemon, error) {
 
 // Addr returns the host:port on which the daemon serves HTTP.
 func (d *Daemon) Addr() string { return d.listener.Addr().String() }
+
+// Stopping returns a channel that is closed when the stop begins, for requests that would otherwise
+// wait for longer than the stop does.
+func (d *Daemon) Stopping() <-chan struct{} { return d.stopping }
 
 // Prepare adds a step that must succeed before the workers start and the API opens, such as
 // migrating a database. It is retried until it does, and /readyz shows its error meanwhile.
@@ -138,6 +143,7 @@ func (d *Daemon) Run(ctx context.Context) error {
 	case err = <-failed:
 	}
 	d.Log.Info(d.Name + " is stopping")
+	close(d.stopping)
 	graceCtx, cancel := context.WithTimeout(context.WithoutCancel(ctx), requestGrace)
 	defer cancel()
 	if late := server.Shutdown(graceCtx); late != nil {

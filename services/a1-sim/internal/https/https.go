@@ -1,0 +1,82 @@
+// Package https serves a daemon's routes over TLS too, on a second port, as the original's nginx does.
+// Start with [Serve].
+package https
+
+import (
+	"context"
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"log"
+	"net"
+	"net/http"
+	"strconv"
+	"time"
+
+	"github.com/sirupsen/logrus"
+
+	"github.com/ricstack/ricstack/pkg/daemon"
+)
+
+// portOffset leads from the HTTP port to the original's HTTPS port, as from 8085 to 8185.
+const portOffset = 100
+
+// Settings say which of HTTP and HTTPS are served.
+type Settings struct {
+	AllowHTTP bool   `env:"ALLOW_HTTP" help:"if false, the API is served over HTTPS only"`
+	Addr      string `env:"HTTPS_ADDR" help:"host:port for HTTPS; with a certificate or without ALLOW_HTTP, the default is the HTTP port + 100"`
+	CertFile  string `env:"TLS_CERT_FILE" help:"PEM certificate for HTTPS; unset means a self-signed one, kept in DATA_DIR"`
+	KeyFile   string `env:"TLS_KEY_FILE" help:"PEM key of that certificate"`
+}
+
+// Validate checks that a certificate comes with its key.
+func (s *Settings) Validate() error {
+	if (s.CertFile == "") != (s.KeyFile == "") {
+		return errors.New("TLS_CERT_FILE and TLS_KEY_FILE must be set together")
+	}
+	return nil
+}
+
+// Serve adds the HTTPS port to a daemon, unless no setting asks for it.
+func Serve(d *daemon.Daemon, s Settings) error {
+	if s == (Settings{AllowHTTP: true}) {
+		return nil
+	}
+	certificate, err := s.certificate(d.DataDir)
+	if err != nil {
+		return err
+	}
+	if s.Addr == "" {
+		host, port, _ := net.SplitHostPort(d.Addr()) // a listener's own address is well formed
+		number, _ := strconv.Atoi(port)
+		s.Addr = net.JoinHostPort(host, strconv.Itoa(number+portOffset))
+	}
+	listener, err := tls.Listen("tcp", s.Addr, &tls.Config{Certificates: []tls.Certificate{certificate}})
+	if err != nil {
+		return fmt.Errorf("HTTPS (HTTPS_ADDR): %w", err)
+	}
+	serverLog := d.Log.WriterLevel(logrus.WarnLevel)
+	server := &http.Server{
+		Handler: d.HTTP, ErrorLog: log.New(serverLog, "", 0), MaxHeaderBytes: 64 << 10,
+		ReadHeaderTimeout: 10 * time.Second, ReadTimeout: 2 * time.Minute, IdleTimeout: 2 * time.Minute,
+	}
+	d.Defer("HTTPS", func(ctx context.Context) error {
+		defer serverLog.Close()
+		defer listener.Close() // in case it never served
+		if server.Shutdown(ctx) != nil {
+			return server.Close()
+		}
+		return nil
+	})
+	d.Go("HTTPS", func(ctx context.Context) {
+		d.Log.WithField("https", listener.Addr().String()).Info("serving HTTPS")
+		failed := make(chan error, 1)
+		go func() { failed <- server.Serve(listener) }()
+		select {
+		case <-ctx.Done():
+		case err := <-failed:
+			d.Log.WithError(err).Error("HTTPS failed")
+		}
+	})
+	return nil
+}

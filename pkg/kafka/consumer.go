@@ -1,0 +1,246 @@
+package kafka
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	rdkafka "github.com/confluentinc/confluent-kafka-go/v2/kafka"
+	"github.com/sirupsen/logrus"
+
+	"github.com/ricstack/ricstack/pkg/retry"
+)
+
+const (
+	defaultMaxBatch = 1000
+	// handlerGrace lets the batch in hand be finished at a stop, so that it is not repeated.
+	handlerGrace = 3 * time.Second
+)
+
+// A Subscription says what a [Consumer] reads.
+type Subscription struct {
+	// Topics are created if they are missing. To change them, end the consumer and run another.
+	Topics []string
+	// Group shares the partitions among its members, and keeps their position through restarts.
+	// Without one, the consumer reads every partition and nothing is kept.
+	Group string
+	// FromStart begins at the oldest record where there is no position yet, instead of at the end.
+	FromStart bool
+	// MaxBatch bounds the records of one call of the handler; 0 means 1,000. A batch also ends at
+	// 4 MiB, and never waits to fill.
+	MaxBatch int
+	// DeferCommit is for a handler that returns before its work is done, and calls [Consumer.Done] then.
+	DeferCommit bool
+}
+
+// A Handler does the work for a batch, in which each partition's records are in order. It may keep
+// them. Returning nil commits them. After an error it gets the same batch again, for as long as it
+// takes, so it must count and skip a record that can never succeed. One that takes over five minutes
+// loses its partitions to the rest of the group.
+type Handler func(ctx context.Context, records []Record) error
+
+// A Consumer passes the records of its topics to a handler, at least once each.
+type Consumer struct {
+	client *Client
+	sub    Subscription
+	log    logrus.FieldLogger
+	ready  chan struct{}
+
+	mu      sync.Mutex
+	reader  *reader // nil unless it is running
+	trouble error
+}
+
+// Consumer returns a consumer that does nothing until [Consumer.Run].
+func (c *Client) Consumer(sub Subscription) *Consumer {
+	sub.Topics = slices.Compact(slices.Sorted(slices.Values(sub.Topics)))
+	return &Consumer{
+		client: c, sub: sub, ready: make(chan struct{}), trouble: errors.New("starting"),
+		log: c.log.WithFields(logrus.Fields{"topics": strings.Join(sub.Topics, ","), "group": sub.Group}),
+	}
+}
+
+// Ready returns nil once no record published from now on will be missed, and until then the reason.
+// For a group that holds even if the process crashes. It does not wait.
+func (c *Consumer) Ready(context.Context) error {
+	if c.isReady() {
+		return nil
+	}
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.trouble
+}
+
+// WaitReady is [Consumer.Ready] after waiting for that, or for ctx to end.
+func (c *Consumer) WaitReady(ctx context.Context) error {
+	select {
+	case <-c.ready:
+	case <-ctx.Done():
+	}
+	return c.Ready(ctx)
+}
+
+func (c *Consumer) isReady() bool {
+	select {
+	case <-c.ready:
+		return true
+	default:
+		return false
+	}
+}
+
+// Done commits each record together with all before it in its partition; see [Subscription.DeferCommit].
+// Any goroutine may call it. If the partition has gone to another member, or Run has returned, it
+// does nothing, and the records are read again.
+func (c *Consumer) Done(records ...Record) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.reader != nil && c.sub.Group != "" && len(records) > 0 {
+		_, _ = c.reader.StoreOffsets(after(records)) // it refuses only partitions that are no longer ours
+	}
+}
+
+// Run consumes until ctx ends, through any outage, and then commits and leaves the group. The handler
+// gets one batch at a time, and its context ends 3 s after ctx. Run may be called once.
+func (c *Consumer) Run(ctx context.Context, handle Handler) {
+	work, endWork := context.WithCancel(context.WithoutCancel(ctx))
+	defer endWork()
+	defer context.AfterFunc(ctx, func() { time.AfterFunc(handlerGrace, endWork) })()
+
+	var r *reader
+	if !c.persist(ctx, "cannot start consuming", func() (err error) { r, err = c.open(ctx); return err }) {
+		return
+	}
+	c.setReader(r)
+	defer func() {
+		c.setReader(nil)
+		r.close()
+	}()
+	for ctx.Err() == nil {
+		records, err := r.poll(cmp.Or(max(c.sub.MaxBatch, 0), defaultMaxBatch))
+		if len(records) > 0 {
+			if !c.persist(ctx, "records not handled; trying again", func() error { return handle(work, records) }) {
+				return
+			}
+			if !c.sub.DeferCommit {
+				c.Done(records...)
+			}
+		}
+		if err != nil {
+			c.report("trouble while consuming", err)
+		}
+		if errors.Is(err, ErrNoTopic) {
+			c.persist(ctx, "cannot create the topic again", func() error { return c.ensureTopics(ctx) })
+		}
+	}
+}
+
+func (c *Consumer) setReader(r *reader) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.reader = r
+}
+
+// persist reports whether try succeeded before ctx ended.
+func (c *Consumer) persist(ctx context.Context, complaint string, try func() error) bool {
+	return retry.Do(ctx, retry.Backoff{Min: 50 * time.Millisecond, Max: 2 * time.Second}, func() error {
+		err := try()
+		if err != nil && ctx.Err() == nil {
+			c.report(complaint, err)
+		}
+		return err
+	}) == nil
+}
+
+// report logs an error unless it is the same as the last.
+func (c *Consumer) report(complaint string, err error) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.trouble.Error() != err.Error() {
+		c.log.WithError(err).Warn(complaint)
+	}
+	c.trouble = err
+}
+
+func (c *Consumer) ensureTopics(ctx context.Context) error {
+	for _, topic := range c.sub.Topics {
+		c.client.known.Delete(topic)
+	}
+	return c.client.EnsureTopics(ctx, c.sub.Topics...)
+}
+
+func (c *Consumer) open(ctx context.Context) (*reader, error) {
+	if len(c.sub.Topics) == 0 {
+		return nil, fmt.Errorf("%w: the subscription names none", ErrBadTopic)
+	}
+	if err := c.ensureTopics(ctx); err != nil {
+		return nil, err
+	}
+	ends, err := c.client.ends(ctx, c.sub.Topics)
+	if err != nil {
+		return nil, err
+	}
+	// The library wants a group even of a consumer that never joins or commits.
+	r, err := c.client.newReader(cmp.Or(c.sub.Group, c.client.name+"-ungrouped"), c.sub.Group != "")
+	if err != nil {
+		return nil, err
+	}
+	start := c.join
+	if c.sub.Group == "" {
+		start = c.assign
+	}
+	if err := start(ctx, r, ends); err != nil {
+		r.close()
+		return nil, err
+	}
+	return r, nil
+}
+
+func (c *Consumer) assign(_ context.Context, r *reader, ends []rdkafka.TopicPartition) error {
+	if c.sub.FromStart {
+		for i := range ends {
+			ends[i].Offset = rdkafka.OffsetBeginning
+		}
+	}
+	if err := r.Assign(ends); err != nil {
+		return err
+	}
+	close(c.ready)
+	return nil
+}
+
+// join pins the group's position before it joins, so readiness need not wait for a rebalance. A group
+// that has members takes commits from them alone, and then pinning waits for the first assignment.
+func (c *Consumer) join(ctx context.Context, r *reader, ends []rdkafka.TopicPartition) error {
+	var err error
+	if !c.sub.FromStart {
+		if err = r.pin(ctx, ends); err != nil && !groupInUse(err) {
+			return err
+		}
+	}
+	pinned := err == nil
+	var refusal error
+	err = r.SubscribeTopics(c.sub.Topics, func(_ *rdkafka.Consumer, event rdkafka.Event) error {
+		if _, assigned := event.(rdkafka.AssignedPartitions); !assigned {
+			r.discard() // whoever gets these partitions next reads the batch again
+		} else if !pinned {
+			refusal = r.pin(ctx, ends)
+			pinned = refusal == nil
+		}
+		return nil
+	})
+	// The callback runs within poll, which then returns, so no record is lost to this loop.
+	for err == nil && !pinned {
+		_, err = r.poll(1)
+		err = cmp.Or(err, refusal, ctx.Err())
+	}
+	if err == nil {
+		close(c.ready)
+	}
+	return err
+}

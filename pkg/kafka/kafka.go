@@ -1,0 +1,257 @@
+// Package kafka publishes to and consumes from Kafka without losing records: a publish returns once
+// the brokers have acknowledged it, and a consumer's position moves only after its work is done.
+// Start with [Open], or in a daemon with package kafkad. It needs cgo.
+//
+// Every wait is bounded by its context and by [Config.Timeout], and a client reconnects by itself.
+package kafka
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+	"sync"
+	"time"
+
+	rdkafka "github.com/confluentinc/confluent-kafka-go/v2/kafka"
+	"github.com/sirupsen/logrus"
+)
+
+// The conditions that a caller can act on.
+var (
+	ErrUnavailable = errors.New("kafka: no answer from the brokers")
+	ErrTooLarge    = errors.New("kafka: the record is too large")
+	ErrBadTopic    = errors.New("kafka: not a valid topic")
+	ErrNoTopic     = errors.New("kafka: no such topic")
+	ErrTopicExists = errors.New("kafka: the topic exists")
+	ErrClosed      = errors.New("kafka: the client is closed")
+)
+
+// A Record is one message of a topic.
+type Record struct {
+	Topic string
+	// Key chooses the partition, as it does in Java clients, so the records of one key keep their
+	// order. Without a key any partition may be taken.
+	Key     []byte
+	Value   []byte
+	Headers []Header
+
+	// These describe a record that was read. Publish ignores them, so a record can be passed on.
+	Partition int32
+	Offset    int64
+	Time      time.Time
+}
+
+// A Header is a name and a value that travel with a record.
+type Header struct {
+	Key   string
+	Value []byte
+}
+
+// Header returns the value of the last header of that name, or "".
+func (r Record) Header(key string) (value string) {
+	for _, h := range r.Headers {
+		if h.Key == key {
+			value = string(h.Value)
+		}
+	}
+	return value
+}
+
+// Options are what a client takes from the program around it. Both may be left out.
+type Options struct {
+	Name string // the client id that the brokers see
+	Log  logrus.FieldLogger
+}
+
+// A Client publishes, manages topics, and makes consumers. It is safe for concurrent use.
+type Client struct {
+	cfg   Config
+	name  string
+	log   logrus.FieldLogger
+	known sync.Map // the names of topics that have been seen to exist
+
+	mu      sync.Mutex
+	conn    *conn // nil after renew
+	closed  bool
+	trouble string // why the last connection failed
+	closing sync.WaitGroup
+}
+
+// Open returns a client without waiting for the brokers. It fails only for bad settings. With no
+// brokers in cfg the client connects to nothing, and its calls fail with [ErrUnavailable].
+func Open(cfg Config, opts Options) (*Client, error) {
+	if err := cfg.Validate(); err != nil {
+		return nil, err
+	}
+	c := &Client{cfg: cfg, name: cmp.Or(opts.Name, "ricstack"), log: opts.Log}
+	if c.log == nil {
+		c.log = &logrus.Logger{Out: io.Discard}
+	}
+	var err error
+	if c.conn, err = c.connect(); err != nil {
+		return nil, err
+	}
+	return c, nil
+}
+
+// Ping returns nil if a broker answers, and otherwise says why none does.
+func (c *Client) Ping(ctx context.Context) error {
+	return c.use(ctx, func(ctx context.Context, conn *conn) error {
+		_, err := conn.admin.DescribeCluster(ctx)
+		return err
+	})
+}
+
+// Close waits for the calls in progress. Consumers are apart from it: each ends with its context.
+func (c *Client) Close() error {
+	c.mu.Lock()
+	c.closed = true
+	c.retire()
+	c.mu.Unlock()
+	c.closing.Wait()
+	return nil
+}
+
+// conn is one librdkafka instance, which must not be destroyed while a call is using it.
+type conn struct {
+	producer *rdkafka.Producer
+	admin    *rdkafka.AdminClient
+	users    sync.WaitGroup
+}
+
+func (c *Client) connect() (*conn, error) {
+	producer, err := rdkafka.NewProducer(c.cfg.properties(c.name, rdkafka.ConfigMap{
+		"enable.idempotence":         true, // with it come acks=all, and retries that keep the order
+		"partitioner":                "murmur2_random",
+		"linger.ms":                  0, // batches still form while earlier ones are in flight
+		"message.max.bytes":          cmp.Or(c.cfg.MaxMessageBytes, DefaultMaxMessageBytes),
+		"message.timeout.ms":         int(c.cfg.timeout().Milliseconds()),
+		"queue.buffering.max.kbytes": max(128<<10, c.cfg.MaxMessageBytes>>9),
+		// A publish to a topic that someone has deleted fails soon, so that it can be created again.
+		"topic.metadata.propagation.max.ms": 2000,
+		"go.delivery.report.fields":         "none",
+		"go.events.channel.size":            64, // the library's million would take 16 MB
+		"go.produce.channel.size":           1,
+	}))
+	if err != nil {
+		return nil, fmt.Errorf("kafka: %w", err)
+	}
+	conn := &conn{producer: producer}
+	if conn.admin, err = rdkafka.NewAdminClientFromProducer(producer); err != nil {
+		producer.Close()
+		return nil, fmt.Errorf("kafka: %w", err)
+	}
+	go func() {
+		for event := range producer.Events() {
+			if err, ok := event.(rdkafka.Error); ok {
+				c.note(err)
+				if err.IsFatal() {
+					c.renew(conn)
+				}
+			}
+		}
+	}()
+	return conn, nil
+}
+
+// use runs one bounded call on the current connection, and translates its error.
+func (c *Client) use(ctx context.Context, call func(context.Context, *conn) error) error {
+	conn, err := c.acquire()
+	if err != nil {
+		return err
+	}
+	defer conn.users.Done()
+	ctx, cancel := context.WithTimeout(ctx, c.cfg.timeout())
+	defer cancel()
+	return c.explain(call(ctx, conn))
+}
+
+func (c *Client) acquire() (_ *conn, err error) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	switch {
+	case c.closed:
+		return nil, ErrClosed
+	case len(servers(c.cfg.Brokers)) == 0:
+		return nil, fmt.Errorf("%w: KAFKA_BROKERS is not set", ErrUnavailable)
+	case c.conn == nil:
+		if c.conn, err = c.connect(); err != nil {
+			return nil, err
+		}
+	}
+	c.conn.users.Add(1)
+	return c.conn, nil
+}
+
+// renew makes later calls use a new connection. An idempotent producer cannot go on once a broker has
+// lost track of its sequence numbers.
+func (c *Client) renew(old *conn) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.conn == old {
+		c.retire()
+	}
+}
+
+func (c *Client) retire() {
+	if old := c.conn; old != nil {
+		c.conn = nil
+		c.closing.Go(func() {
+			old.users.Wait()
+			old.producer.Close()
+		})
+	}
+}
+
+// note keeps the reason for a failed connection, since the calls that suffer from it just time out.
+func (c *Client) note(err rdkafka.Error) {
+	c.log.WithError(err).Debug("Kafka connection")
+	if err.Code() != rdkafka.ErrAllBrokersDown {
+		c.mu.Lock()
+		defer c.mu.Unlock()
+		// Without the timings at its end, the same failure reads the same each time.
+		c.trouble, _, _ = strings.Cut(err.Error(), " (after ")
+	}
+}
+
+func (c *Client) explain(err error) error {
+	var kind error
+	switch code(err) {
+	case rdkafka.ErrMsgSizeTooLarge, rdkafka.ErrRecordListTooLarge:
+		kind = ErrTooLarge
+	case rdkafka.ErrUnknownTopic, rdkafka.ErrUnknownTopicOrPart, rdkafka.ErrUnknownPartition, rdkafka.ErrUnknownTopicID:
+		kind = ErrNoTopic
+	case rdkafka.ErrTopicAlreadyExists:
+		kind = ErrTopicExists
+	case rdkafka.ErrTopicException, rdkafka.ErrInvalidPartitions, rdkafka.ErrInvalidReplicationFactor:
+		kind = ErrBadTopic
+	case rdkafka.ErrTimedOut, rdkafka.ErrTimedOutQueue, rdkafka.ErrMsgTimedOut, rdkafka.ErrTransport, rdkafka.ErrAllBrokersDown:
+		kind = ErrUnavailable
+	}
+	switch {
+	case kind == ErrUnavailable || errors.Is(err, context.DeadlineExceeded): //nolint:errorlint // kind is never wrapped
+		c.mu.Lock()
+		defer c.mu.Unlock()
+		if c.trouble == "" {
+			return fmt.Errorf("%w at %s", ErrUnavailable, c.cfg.Brokers)
+		}
+		return fmt.Errorf("%w at %s; the last failure was: %s", ErrUnavailable, c.cfg.Brokers, c.trouble)
+	case kind != nil:
+		return fmt.Errorf("%w: %v", kind, err) //nolint:errorlint // the library's errors are no part of the API
+	}
+	return err
+}
+
+func code(err error) rdkafka.ErrorCode {
+	e, _ := errors.AsType[rdkafka.Error](err)
+	return e.Code()
+}
+
+// millisLeft is the time until ctx's deadline, for the library's calls that take no context.
+func millisLeft(ctx context.Context) int {
+	deadline, _ := ctx.Deadline()
+	return max(1, int(time.Until(deadline).Milliseconds()))
+}

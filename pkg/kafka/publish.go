@@ -1,0 +1,117 @@
+package kafka
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	rdkafka "github.com/confluentinc/confluent-kafka-go/v2/kafka"
+
+	"github.com/ricstack/ricstack/pkg/retry"
+)
+
+// Publish sends records, creating their topics if need be, and returns nil once all in-sync replicas
+// have every one. Records for one partition arrive in the order given. After an error any of them may
+// have arrived all the same; [ErrTooLarge] and [ErrBadTopic] are the ones that trying again will not cure.
+//
+// Many records in one call, or many calls at once, share their round trips.
+func (c *Client) Publish(ctx context.Context, records ...Record) error {
+	ctx, cancel := context.WithTimeout(ctx, c.cfg.timeout())
+	defer cancel()
+	for pause := (retry.Backoff{Min: 20 * time.Millisecond, Max: time.Second}); ; {
+		for i, r := range records {
+			if i == 0 || r.Topic != records[i-1].Topic {
+				if err := c.EnsureTopics(ctx, r.Topic); err != nil {
+					return err
+				}
+			}
+		}
+		var homeless []Record
+		err := c.use(ctx, func(ctx context.Context, conn *conn) (err error) {
+			if homeless, err = c.send(ctx, conn, records); len(homeless) > 0 {
+				c.renew(conn) // it would remember for minutes that the topic is gone
+			}
+			return err
+		})
+		if err != nil || len(homeless) == 0 {
+			return err
+		}
+		for _, r := range homeless {
+			c.known.Delete(r.Topic)
+		}
+		if records = homeless; !pause.Wait(ctx, nil) {
+			return fmt.Errorf("%w: %s", ErrNoTopic, homeless[0].Topic)
+		}
+	}
+}
+
+// send returns the records whose topic has been deleted, and the first error of any other kind.
+func (c *Client) send(ctx context.Context, conn *conn, records []Record) (homeless []Record, failure error) {
+	// With room for every report, the library never waits for a caller that has given up.
+	reports := make(chan rdkafka.Event, len(records))
+	gone := map[int]bool{}
+	settle := func(i int, err error) {
+		switch {
+		case err == nil:
+		case errors.Is(c.explain(err), ErrNoTopic):
+			gone[i] = true
+		case failure == nil:
+			failure = fmt.Errorf("publish %d bytes to %s: %w", len(records[i].Value), records[i].Topic, err)
+		}
+	}
+	pending := 0
+	for i := 0; i < len(records) && failure == nil; i++ {
+		err := enqueue(ctx, conn.producer, toMessage(&records[i], i), reports)
+		if settle(i, err); err == nil {
+			pending++
+		}
+	}
+	for ; pending > 0; pending-- {
+		select {
+		case event := <-reports:
+			report := event.(*rdkafka.Message)
+			settle(report.Opaque.(int), report.TopicPartition.Error)
+		case <-ctx.Done():
+			return nil, ctx.Err()
+		}
+	}
+	for i, r := range records {
+		if gone[i] {
+			homeless = append(homeless, r)
+		}
+	}
+	return homeless, failure
+}
+
+// enqueue waits while the library's queue is full.
+func enqueue(ctx context.Context, producer *rdkafka.Producer, m *rdkafka.Message, reports chan rdkafka.Event) error {
+	for pause := (retry.Backoff{Min: time.Millisecond, Max: 50 * time.Millisecond}); ; {
+		if err := producer.Produce(m, reports); code(err) != rdkafka.ErrQueueFull {
+			return err
+		}
+		if !pause.Wait(ctx, nil) {
+			return ctx.Err()
+		}
+	}
+}
+
+func toMessage(r *Record, index int) *rdkafka.Message {
+	m := &rdkafka.Message{
+		TopicPartition: rdkafka.TopicPartition{Topic: &r.Topic, Partition: rdkafka.PartitionAny},
+		Key:            r.Key, Value: r.Value, Opaque: index,
+	}
+	for _, h := range r.Headers {
+		m.Headers = append(m.Headers, rdkafka.Header(h))
+	}
+	return m
+}
+
+func toRecord(m *rdkafka.Message) Record {
+	at := m.TopicPartition
+	r := Record{Topic: *at.Topic, Key: m.Key, Value: m.Value, Partition: at.Partition, Offset: int64(at.Offset), Time: m.Timestamp}
+	for _, h := range m.Headers {
+		r.Headers = append(r.Headers, Header(h))
+	}
+	return r
+}

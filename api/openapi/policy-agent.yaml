@@ -362,8 +362,7 @@ paths:
             $ref: '#/definitions/Problem'
       summary: Read the configuration file, with its passwords masked
       tags:
-      - v2
-      - v3
+      - v2 and v3
     put:
       description: A masked password keeps its value. A RIC that is left out loses
         its policies.
@@ -387,8 +386,7 @@ paths:
             $ref: '#/definitions/Problem'
       summary: Replace the configuration file
       tags:
-      - v2
-      - v3
+      - v2 and v3
   /a1-policy-management/v1/policies:
     get:
       parameters:
@@ -496,8 +494,7 @@ paths:
             $ref: '#/definitions/Problem'
       summary: Delete a policy
       tags:
-      - v2
-      - v3
+      - v2 and v3
     get:
       parameters:
       - description: the policy
@@ -746,8 +743,7 @@ paths:
             $ref: '#/definitions/Problem'
       summary: Delete a service and its policies
       tags:
-      - v2
-      - v3
+      - v2 and v3
   /a1-policy-management/v1/services/{id}/keepalive:
     put:
       parameters:
@@ -765,8 +761,7 @@ paths:
             $ref: '#/definitions/Problem'
       summary: Keep a service alive
       tags:
-      - v2
-      - v3
+      - v2 and v3
   /a1-policy-management/v1/status:
     get:
       responses:
@@ -776,8 +771,7 @@ paths:
             $ref: '#/definitions/StatusInfo'
       summary: Check that the agent is alive
       tags:
-      - v2
-      - v3
+      - v2 and v3
   /a1-policy/v2/configuration:
     get:
       responses:
@@ -791,8 +785,7 @@ paths:
             $ref: '#/definitions/Problem'
       summary: Read the configuration file, with its passwords masked
       tags:
-      - v2
-      - v3
+      - v2 and v3
     put:
       description: A masked password keeps its value. A RIC that is left out loses
         its policies.
@@ -816,8 +809,7 @@ paths:
             $ref: '#/definitions/Problem'
       summary: Replace the configuration file
       tags:
-      - v2
-      - v3
+      - v2 and v3
   /a1-policy/v2/policies:
     get:
       parameters:
@@ -919,8 +911,7 @@ paths:
             $ref: '#/definitions/Problem'
       summary: Delete a policy
       tags:
-      - v2
-      - v3
+      - v2 and v3
     get:
       parameters:
       - description: the policy
@@ -1156,8 +1147,7 @@ paths:
             $ref: '#/definitions/Problem'
       summary: Delete a service and its policies
       tags:
-      - v2
-      - v3
+      - v2 and v3
   /a1-policy/v2/services/{id}/keepalive:
     put:
       parameters:
@@ -1175,8 +1165,7 @@ paths:
             $ref: '#/definitions/Problem'
       summary: Keep a service alive
       tags:
-      - v2
-      - v3
+      - v2 and v3
   /a1-policy/v2/status:
     get:
       responses:
@@ -1186,8 +1175,7 @@ paths:
             $ref: '#/definitions/StatusInfo'
       summary: Check that the agent is alive
       tags:
-      - v2
-      - v3
+      - v2 and v3
   /policies:
     get:
       parameters:

@@ -88,14 +88,14 @@ type statusInfo struct {
 } // @name StatusInfo
 
 // @summary	Check that the agent is alive
-// @tags		v2,v3
+// @tags		v2 and v3
 // @success	200	{object}	statusInfo
 // @router		/a1-policy/v2/status [get]
 // @router		/a1-policy-management/v1/status [get]
 func (h shared) status(c call) error { return c.json(statusInfo{"success"}) }
 
 // @summary	Read the configuration file, with its passwords masked
-// @tags		v2,v3
+// @tags		v2 and v3
 // @success	200	{object}	object
 // @failure	404	{object}	httpapi.ProblemDetails
 // @router		/a1-policy/v2/configuration [get]
@@ -110,7 +110,7 @@ func (h shared) configuration(c call) error {
 
 // @summary		Replace the configuration file
 // @description	A masked password keeps its value. A RIC that is left out loses its policies.
-// @tags			v2,v3
+// @tags			v2 and v3
 // @param			body	body	object	true	"the whole file"
 // @success		200
 // @failure		400,404	{object}	httpapi.ProblemDetails
@@ -125,7 +125,7 @@ func (h shared) putConfiguration(c call) error {
 }
 
 // @summary	Delete a policy
-// @tags		v2,v3
+// @tags		v2 and v3
 // @param		id	path	string	true	"the policy"
 // @success	204
 // @failure	401,404,423,502	{object}	httpapi.ProblemDetails
@@ -136,7 +136,7 @@ func (h shared) deletePolicy(c call) error {
 }
 
 // @summary	Delete a service and its policies
-// @tags		v2,v3
+// @tags		v2 and v3
 // @param		id	path	string	true	"the service"
 // @success	204
 // @failure	401,404	{object}	httpapi.ProblemDetails
@@ -147,7 +147,7 @@ func (h shared) deleteService(c call) error {
 }
 
 // @summary	Keep a service alive
-// @tags		v2,v3
+// @tags		v2 and v3
 // @param		id	path	string	true	"the service"
 // @success	200
 // @failure	404	{object}	httpapi.ProblemDetails

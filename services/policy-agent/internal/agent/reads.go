@@ -72,7 +72,7 @@ func list[T any](ctx context.Context, a *Agent, q Query, read func(context.Conte
 		if err != nil {
 			return nil, err
 		}
-		all = append(some, all...)
+		all = append(some, all...) // usually there is one filter, and nothing is copied
 	}
 	// Stored policies are listed even while their RIC or their type is gone.
 	if len(all) == 0 {

@@ -50,7 +50,7 @@ func (h v1) policies(c call) error {
 	if err != nil {
 		return reworded(err, agent.ErrUnknownRIC, agent.ErrUnknownType)
 	}
-	return c.json(convert(policies, func(p agent.Policy) v1ListedPolicy { return v1ListedPolicy{v1Common(p), p.Service} }))
+	return httpapi.StreamList(c.Context, "", policies, func(p agent.Policy) v1ListedPolicy { return v1ListedPolicy{v1Common(p), p.Service} })
 }
 
 // @summary	List the ids of policies

@@ -24,7 +24,7 @@ type v2Policy struct {
 	NotifyURL string `json:"status_notification_uri,omitempty"`
 } // @name v2.PolicyInfo
 
-type v2Policies struct {
+type v2Policies struct { //nolint:unused // it describes a reply that is streamed
 	Policies []v2Policy `json:"policies"`
 } // @name v2.PolicyInfoList
 
@@ -138,5 +138,5 @@ func (h v2) policies(c call) error {
 	if err != nil {
 		return err
 	}
-	return c.json(v2Policies{convert(policies, toV2Policy)})
+	return httpapi.StreamList(c.Context, "policies", policies, toV2Policy)
 }

@@ -26,7 +26,7 @@ func main() {
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w (see %s --help)", err, cmd.CommandPath())
 	})
-	root.AddCommand(slices.Concat(stackCommands(), brokerCommands(), xappCommands(), pmCommands())...)
+	root.AddCommand(slices.Concat(stackCommands(), brokerCommands(), xappCommands(), pmCommands(), loopCommands())...)
 
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
 	context.AfterFunc(ctx, stop) // a second signal ends the process at once

@@ -10,5 +10,8 @@ var catalog = slices.Concat(
 	dataComponents,
 	routerComponents,
 	pmComponents,
+	loopComponents,
+	clampComponents,
+	e2Components,
 	xappComponents,
 )

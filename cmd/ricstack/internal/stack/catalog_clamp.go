@@ -1,0 +1,3 @@
+package stack
+
+var clampComponents []Component

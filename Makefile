@@ -26,7 +26,9 @@ FUZZTIME  ?= 30s
 build: ## put every binary in bin/
 	go build -tags nomsgpack -ldflags '$(LDFLAGS)' -o '$(BIN)/' ./cmd/ricstack $(SERVICES:%=./services/%) $(EXAMPLES:%=./%)
 
-demo: build ## follow a policy from the agent to an xApp, on a stack of its own
+# The demo does without the one daemon that takes minutes to compile, for Helm's sake.
+demo: ## follow messages through a stack of its own
+	$(MAKE) --no-print-directory build SERVICES='$(filter-out clamp-participant-k8s,$(SERVICES))'
 	$(BIN)/ricstack demo
 
 # -count=1, because the test cache knows nothing of the programs and servers that tests start.

@@ -17,7 +17,7 @@ import (
 	"github.com/ricstack/ricstack/cmd/ricstack/internal/stack"
 )
 
-var scenes = slices.Concat(a1Scenes, dataScenes, pmScenes, e2Scenes, loopScenes, clampScenes)
+var scenes = slices.Concat(a1Scenes, dataScenes, pmScenes, e2Scenes, clampScenes, loopScenes)
 
 // A scene is a short story. Later ones may build on what earlier ones left.
 type scene struct {

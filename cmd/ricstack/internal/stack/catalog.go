@@ -10,6 +10,7 @@ var catalog = slices.Concat(
 	dataComponents,
 	routerComponents,
 	pmComponents,
+	ranComponents,
 	loopComponents,
 	clampComponents,
 	e2Components,

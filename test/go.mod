@@ -3,11 +3,22 @@ module github.com/ricstack/ricstack/test
 go 1.26.0
 
 require (
+	github.com/nats-io/nats.go v1.56.0
 	github.com/oasdiff/yaml v0.1.3
 	github.com/ricstack/ricstack/pkg v0.0.0
 )
 
-require gopkg.in/yaml.v3 v3.0.1 // indirect
+require (
+	github.com/confluentinc/confluent-kafka-go/v2 v2.14.1 // indirect
+	github.com/klauspost/compress v1.20.5 // indirect
+	github.com/nats-io/nkeys v0.4.16 // indirect
+	github.com/nats-io/nuid v1.0.1 // indirect
+	github.com/pierrec/lz4/v4 v4.1.34 // indirect
+	github.com/twmb/franz-go v1.22.4 // indirect
+	github.com/twmb/franz-go/pkg/kfake v0.0.0-20260918054303-01f206a7e32c // indirect
+	github.com/twmb/franz-go/pkg/kmsg v1.15.2 // indirect
+	gopkg.in/yaml.v3 v3.0.1 // indirect
+)
 
 require (
 	github.com/KyleBanks/depth v1.2.1 // indirect

@@ -1,5 +1,9 @@
 package main
 
-import "github.com/spf13/cobra"
+import (
+	"github.com/spf13/cobra"
 
-func brokerCommands() []*cobra.Command { return nil }
+	"github.com/ricstack/ricstack/cmd/ricstack/internal/infra"
+)
+
+func brokerCommands() []*cobra.Command { return []*cobra.Command{infra.Command()} }

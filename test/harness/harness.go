@@ -18,11 +18,15 @@ import (
 
 	"github.com/ricstack/ricstack/pkg/await"
 	"github.com/ricstack/ricstack/pkg/child"
+	"github.com/ricstack/ricstack/pkg/kafka/kafkatest"
 	"github.com/ricstack/ricstack/pkg/realtest"
 )
 
 // Main runs a suite, and stops the servers that its tests shared.
-func Main(m *testing.M) { realtest.Main(m) }
+func Main(m *testing.M) {
+	defer kafkatest.Stop()
+	realtest.Main(m)
+}
 
 // Root returns the top folder of the repository.
 func Root() string {

@@ -48,17 +48,13 @@ type step struct {
 	run  func(context.Context) error
 }
 
-func listen(name string, base common, log *logrus.Logger) (*Daemon, error) {
-	listener, err := net.Listen("tcp", base.ListenAddr)
-	if err != nil {
-		return nil, fmt.Errorf("HTTP (LISTEN_ADDR): %w", err)
-	}
+func newDaemon(name string, base common, listener net.Listener, log *logrus.Logger) *Daemon {
 	d := &Daemon{Name: name, DataDir: base.Storage.DataDir, Log: log, listener: listener, stopping: make(chan struct{})}
 	d.health.prepared = make(chan struct{})
 	d.addMetrics()
 	d.HTTP = httpapi.NewServer(httpapi.Options{Log: log, Metrics: d.Metrics, Admit: d.health.admit})
 	d.addAdminRoutes()
-	return d, nil
+	return d
 }
 
 // Addr returns the host:port on which the daemon serves HTTP.

@@ -40,6 +40,14 @@ func (d *Daemon) Check(name string, check func(context.Context) error) {
 	d.health.checks = append(d.health.checks, step{name, check})
 }
 
+// Waive removes the conditions of readiness that have this name.
+func (d *Daemon) Waive(name string) {
+	d.health.checks = slices.DeleteFunc(d.health.checks, func(s step) bool { return s.name == name })
+}
+
+// Readiness returns what /readyz would now answer.
+func (d *Daemon) Readiness(ctx context.Context) Readiness { return d.health.readiness(ctx) }
+
 // health knows whether the daemon is ready, and if not, why.
 type health struct {
 	checks   []step

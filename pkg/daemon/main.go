@@ -16,6 +16,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"net"
 	"os"
 	"os/signal"
 	"syscall"
@@ -32,6 +33,8 @@ type Service[C any] struct {
 	OpenAPI string // the OpenAPI document, as YAML
 	Config  C      // the defaults
 	Setup   func(*Daemon, C) error
+	// Listen, if set, takes the place of Port: it opens the HTTP listener when LISTEN_ADDR is not given.
+	Listen func(C) (net.Listener, error)
 }
 
 // A Process is what a daemon takes from the operating system.
@@ -60,13 +63,18 @@ type common struct {
 // Main runs the service until SIGINT or SIGTERM, or else the command that the first argument names.
 // If that fails it exits with status 1, or with 2 for bad settings.
 func Main[C any](s Service[C], commands ...Command) {
+	MainFunc(s.Name, func(ctx context.Context, p Process) error { return s.dispatch(ctx, p, commands) })
+}
+
+// MainFunc is [Main] for a program that calls [Service.New] and [Daemon.Run] itself.
+func MainFunc(name string, run func(context.Context, Process) error) {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second signal ends the process at once
-	err := s.dispatch(ctx, Process{Args: os.Args[1:], Getenv: os.Getenv, Stdout: os.Stdout, Stderr: os.Stderr}, commands)
+	err := run(ctx, Process{Args: os.Args[1:], Getenv: os.Getenv, Stdout: os.Stdout, Stderr: os.Stderr})
 	if err == nil || errors.Is(err, pflag.ErrHelp) {
 		return
 	}
-	fmt.Fprintf(os.Stderr, "%s: %v\n", s.Name, err)
+	fmt.Fprintf(os.Stderr, "%s: %v\n", name, err)
 	status := 1
 	if errors.Is(err, ErrUsage) {
 		status = 2
@@ -100,16 +108,31 @@ func (s Service[C]) New(p Process) (*Daemon, error) {
 
 func (s Service[C]) setUp(p Process, u usage) (*Daemon, error) {
 	base := common{ListenAddr: fmt.Sprintf("127.0.0.1:%d", s.Port), Storage: storage{defaultDataDir}, LogLevel: logrus.InfoLevel}
+	if s.Listen != nil {
+		base.ListenAddr = ""
+	}
 	if _, err := u.parse(p, &base, &s.Config); err != nil {
 		return nil, err
 	}
-	d, err := listen(s.Name, base, newLogger(p.Stderr, base.LogLevel))
+	listener, err := s.listen(base.ListenAddr)
 	if err != nil {
 		return nil, err
 	}
+	d := newDaemon(s.Name, base, listener, newLogger(p.Stderr, base.LogLevel))
 	d.HTTP.ServeSwagger(s.Name, s.OpenAPI)
 	if err := s.Setup(d, s.Config); err != nil {
 		return nil, errors.Join(err, d.listener.Close(), d.undo(context.Background()))
 	}
 	return d, nil
+}
+
+func (s Service[C]) listen(addr string) (net.Listener, error) {
+	if addr == "" && s.Listen != nil {
+		return s.Listen(s.Config)
+	}
+	listener, err := net.Listen("tcp", addr)
+	if err != nil {
+		return nil, fmt.Errorf("HTTP (LISTEN_ADDR): %w", err)
+	}
+	return listener, nil
 }

@@ -3,7 +3,8 @@
 // A field takes part if it has an env tag. The first name in the tag is ours and also gives the flag
 // (LISTEN_ADDR becomes --listen-addr); later names are those of the component being replaced. A
 // flag wins over a variable, an empty variable counts as unset, and the value that the field
-// already holds is the default. Nested structs are searched too.
+// already holds is the default. Nested structs are searched too, and so is a field of an interface
+// type, which must be nil or hold a pointer to a struct.
 //
 //	type config struct {
 //		File string `env:"CONFIG_FILE,APP_FILEPATH" help:"the configuration file"`
@@ -86,6 +87,8 @@ func (s *Set) bind(v reflect.Value) {
 			s.fields = append(s.fields, f)
 		case info.IsExported() && value.Kind() == reflect.Struct:
 			s.bind(value)
+		case info.IsExported() && value.Kind() == reflect.Interface && !value.IsNil():
+			s.bind(value.Elem().Elem())
 		}
 	}
 	if validator, ok := v.Addr().Interface().(Validator); ok {

@@ -122,7 +122,7 @@ func Parse(text []byte) (*Descriptor, error) {
 
 func (d *Descriptor) readMessaging(doc *document) error {
 	for i, p := range doc.Messaging.Ports {
-		switch strings.ToLower(strings.ReplaceAll(p.Name, "-", "")) {
+		switch portKind(p.Name) {
 		case "http":
 			d.HTTPPort = int(p.Port)
 		case "rmrroute":
@@ -147,6 +147,9 @@ func (d *Descriptor) readMessaging(doc *document) error {
 	// Where a descriptor has both forms, O-RAN SC's manager goes by the older.
 	return d.readLists(*doc.RMR, "/rmr")
 }
+
+// portKind makes "rmr-data" and "rmrdata" the same.
+func portKind(name string) string { return strings.ToLower(strings.ReplaceAll(name, "-", "")) }
 
 // readLists takes the lists that p has, in place of any that were read before.
 func (d *Descriptor) readLists(p port, pointer string) error {
@@ -187,6 +190,17 @@ func distinctNames(ids []jsondoc.ID) []string {
 		}
 	}
 	return names
+}
+
+// DecodeControls stores the controls in v, and leaves v as it is if there are none.
+func (d *Descriptor) DecodeControls(v any) error {
+	if d.Controls == nil {
+		return nil
+	}
+	// Reading the whole document makes a fault's line and pointer those of the file.
+	return jsondoc.Decode(d.JSON, &struct {
+		Controls any `json:"controls"`
+	}{v})
 }
 
 // Type returns the message type that a name stands for in this descriptor: one of its private

@@ -1,6 +1,7 @@
 package descriptor_test
 
 import (
+	"slices"
 	"strings"
 	"testing"
 
@@ -131,4 +132,24 @@ func FuzzParse(f *testing.F) {
 			t.Errorf("the document that Parse kept reads as %+v, %v; want %+v", again, err, d)
 		}
 	})
+}
+
+func TestDeclareAddsOnlyWhatIsMissing(t *testing.T) {
+	for name, form := range forms {
+		d, _ := descriptor.Parse([]byte(form.text))
+		more, err := d.Declare([]rmr.Type{20010, 41000}, []rmr.Type{20012}, []int32{9})
+		if err != nil {
+			t.Fatalf("%s: %v", name, err)
+		}
+		want := form.want
+		want.Receives = append(slices.Clone(want.Receives), "A1_POLICY_REQ", "41000")
+		want.Sends = append(slices.Clone(want.Sends), "A1_POLICY_QUERY")
+		want.Policies = append(slices.Clone(want.Policies), 9)
+		if diff := cmp.Diff(want, *more, cmpopts.IgnoreFields(want, "JSON")); diff != "" {
+			t.Errorf("%s (-want +got):\n%s", name, diff)
+		}
+		if same, _ := more.Declare([]rmr.Type{41000}, nil, []int32{9}); same != more {
+			t.Errorf("%s: declaring again changed the descriptor", name)
+		}
+	}
 }

@@ -1,0 +1,85 @@
+package xapp_test
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"testing"
+
+	"github.com/ricstack/ricstack/pkg/a1"
+	"github.com/ricstack/ricstack/pkg/await"
+	"github.com/ricstack/ricstack/pkg/rmr"
+	"github.com/ricstack/ricstack/pkg/rmr/rmrtest"
+	"github.com/ricstack/ricstack/pkg/xapp"
+	"github.com/ricstack/ricstack/pkg/xapp/xapptest"
+)
+
+// limits handles the policies of type 7, and tells of each call.
+func limits(calls chan<- string) xapp.Spec {
+	return specOf(func(app *xapp.App) {
+		xapp.HandlePolicies(app, 7, func(_ context.Context, p xapp.Policy[struct{ Limit int64 }]) error {
+			calls <- fmt.Sprint(p.Operation, " ", p.ID, " ", p.Value.Limit)
+			switch p.Value.Limit {
+			case -1:
+				return errors.New("on purpose")
+			case -2:
+				panic("on purpose")
+			}
+			return nil
+		})
+	})
+}
+
+func TestPoliciesAreFetchedDecodedAndAnswered(t *testing.T) {
+	ric, calls := xapptest.NewRIC(t), make(chan string, 10)
+	ric.PutPolicy(7, "early", `{"limit": 9007199254740993}`)
+	x := ric.Start(limits(calls), nil)
+	want := func(status, wantStatus a1.HandlerStatus, wantCall string) {
+		t.Helper()
+		call := ""
+		if len(calls) > 0 {
+			call = <-calls
+		}
+		if status != wantStatus || call != wantCall {
+			t.Fatalf("got %q after the call %q, want %q after %q", status, call, wantStatus, wantCall)
+		}
+	}
+	want(x.PolicyStatus(7, "early"), a1.StatusOK, "CREATE early 9007199254740993")
+	want(x.PutPolicy(7, "p", `{"limit": 1}`), a1.StatusOK, "CREATE p 1")
+	want(x.PutPolicy(7, "p", `{"limit": 1}`), a1.StatusOK, "")
+	want(x.PutPolicy(7, "p", `{"limit": -1}`), a1.StatusError, "UPDATE p -1")
+	want(x.PutPolicy(7, "p", `{"limit": 1}`), a1.StatusOK, "UPDATE p 1")
+	want(x.PutPolicy(7, "p", `{"limit": -2}`), a1.StatusError, "UPDATE p -2")
+	want(x.PutPolicy(7, "p", `{"limit": "many"}`), a1.StatusError, "")
+	want(x.DeletePolicy(7, "p"), a1.StatusDeleted, "DELETE p 0")
+	x.AwaitDropped("xapp", "panic", 1)
+}
+
+func TestPoliciesWithARouteFileAndTheGoMediatorsForm(t *testing.T) {
+	mediator, calls := rmrtest.Listen(t, rmr.Config{}), make(chan string, 10)
+	routes := rmrtest.RouteFile(t, "rte|1|"+mediator.Addr())
+	x := xapptest.NewRIC(t).Launch(limits(calls), xapptest.Env{"XAPP_MANAGER_URL": "none", "RMR_RTG_SVC": "-1", "RMR_SEED_RT": routes, "XAPP_ID": "me"})
+	x.Await("/readyz", 503, "A1 policies", "no route")
+	rmrtest.WriteRoutes(t, routes, "rte|20012|"+mediator.Addr())
+	x.AwaitReady()
+	query := mediator.Next()
+	if q, err := a1.ParsePolicyQuery(query.Payload); err != nil || q.TypeID != 7 {
+		t.Fatalf("the query was %q", query.Payload)
+	}
+	for _, payload := range []string{
+		`not JSON`,
+		`{"operation": "CREATE", "policy_type_id": 8, "policy_instance_id": "another xApp's", "payload": {}}`,
+		`{"operation": "CREATE", "policy_type_id": "7", "policy_instance_id": "p", "payload": "{\"limit\":5}"}` + "\x00",
+	} {
+		mediator.MustReply(query, rmr.TypeA1PolicyRequest, payload)
+	}
+	const want = `{"policy_type_id":7,"policy_instance_id":"p","handler_id":"me","status":"OK"}`
+	if call, answer := await.Receive(t, calls), mediator.Next(); call != "CREATE p 5" || string(answer.Payload) != want {
+		t.Errorf("got the call %q and the answer %s", call, answer.Payload)
+	}
+	x.AwaitDropped("xapp", "bad_message", 1)
+	x.AwaitDropped("xapp", "no_handler", 1)
+	if n := len(x.Registrations()); n > 0 {
+		t.Errorf("%d registrations, with the manager turned off", n)
+	}
+}

@@ -34,6 +34,7 @@ type Daemon struct {
 	HTTP    *httpapi.Server
 
 	listener net.Listener
+	secure   []net.Listener
 	stopping chan struct{}
 	drops    *prometheus.CounterVec
 	health   health
@@ -112,12 +113,14 @@ func (d *Daemon) Run(ctx context.Context) error {
 		ErrorLog:          log.New(serverLog, "", 0),
 	}
 	closeUnusedOnShutdown(server)
-	failed := make(chan error, len(d.workers)+1)
-	go func() {
-		if err := server.Serve(d.listener); !errors.Is(err, http.ErrServerClosed) {
-			failed <- fmt.Errorf("serve HTTP: %w", err)
-		}
-	}()
+	failed := make(chan error, len(d.workers)+len(d.secure)+1)
+	for _, listener := range append(d.secure, d.listener) {
+		go func() {
+			if err := server.Serve(listener); !errors.Is(err, http.ErrServerClosed) {
+				failed <- fmt.Errorf("serve HTTP: %w", err)
+			}
+		}()
+	}
 	d.Log.WithFields(logrus.Fields{"addr": d.Addr(), "version": version.String()}).Info(d.Name + " is listening")
 
 	// Workers outlive ctx: the requests that are still being finished depend on them.

@@ -1,0 +1,120 @@
+package pm
+
+import (
+	"iter"
+	"strconv"
+	"time"
+)
+
+// Select appends to dst a report with each result that at least one of the filters selects, and
+// reports whether there was any. Its lists of counters hold only those that are left, in order of
+// first use.
+func (r *Report) Select(dst []byte, filters ...*Filter) (_ []byte, matched bool) {
+	var positions, used []int32
+	for in, s := range r.selections(filters) {
+		if !matched {
+			dst, matched = append(append(dst, r.text[:r.list.from]...), '['), true
+		}
+		if len(positions) < len(in.names) {
+			positions = make([]int32, len(in.names))
+		}
+		dst = append(r.openWith(dst, in.others), `"measTypes":{"sMeasTypesList":[`...)
+		for _, result := range s.results {
+			if positions[result.counter] == 0 {
+				used = append(used, result.counter)
+				positions[result.counter] = int32(len(used))
+				dst = append(append(dst, r.bytes(in.names[result.counter])...), ',')
+			}
+		}
+		dst = append(trimComma(dst), `]},"measValuesList":[`...)
+		from := 0
+		for i, o := range s.objects {
+			dst = append(r.openWith(dst, o.others), `"measResults":[`...)
+			for _, result := range s.results[from:s.ends[i]] {
+				dst = append(appendP(dst, int(positions[result.counter])), r.bytes(result.others)...)
+				dst = append(trimComma(dst), "},"...)
+			}
+			dst, from = append(trimComma(dst), "]},"...), s.ends[i]
+		}
+		dst = append(trimComma(dst), "]},"...)
+		for _, counter := range used {
+			positions[counter] = 0
+		}
+		used = used[:0]
+	}
+	if matched {
+		dst = append(append(trimComma(dst), ']'), r.text[r.list.to:r.length]...)
+	}
+	return dst, matched
+}
+
+// openWith opens an object with these members, for more to follow.
+func (r *Report) openWith(dst []byte, members span) []byte {
+	if dst = append(dst, '{'); members.to == 0 {
+		return dst
+	}
+	return append(append(dst, r.bytes(members)...), ',')
+}
+
+// A Row is one value, with all that identifies it.
+type Row struct {
+	Source     string
+	Start, End time.Time // in UTC; zero if the report does not say
+	Entity     string
+	InfoID     string
+	Object     string
+	Counter    string
+	Value      string
+	Suspect    bool
+}
+
+// Rows yields the values that at least one of the filters selects.
+func (r *Report) Rows(filters ...*Filter) iter.Seq[Row] {
+	return func(yield func(Row) bool) {
+		row := Row{Source: r.source, Start: epoch(r.startTime), End: epoch(r.lastTime), Entity: r.dn}
+		for in, s := range r.selections(filters) {
+			if row.InfoID = ""; len(in.id) > 2 && in.id[0] == '{' {
+				row.InfoID = member(in.id[1:len(in.id)-1], "sMeasInfoId", "iMeasInfoId")
+			}
+			from := 0
+			for i, o := range s.objects {
+				row.Object, row.Suspect = o.id, o.suspect
+				for _, result := range s.results[from:s.ends[i]] {
+					row.Counter = string(unquote(r.bytes(in.names[result.counter])))
+					row.Value = member(r.bytes(result.others), "sValue", "iValue", "rValue")
+					if !yield(row) {
+						return
+					}
+				}
+				from = s.ends[i]
+			}
+		}
+	}
+}
+
+func epoch(microseconds []byte) time.Time {
+	if n, err := strconv.ParseFloat(string(microseconds), 64); err == nil && n != 0 {
+		return time.UnixMicro(int64(n)).UTC()
+	}
+	return time.Time{}
+}
+
+// member returns the text of the first of the members that has one of the names. VES has a name
+// for each type of value.
+func member(members []byte, names ...string) string {
+	for c := (cursor{text: members}); c.pos < len(members); c.take(",") {
+		name := c.string()
+		c.take(":")
+		value := c.value()
+		for _, wanted := range names {
+			switch {
+			case string(name) != wanted:
+			case value[0] == '"' || value[0] == 'n':
+				return string(unquote(value))
+			default:
+				return string(value)
+			}
+		}
+	}
+	return ""
+}

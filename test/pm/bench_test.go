@@ -1,0 +1,144 @@
+package pm
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/ricstack/ricstack/pkg/pm"
+	"github.com/ricstack/ricstack/pkg/pm/pmgen"
+	"github.com/ricstack/ricstack/test/harness"
+)
+
+var noon = time.Date(2024, 5, 15, 12, 0, 0, 0, time.UTC)
+
+func must[T any](v T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return v
+}
+
+func generate(n pmgen.Node) []byte {
+	var text bytes.Buffer
+	n.Name, n.Start = "gNB-1", noon
+	must(0, n.Write(&text))
+	return text.Bytes()
+}
+
+// compare runs both in turn on one core, each rounds times per iteration, and returns their times.
+func compare(b *testing.B, rounds int, first, second func()) (took [2]time.Duration) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+	for b.Loop() {
+		for i, work := range []func(){first, second} {
+			runtime.GC() // so that neither pays for the other's garbage
+			began := time.Now()
+			for range rounds {
+				work()
+			}
+			took[i] += time.Since(began)
+		}
+	}
+	b.ReportMetric(0, "ns/op")
+	return took
+}
+
+func wantSpeedup(b *testing.B, target float64, size int, ours, baseline func()) {
+	rounds := max(1, 8<<20/size)
+	took := compare(b, rounds, ours, baseline)
+	megabytes, speedup := float64(size*rounds*b.N)/1e6, took[1].Seconds()/took[0].Seconds()
+	b.ReportMetric(megabytes/took[0].Seconds(), "MB/s")
+	b.ReportMetric(megabytes/took[1].Seconds(), "baseline-MB/s")
+	b.ReportMetric(speedup, "times-baseline")
+	if speedup < target {
+		b.Errorf("%.1f times the baseline, and the target is %.0f", speedup, target)
+	}
+}
+
+func BenchmarkConvert(b *testing.B) {
+	for _, node := range []pmgen.Node{{Size: 200e3}, {Size: 20e6}, {Size: 200e3, Lists: true}, {Size: 5e6, Lists: true}} {
+		b.Run(fmt.Sprintf("kB=%d/lists=%v", node.Size/1000, node.Lists), func(b *testing.B) {
+			text := generate(node)
+			wantSpeedup(b, 10, len(text), func() {
+				file := must(pm.Convert(bytes.NewReader(text), pm.Origin{}))
+				must(io.Copy(io.Discard, file.JSON(0)))
+				file.Close()
+			}, func() { must(plainConvert(text)) })
+		})
+	}
+}
+
+func BenchmarkConvertMemory(b *testing.B) {
+	path := filepath.Join(b.TempDir(), "large.xml")
+	file := must(os.Create(path))
+	must(0, pmgen.Node{Name: "gNB-1", Start: noon, Size: 500e6}.Write(file))
+	must(0, file.Close())
+	program, peak := harness.Program(b, "ricstack"), 0.0
+	b.SetBytes(500e6)
+	for b.Loop() {
+		// A child's peak starts from its parent's, so a shell stands between and forks the command.
+		cmd := exec.Command("sh", "-c", `"$0" pm convert "$1" >/dev/null; true`, program, path)
+		must(0, cmd.Run())
+		peak = max(peak, float64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss)/1024)
+	}
+	if b.ReportMetric(peak, "peak-MiB"); peak >= 64 {
+		b.Errorf("%.0f MiB, and the target is under 64", peak)
+	}
+}
+
+// fewCounters returns the filter of job i, which wants three counters of every cell.
+func fewCounters(i int) *pm.Filter {
+	class, names := "NRCellDU", []string{"RRU.PrbUsedDl", "DRB.UEThpDl", "TB.TotNbrDl"}
+	if i%2 == 1 {
+		class, names = "NRCellCU", []string{"RRC.ConnMean", "DRB.EstabAtt", "QF.EstabAttNbr"}
+	}
+	for k := range names {
+		names[k] += fmt.Sprintf(".%d", 1+i>>k%7)
+	}
+	return &pm.Filter{MeasTypeSpecs: []pm.TypeSpec{{Class: class, MeasTypes: names}}}
+}
+
+// serve is what pm-producer does for jobs that each have a topic of their own.
+func serve(text []byte, jobs ...*pm.Filter) {
+	report := must(pm.ParseReport(text))
+	for _, job := range jobs {
+		if _, matched := report.Select(nil, job); !matched {
+			panic("a job selected nothing")
+		}
+	}
+}
+
+func BenchmarkFilter(b *testing.B) {
+	for _, size := range []int64{200e3, 10e6} {
+		text := must(plainConvert(generate(pmgen.Node{Size: size})))[0]
+		for i, filter := range []*pm.Filter{fewCounters(0), {}} {
+			b.Run(fmt.Sprintf("kB=%d/everything=%v", len(text)/1000, i == 1), func(b *testing.B) {
+				wantSpeedup(b, 5, len(text), func() { serve(text, filter) }, func() { must(plainFilter(text, filter)) })
+			})
+		}
+	}
+}
+
+func BenchmarkHundredJobs(b *testing.B) {
+	var jobs []*pm.Filter
+	for i := range 100 {
+		jobs = append(jobs, fewCounters(i))
+	}
+	for _, size := range []int64{200e3, 10e6} {
+		text := must(plainConvert(generate(pmgen.Node{Size: size})))[0]
+		b.Run(fmt.Sprintf("kB=%d", len(text)/1000), func(b *testing.B) {
+			took := compare(b, max(1, 16<<20/len(text)), func() { serve(text, jobs[0]) }, func() { serve(text, jobs...) })
+			cost := took[1].Seconds() / took[0].Seconds()
+			if b.ReportMetric(cost, "times-one-job"); cost >= 10 {
+				b.Errorf("%.1f times one job, and the target is under 10", cost)
+			}
+		})
+	}
+}

@@ -1,5 +1,9 @@
 package main
 
-import "github.com/spf13/cobra"
+import (
+	"github.com/spf13/cobra"
 
-func pmCommands() []*cobra.Command { return nil }
+	"github.com/ricstack/ricstack/cmd/ricstack/internal/pmcmd"
+)
+
+func pmCommands() []*cobra.Command { return []*cobra.Command{pmcmd.Command()} }

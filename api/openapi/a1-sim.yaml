@@ -46,6 +46,15 @@ definitions:
         example: The policy type does not exist.
         type: string
     type: object
+  Topics:
+    properties:
+      request_topic:
+        example: kafkatopicreq
+        type: string
+      response_topic:
+        example: kafkatopicres
+        type: string
+    type: object
 info:
   contact: {}
   description: 'A process serves the operations under one tag: that of its A1_VERSION,
@@ -764,6 +773,52 @@ paths:
       - STD_2.0.0
       - STD_1.1.3
       - OSC_2.1.0
+  /dispatcheradmin/forcedelay:
+    post:
+      parameters:
+      - description: seconds; without it, there is no delay
+        in: query
+        maximum: 86400
+        minimum: 0
+        name: delay
+        type: number
+      produces:
+      - text/plain
+      responses:
+        "200":
+          description: OK
+          schema:
+            type: string
+        "400":
+          description: Bad Request
+          schema:
+            type: string
+      summary: Delay every request
+      tags:
+      - dispatcher
+  /dispatcheradmin/forceresponse:
+    post:
+      parameters:
+      - description: the status; without it, none is forced
+        in: query
+        maximum: 999
+        minimum: 200
+        name: code
+        type: integer
+      produces:
+      - text/plain
+      responses:
+        "200":
+          description: OK
+          schema:
+            type: string
+        "400":
+          description: Bad Request
+          schema:
+            type: string
+      summary: Answer every request with a status, until it is reset
+      tags:
+      - dispatcher
   /forcedelay:
     post:
       parameters:
@@ -951,6 +1006,144 @@ paths:
       tags:
       - STD_2.0.0
       - OSC_2.1.0
+  /policytypes/{type}/kafkadispatcher/{id}:
+    delete:
+      parameters:
+      - description: the type's id
+        in: path
+        name: type
+        required: true
+        type: string
+      - description: the policy's id
+        in: path
+        name: id
+        required: true
+        type: string
+      - description: the record's key
+        in: header
+        name: requestid
+        type: string
+      responses:
+        "200":
+          description: OK
+        "404":
+          description: Not Found
+          schema:
+            $ref: '#/definitions/Problem'
+        "408":
+          description: no answer came
+          schema:
+            $ref: '#/definitions/Problem'
+        "419":
+          description: the receiver refused, or Kafka failed
+          schema:
+            $ref: '#/definitions/Problem'
+      summary: Publish the deletion of a policy, and wait for the answer
+      tags:
+      - dispatcher
+    put:
+      parameters:
+      - description: the type's id
+        in: path
+        name: type
+        required: true
+        type: string
+      - description: the policy's id
+        in: path
+        name: id
+        required: true
+        type: string
+      - description: the record's key
+        in: header
+        name: requestid
+        type: string
+      - description: any value marks an update
+        in: header
+        name: updateoper
+        type: string
+      - description: the policy
+        in: body
+        name: body
+        required: true
+        schema:
+          type: object
+      responses:
+        "200":
+          description: OK
+        "400":
+          description: Bad Request
+          schema:
+            $ref: '#/definitions/Problem'
+        "404":
+          description: Not Found
+          schema:
+            $ref: '#/definitions/Problem'
+        "408":
+          description: no answer came
+          schema:
+            $ref: '#/definitions/Problem'
+        "419":
+          description: the receiver refused, or Kafka failed
+          schema:
+            $ref: '#/definitions/Problem'
+      summary: Publish the creation or update of a policy, and wait for the answer
+      tags:
+      - dispatcher
+  /policytypes/{type}/kafkadispatcher/{id}/status:
+    get:
+      parameters:
+      - description: the type's id
+        in: path
+        name: type
+        required: true
+        type: string
+      - description: the policy's id
+        in: path
+        name: id
+        required: true
+        type: string
+      - description: the record's key
+        in: header
+        name: requestid
+        type: string
+      responses:
+        "200":
+          description: OK
+        "404":
+          description: Not Found
+          schema:
+            $ref: '#/definitions/Problem'
+        "408":
+          description: no answer came
+          schema:
+            $ref: '#/definitions/Problem'
+        "419":
+          description: the receiver refused, or Kafka failed
+          schema:
+            $ref: '#/definitions/Problem'
+      summary: Publish a query for a policy's status, and wait for the answer
+      tags:
+      - dispatcher
+  /policytypetotopicmapping/{type}:
+    get:
+      parameters:
+      - description: the type's id
+        in: path
+        name: type
+        required: true
+        type: string
+      responses:
+        "200":
+          description: OK
+          schema:
+            $ref: '#/definitions/Topics'
+        "404":
+          description: Not Found
+          schema:
+            $ref: '#/definitions/Problem'
+      summary: Read a policy type's topics
+      tags:
+      - dispatcher
   /sendstatus:
     post:
       description: OSC 2.1.0 answers with the callback's status, STD 1.1.3 with 200

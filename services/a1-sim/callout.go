@@ -7,7 +7,7 @@ import (
 )
 
 var callout = daemon.Service[serving]{
-	Name: "a1-sim callout", Port: 9095, OpenAPI: openapi.A1Sim, Config: defaultServing,
+	Name: "a1-sim-callout", Port: 9095, OpenAPI: openapi.A1Sim, Config: defaultServing,
 	Summary: "The callout server takes a simulator's policies, and can be made to refuse or delay them.",
 	Setup:   func(d *daemon.Daemon, s serving) error { return s.serve(d, api.RegisterCallout) },
 }

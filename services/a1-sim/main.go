@@ -24,7 +24,7 @@ var simulator = daemon.Service[config]{
 	Config:  config{Version: ric.STD2, Serving: defaultServing},
 }
 
-func main() { daemon.Main(simulator, callout.As("callout")) }
+func main() { daemon.Main(simulator, callout.As("callout"), dispatcher.As("dispatcher")) }
 
 func setup(d *daemon.Daemon, cfg config) error {
 	client := peers.New(cfg.Peers)

@@ -45,7 +45,7 @@ type Options struct {
 	// RefusePlain, if set, is called for each request that did not come over TLS, whose connection
 	// is then closed without an answer.
 	RefusePlain func()
-	// Stopping is closed when the daemon begins to stop, which ends forced delays.
+	// Stopping is closed when the daemon begins to stop, which ends the requests that are waiting.
 	Stopping <-chan struct{}
 }
 

@@ -58,10 +58,10 @@ func (s callout) getPolicy(c call) error {
 //	@router		/a1policy/{id} [put]
 func (s callout) putPolicy(c call) error {
 	id := c.Param("id")
-	return reword(c.echo(s.policies.PutPolicy(c.work(), "", id, c.body, "")), id, wording{ric.ErrCorrupt, http.StatusBadRequest, corruptA1Policy, ""})
+	return reword(c.echo(s.policies.PutPolicy(c.work(), "", id, c.body, "")), id, corruptA1Policy)
 }
 
-const corruptA1Policy = "The a1policy is corrupt or missing."
+var corruptA1Policy = wording{ric.ErrCorrupt, http.StatusBadRequest, "The a1policy is corrupt or missing.", ""}
 
 // deletePolicy godoc
 //

@@ -13,7 +13,10 @@ import (
 
 const maxDelay = 24 * time.Hour
 
-var errForced = errors.New("this answer was forced through the admin API")
+var (
+	errForced   = errors.New("this answer was forced through the admin API")
+	errStopping = httpapi.Errorf(http.StatusServiceUnavailable, "the server is stopping")
+)
 
 // forced is the misbehaviour that a tester has asked for. Zero means none.
 type forced struct {
@@ -62,7 +65,7 @@ func (s *server) misbehave(once bool, problemOf func(status int) problem) handle
 			select {
 			case <-time.After(delay):
 			case <-s.Stopping:
-				return httpapi.Errorf(http.StatusServiceUnavailable, "the server is stopping")
+				return errStopping
 			}
 		}
 		code := s.forced.code.Load()

@@ -144,7 +144,7 @@ func (c call) anyJSON(title string) ([]byte, error) {
 		err = jsondoc.Check(body)
 	}
 	if err != nil {
-		return nil, problem{Title: title, Status: http.StatusBadRequest, Instance: c.Param("id")}.reply(http.StatusBadRequest, err)
+		return nil, problem{Title: title, Status: http.StatusBadRequest}.reply(http.StatusBadRequest, err)
 	}
 	return body, nil
 }

@@ -43,7 +43,7 @@ func (r *RIC) put(ctx context.Context, op *Operation, destination string) error 
 	if err != nil {
 		return err
 	}
-	if op.Body, err = object(op.Body); err != nil {
+	if op.Body, err = Object(op.Body); err != nil {
 		return err
 	}
 	if t.validate != nil {

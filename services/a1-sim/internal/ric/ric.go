@@ -111,8 +111,8 @@ func (r *RIC) Count() (types, policies int) {
 	return len(r.types), len(r.policies)
 }
 
-// object returns a body that must be a JSON object, as UTF-8.
-func object(body []byte) ([]byte, error) {
+// Object returns a body as UTF-8, or [ErrCorrupt] unless it is a JSON object.
+func Object(body []byte) ([]byte, error) {
 	body, err := textfile.ToUTF8(body)
 	if err == nil {
 		err = jsondoc.CheckObject(body)

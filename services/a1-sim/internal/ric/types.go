@@ -36,7 +36,7 @@ func (t *policyType) checkUnused(id string) error {
 // that offers one; each of its policies is refused. A status schema is never compiled, since those
 // of real types are not valid JSON Schema.
 func (r *RIC) PutType(id string, doc []byte) (created bool, err error) {
-	if doc, err = object(doc); err != nil {
+	if doc, err = Object(doc); err != nil {
 		return false, err
 	}
 	var members map[string]json.RawMessage

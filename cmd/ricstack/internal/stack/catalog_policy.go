@@ -1,8 +1,13 @@
 package stack
 
-import "fmt"
+import (
+	"fmt"
+	"strings"
+)
 
-var policyComponents = []Component{policyAgent}
+var policyComponents = []Component{a1Sim, policyAgent}
+
+var a1Sim = Component{Name: "a1-sim", Optional: true, Ports: []Port{{"http", 8086}}}
 
 var policyAgent = Component{
 	Name:  "policy-agent",
@@ -11,13 +16,18 @@ var policyAgent = Component{
 		return Env{"CONFIG_FILE": l.File("policy-agent.json"), "RIC_SUPERVISION_INTERVAL": "1s"}
 	},
 	Files: func(l Layout) map[string]string {
+		rics := []string{fmt.Sprintf(`{ "name": "ric1", "baseUrl": %q, "customAdapterClass": "OscA1Client", "managedElementIds": [] }`, l.URL("a1-mediator"))}
+		if l.Runs(a1Sim.Name) {
+			// The agent finds its dialect, which "--env a1-sim:A1_VERSION=…" may have changed.
+			rics = append(rics, fmt.Sprintf(`{ "name": "ric2", "baseUrl": %q, "managedElementIds": [] }`, l.URL(a1Sim.Name)))
+		}
 		return map[string]string{"policy-agent.json": fmt.Sprintf(`{
   "config": {
     "ric": [
-      { "name": "ric1", "baseUrl": %q, "customAdapterClass": "OscA1Client", "managedElementIds": [] }
+      %s
     ]
   }
 }
-`, l.URL("a1-mediator"))}
+`, strings.Join(rics, ",\n      "))}
 	},
 }

@@ -57,7 +57,7 @@ openapi: $(SWAG) ## generate api/openapi from the handlers' annotations
 	@set -e; for service in $(SERVICES); do \
 		dirs=services/$$service/internal/api; \
 		for name in $$(grep -rhE '^//[[:space:]]*@' $$dirs | grep -oE '[a-z0-9]+\.[A-Z]' | cut -d. -f1 | sort -u); do \
-			for dir in pkg/$$name services/$$service/internal/$$name; do if [ -d $$dir ]; then dirs=$$dirs,$$dir; fi; done; \
+			for dir in pkg/$$name pkg/*/$$name services/$$service/internal/$$name; do if [ -d $$dir ]; then dirs=$$dirs,$$dir; fi; done; \
 		done; \
 		$(SWAG) init --quiet --dir $$dirs --generalInfo api.go --outputTypes yaml --output .tools/openapi; \
 		mv .tools/openapi/swagger.yaml api/openapi/$$service.yaml; \

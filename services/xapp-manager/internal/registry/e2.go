@@ -1,0 +1,96 @@
+package registry
+
+import (
+	"context"
+	"slices"
+
+	"github.com/ricstack/ricstack/pkg/fault"
+	"github.com/ricstack/ricstack/pkg/rmr"
+)
+
+// Subscribe adds an endpoint to those that get a subscription's indications.
+func (r *Registry) Subscribe(ctx context.Context, id int32, endpoint string) error {
+	return r.change(ctx, func(s *State) error {
+		endpoints := []string{endpoint}
+		if old := s.Subscribers[id]; old != nil {
+			endpoints = append(endpoints, old.Endpoints...)
+		}
+		return s.setSubscribers(id, endpoints)
+	})
+}
+
+// SetSubscribers replaces the endpoints that get a subscription's indications.
+func (r *Registry) SetSubscribers(ctx context.Context, id int32, endpoints []string) error {
+	return r.change(ctx, func(s *State) error { return s.setSubscribers(id, endpoints) })
+}
+
+// Unsubscribe takes an endpoint from a subscription, and reports whether it was there.
+func (r *Registry) Unsubscribe(ctx context.Context, id int32, endpoint string) (found bool, err error) {
+	err = r.change(ctx, func(s *State) error {
+		found = s.unsubscribe(id, endpoint)
+		return nil
+	})
+	return found, err
+}
+
+func (s *State) setSubscribers(id int32, endpoints []string) error {
+	if id < 0 {
+		return fault.New(ErrInvalid, "a subscription id cannot be negative")
+	}
+	if len(endpoints) == 0 {
+		delete(s.Subscribers, id)
+		return nil
+	}
+	if err := room(s.Subscribers, id, maxSubscriptions, "E2 subscriptions"); err != nil {
+		return err
+	}
+	s.Subscribers[id] = &Subscribers{ID: id, Endpoints: slices.Compact(slices.Sorted(slices.Values(endpoints)))}
+	return nil
+}
+
+func (s *State) unsubscribe(id int32, endpoint string) (found bool) {
+	old := s.Subscribers[id]
+	if old == nil || !slices.Contains(old.Endpoints, endpoint) {
+		return false
+	}
+	_ = s.setSubscribers(id, without(old.Endpoints, endpoint)) // fewer always fit
+	return true
+}
+
+// PutTermination adds an E2 termination, or replaces its nodes. A node that another had is moved.
+func (r *Registry) PutTermination(ctx context.Context, t Termination) error {
+	if err := rmr.CheckAddr(t.Addr); err != nil {
+		return fault.New(ErrInvalid, "%w", err)
+	}
+	return r.change(ctx, func(s *State) error {
+		if err := room(s.Terminations, t.Addr, maxTerminations, "E2 terminations"); err != nil {
+			return err
+		}
+		for addr, other := range s.Terminations {
+			if kept := without(other.Nodes, t.Nodes...); len(kept) < len(other.Nodes) {
+				s.Terminations[addr] = &Termination{Addr: addr, Nodes: kept}
+			}
+		}
+		s.Terminations[t.Addr] = &t
+		return nil
+	})
+}
+
+// RemoveTermination forgets an E2 termination with its nodes. An unknown one is ignored.
+func (r *Registry) RemoveTermination(ctx context.Context, addr string) error {
+	if err := rmr.CheckAddr(addr); err != nil {
+		return fault.New(ErrInvalid, "%w", err)
+	}
+	return r.change(ctx, func(s *State) error {
+		delete(s.Terminations, addr)
+		return nil
+	})
+}
+
+func without(list []string, unwanted ...string) []string {
+	drop := make(map[string]bool, len(unwanted))
+	for _, name := range unwanted {
+		drop[name] = true
+	}
+	return slices.DeleteFunc(slices.Clone(list), func(name string) bool { return drop[name] })
+}

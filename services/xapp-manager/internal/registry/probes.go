@@ -1,0 +1,99 @@
+package registry
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"sync"
+	"time"
+)
+
+const (
+	// maxMisses in a row make an instance failed.
+	maxMisses = 3
+	// probeTimeout does not follow the interval, so that probing often fails no xApp that is merely slow.
+	probeTimeout = 3 * time.Second
+)
+
+// health is what the probes have shown of one registration.
+type health struct {
+	registered time.Time
+	misses     int
+	// servesLiveness is set once the HTTP probe has succeeded. Many xApps serve no HTTP at all, so
+	// until then only the RMR port counts.
+	servesLiveness bool
+	failure        error // of the last probe
+}
+
+// Run probes the instances, and forgets those that have long been dead, until ctx ends.
+func (r *Registry) Run(ctx context.Context) {
+	tick := time.NewTicker(r.opts.ProbeInterval)
+	defer tick.Stop()
+	seen := map[Key]*health{}
+	for {
+		r.probeAll(ctx, seen)
+		if ctx.Err() != nil {
+			return
+		}
+		deliveries := r.Deliveries()
+		r.observe(ctx, func(s *State) {
+			for key, h := range seen {
+				if in := s.Instances[key]; in != nil && in.Registered.Equal(h.registered) {
+					r.judge(s, in, h)
+				}
+			}
+			r.forgetProcesses(s, deliveries)
+		})
+		select {
+		case <-tick.C:
+		case <-ctx.Done():
+			return
+		}
+	}
+}
+
+func (r *Registry) probeAll(ctx context.Context, seen map[Key]*health) {
+	ctx, cancel := context.WithTimeout(ctx, probeTimeout)
+	defer cancel()
+	instances := r.state.Load().Instances
+	maps.DeleteFunc(seen, func(key Key, h *health) bool {
+		return instances[key] == nil || !instances[key].Registered.Equal(h.registered)
+	})
+	var wg sync.WaitGroup
+	for key, in := range instances {
+		if seen[key] == nil {
+			seen[key] = &health{registered: in.Registered}
+		}
+		h := seen[key]
+		wg.Go(func() { h.note(r.opts.XApps.Probe(ctx, in)) })
+	}
+	wg.Wait()
+}
+
+func (h *health) note(port, liveness error) {
+	h.servesLiveness = h.servesLiveness || liveness == nil
+	switch {
+	case port != nil:
+		h.failure = fmt.Errorf("its RMR port: %w", port)
+	case liveness != nil && h.servesLiveness:
+		h.failure = fmt.Errorf("its liveness probe: %w", liveness)
+	default:
+		h.failure, h.misses = nil, 0
+		return
+	}
+	h.misses++
+}
+
+func (r *Registry) judge(s *State, in *Instance, h *health) {
+	changed := *in
+	switch {
+	case in.Running() && h.misses >= maxMisses:
+		changed.FailedSince, changed.Failure = time.Now().UTC(), h.failure.Error()
+		s.Instances[in.Key] = &changed
+	case !in.Running() && h.failure == nil:
+		changed.FailedSince, changed.Failure = time.Time{}, ""
+		s.Instances[in.Key] = &changed
+	case !in.Running() && time.Since(in.FailedSince) >= r.opts.ForgetAfter:
+		s.remove(in)
+	}
+}

@@ -1,0 +1,61 @@
+package registry
+
+import (
+	"context"
+	"slices"
+	"time"
+)
+
+// Enlist adds a process that has asked for the table.
+func (r *Registry) Enlist(ctx context.Context, p Process) (err error) {
+	p.Since = time.Now().UTC()
+	r.observe(ctx, func(s *State) {
+		for id, earlier := range s.Processes {
+			if slices.Equal(earlier.addrs(), p.addrs()) { // it is back, maybe with another control port
+				delete(s.Processes, id)
+			}
+		}
+		if err = room(s.Processes, p.ID(), maxProcesses, "RMR processes"); err == nil {
+			s.Processes[p.ID()] = &p
+		}
+	})
+	return err
+}
+
+// Deliveries tells which processes have the current table.
+func (r *Registry) Deliveries() []Delivery { return r.opts.Pusher.Deliveries() }
+
+// audience returns the processes that have asked for the table, and the running xApps that have not
+// but whose descriptors name a port for it.
+func (s *State) audience() []Process {
+	var audience []Process
+	asked := map[string]bool{}
+	for _, p := range s.Processes {
+		audience = append(audience, *p)
+		for _, addr := range p.addrs() {
+			asked[addr] = true
+		}
+	}
+	for _, in := range s.sortedInstances() {
+		if in.Running() && in.Descriptor.RoutePort != 0 && !asked[in.RMR] {
+			audience = append(audience, in.listener())
+		}
+	}
+	return audience
+}
+
+// forgetProcesses drops those that have long been silent. A process never asks twice, so one
+// that routes still lead to is waited for however long it takes.
+func (r *Registry) forgetProcesses(s *State, deliveries []Delivery) {
+	for _, d := range deliveries {
+		p := s.Processes[d.ID()]
+		silent := d.Outcome == Unreachable || d.Outcome == NoAnswer // its port may be someone else's by now
+		if p == nil || *p != d.Process || !silent || time.Since(d.At) < r.opts.ForgetAfter {
+			continue
+		}
+		platform := slices.ContainsFunc(p.addrs(), func(addr string) bool { return addr == r.opts.A1Mediator || s.Terminations[addr] != nil })
+		if !platform && !s.registered(p.addrs()...) {
+			delete(s.Processes, d.ID())
+		}
+	}
+}

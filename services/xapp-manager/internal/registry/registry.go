@@ -1,0 +1,195 @@
+// Package registry has the xApp manager's rules: who may register, which routes follow, and when an
+// xApp counts as dead. Start with [New].
+package registry
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/sirupsen/logrus"
+
+	"github.com/ricstack/ricstack/pkg/fault"
+	"github.com/ricstack/ricstack/pkg/rmr"
+)
+
+// The kinds of refusal.
+var (
+	ErrInvalid  = errors.New("invalid")
+	ErrNotFound = errors.New("not found")
+	ErrFull     = errors.New("full")
+)
+
+// How many of each the manager keeps.
+const (
+	maxInstances     = 1024
+	maxProcesses     = 4096
+	maxTerminations  = 256
+	maxSubscriptions = 65536
+	maxWebhooks      = 256
+)
+
+// settleTime is how long a request waits for its routes to be in force at the processes that answer.
+const settleTime = 2 * time.Second
+
+// Settings are the rules' own.
+type Settings struct {
+	A1Mediator    string        `env:"A1_MEDIATOR_RMR_ADDR" help:"host:port at which xApps reach the A1 mediator's RMR port"`
+	ProbeInterval time.Duration `env:"XAPP_PROBE_INTERVAL" help:"how often each xApp is probed; three misses take it out of the routes"`
+	ForgetAfter   time.Duration `env:"XAPP_FORGET_AFTER" help:"how long a dead xApp stays listed, and is waited for"`
+}
+
+// Validate implements settings.Validator.
+func (s Settings) Validate() error {
+	if err := rmr.CheckAddr(s.A1Mediator); err != nil {
+		return fmt.Errorf("A1_MEDIATOR_RMR_ADDR: %w", err)
+	}
+	if s.ProbeInterval <= 0 || s.ForgetAfter <= 0 {
+		return errors.New("XAPP_PROBE_INTERVAL and XAPP_FORGET_AFTER must be above zero")
+	}
+	return nil
+}
+
+// A Store keeps the state across a crash.
+type Store interface {
+	Load(context.Context) (*State, error)
+	// Save turns the stored state, which is old, into next, all at once.
+	Save(ctx context.Context, old, next *State) error
+}
+
+// A Pusher keeps processes supplied with a table.
+type Pusher interface {
+	// Push replaces the table and the list of processes, and returns at once.
+	Push(*rmr.Table, []Process)
+	// Settle waits until each process has the table or has failed to take it, or until ctx ends.
+	Settle(context.Context)
+	Deliveries() []Delivery
+}
+
+// XApps are the calls to an xApp.
+type XApps interface {
+	// Descriptor fetches the named xApp's descriptor from an HTTP endpoint.
+	Descriptor(ctx context.Context, endpoint, path, name string) ([]byte, error)
+	// Probe returns an error for the RMR port, and one for the HTTP liveness probe.
+	Probe(ctx context.Context, in *Instance) (port, liveness error)
+}
+
+// A Notifier tells a webhook of a change, and returns at once. Later changes have higher versions.
+type Notifier interface {
+	Notify(hook *Webhook, version int64, event Event, changed *Instance)
+}
+
+// Options are what a [Registry] works with.
+type Options struct {
+	Settings
+	Store    Store
+	Pusher   Pusher
+	XApps    XApps
+	Notifier Notifier
+	Log      logrus.FieldLogger
+}
+
+// A Registry is safe for concurrent use once [Registry.Recover] has succeeded.
+type Registry struct {
+	opts  Options
+	state atomic.Pointer[State]
+
+	mu      sync.Mutex // held during a change
+	stored  *State     // behind state only while the store fails
+	version int64      // of the last notification
+}
+
+// New returns a registry on which Recover and then Run must be called.
+func New(opts Options) *Registry {
+	r := &Registry{opts: opts}
+	r.state.Store(NewState())
+	return r
+}
+
+// Recover loads the state. Processes never ask for a table twice, so each is sent one anew.
+func (r *Registry) Recover(ctx context.Context) error {
+	s, err := r.opts.Store.Load(ctx)
+	if err != nil {
+		return err
+	}
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.stored = s
+	r.state.Store(s)
+	r.opts.Pusher.Push(r.Routes(), s.audience())
+	return nil
+}
+
+// change applies a client's request. It takes effect only once it is stored.
+func (r *Registry) change(ctx context.Context, edit func(*State) error) error {
+	if err := r.commit(ctx, edit); err != nil {
+		return err
+	}
+	ctx, cancel := context.WithTimeout(ctx, settleTime)
+	defer cancel()
+	r.opts.Pusher.Settle(ctx)
+	return nil
+}
+
+func (r *Registry) commit(ctx context.Context, edit func(*State) error) error {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	next := r.state.Load().clone()
+	if err := edit(next); err != nil {
+		return err
+	}
+	if err := r.checkRoutes(next); err != nil {
+		return err
+	}
+	// A client that hangs up must not leave it open whether the change was stored.
+	if err := r.save(context.WithoutCancel(ctx), next); err != nil {
+		return err
+	}
+	r.adopt(next)
+	return nil
+}
+
+// observe applies what the manager has seen for itself. Routing must go on while the store is down,
+// so this takes effect in any case, and a later call stores it.
+func (r *Registry) observe(ctx context.Context, edit func(*State)) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	next, wasBehind := r.state.Load().clone(), !r.state.Load().equal(r.stored)
+	edit(next)
+	if err := r.save(ctx, next); err != nil && !wasBehind && ctx.Err() == nil {
+		r.opts.Log.WithError(err).Warn("a change is in force but not yet stored")
+	}
+	r.adopt(next)
+}
+
+// The methods below need r.mu.
+
+func (r *Registry) save(ctx context.Context, next *State) error {
+	if next.equal(r.stored) {
+		return nil
+	}
+	err := r.opts.Store.Save(ctx, r.stored, next)
+	if err == nil {
+		r.stored = next
+	}
+	return err
+}
+
+func (r *Registry) adopt(next *State) {
+	old := r.state.Swap(next)
+	if next.equal(old) {
+		return
+	}
+	r.opts.Pusher.Push(r.routes(next, (*Instance).Running), next.audience())
+	r.announce(old, next)
+}
+
+func room[K comparable, V any](in map[K]V, key K, limit int, what string) error {
+	if _, known := in[key]; !known && len(in) >= limit {
+		return fault.New(ErrFull, "there are already %d %s, which is the limit", limit, what)
+	}
+	return nil
+}

@@ -1,0 +1,121 @@
+package registry
+
+import (
+	"cmp"
+	"context"
+	"crypto/rand"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/ricstack/ricstack/pkg/fault"
+)
+
+// wanted maps what a webhook may ask for to the events that it then gets.
+var wanted = map[Event][]Event{
+	Deployed: {Deployed}, "created": {Deployed}, Undeployed: {Undeployed}, "deleted": {Undeployed},
+	Modified: {Modified}, Restarted: {Restarted}, "all": {Deployed, Undeployed, Modified, Restarted},
+}
+
+func (w Webhook) check() error {
+	if wanted[w.Event] == nil {
+		return fault.New(ErrInvalid, "/data/eventType: want one of %q", slices.Sorted(maps.Keys(wanted)))
+	}
+	return nil
+}
+
+// AddWebhook returns the id of the new webhook, or of the one that has the same URL and event.
+func (r *Registry) AddWebhook(ctx context.Context, w Webhook) (id string, err error) {
+	if err := w.check(); err != nil {
+		return "", err
+	}
+	err = r.commit(ctx, func(s *State) error {
+		w.ID = rand.Text()
+		for _, other := range s.Webhooks {
+			if other.URL == w.URL && other.Event == w.Event {
+				w.ID = other.ID
+			}
+		}
+		if err := room(s.Webhooks, w.ID, maxWebhooks, "webhooks"); err != nil {
+			return err
+		}
+		s.Webhooks[w.ID] = &w
+		return nil
+	})
+	return w.ID, err
+}
+
+// ReplaceWebhook changes the webhook that has w's id.
+func (r *Registry) ReplaceWebhook(ctx context.Context, w Webhook) error {
+	if err := w.check(); err != nil {
+		return err
+	}
+	return r.commit(ctx, func(s *State) error {
+		_, err := s.webhook(w.ID, ErrInvalid)
+		s.Webhooks[w.ID] = &w
+		return err
+	})
+}
+
+// RemoveWebhook deletes a webhook.
+func (r *Registry) RemoveWebhook(ctx context.Context, id string) error {
+	return r.commit(ctx, func(s *State) error {
+		_, err := s.webhook(id, ErrInvalid)
+		delete(s.Webhooks, id)
+		return err
+	})
+}
+
+// Webhook returns one webhook.
+func (r *Registry) Webhook(id string) (*Webhook, error) {
+	return r.state.Load().webhook(id, ErrNotFound)
+}
+
+// Webhooks returns them all, in the order of their ids.
+func (r *Registry) Webhooks() []*Webhook {
+	return slices.SortedFunc(maps.Values(r.state.Load().Webhooks), func(a, b *Webhook) int { return cmp.Compare(a.ID, b.ID) })
+}
+
+// webhook takes the kind of error, since the API calls an unknown id invalid in all but a read.
+func (s *State) webhook(id string, kind error) (*Webhook, error) {
+	if s.Webhooks[id] == nil {
+		return nil, fault.New(kind, "there is no subscription %.100q", id)
+	}
+	return s.Webhooks[id], nil
+}
+
+// announce logs what has happened to the instances, and tells the webhooks. It needs r.mu.
+func (r *Registry) announce(old, next *State) {
+	tell := func(event Event, in *Instance, what string) {
+		log := r.opts.Log.WithField("xapp", in.XApp).WithField("instance", in.Name).WithField("rmr_addr", in.RMR)
+		if event == Modified && !in.Running() {
+			log.WithField("error", in.Failure).Warn(what)
+		} else {
+			log.Info(what)
+		}
+		r.version = max(r.version+1, time.Now().UnixMilli()) // and so rises across a restart too
+		for _, hook := range next.Webhooks {
+			if slices.Contains(wanted[hook.Event], event) {
+				r.opts.Notifier.Notify(hook, r.version, event, in)
+			}
+		}
+	}
+	for key, in := range old.Instances {
+		if next.Instances[key] == nil {
+			tell(Undeployed, in, "xApp is no longer registered")
+		}
+	}
+	for key, in := range next.Instances {
+		switch was := old.Instances[key]; {
+		case was == in:
+		case was == nil:
+			tell(Deployed, in, "xApp has registered")
+		case !was.Registered.Equal(in.Registered):
+			tell(Restarted, in, "xApp has registered again")
+		case in.Running():
+			tell(Modified, in, "xApp answers again")
+		default:
+			tell(Modified, in, "xApp does not answer, and is taken out of the routes")
+		}
+	}
+}

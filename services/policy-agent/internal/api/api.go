@@ -14,11 +14,11 @@ import (
 	"errors"
 	"net/http"
 	"net/url"
-	"strings"
 
 	"github.com/gin-gonic/gin"
 	"github.com/sirupsen/logrus"
 
+	"github.com/ricstack/ricstack/pkg/authz"
 	"github.com/ricstack/ricstack/pkg/httpapi"
 	"github.com/ricstack/ricstack/pkg/sqldb"
 	"github.com/ricstack/ricstack/services/policy-agent/internal/agent"
@@ -89,10 +89,7 @@ func handle(h func(call) error) httpapi.Handler {
 		if err != nil {
 			return err
 		}
-		var token string
-		if scheme, rest, _ := strings.Cut(c.GetHeader("Authorization"), " "); strings.EqualFold(scheme, "Bearer") {
-			token = strings.TrimSpace(rest)
-		}
+		token := authz.BearerToken(c.GetHeader("Authorization"))
 		return h(call{c, agent.WithToken(c.Request.Context(), token), token, query})
 	}
 }

@@ -34,9 +34,9 @@ type Order struct {
 	Owner      string          `json:"job_owner" validate:"required"`
 	Definition json.RawMessage `json:"job_definition" swaggertype:"object" validate:"required"`
 	// ResultURI is where the data goes, for the types that are delivered over HTTP.
-	ResultURI string `json:"job_result_uri,omitempty"`
+	ResultURI string `json:"job_result_uri"`
 	// StatusURI hears when the job becomes enabled or disabled.
-	StatusURI string `json:"status_notification_uri,omitempty"`
+	StatusURI string `json:"status_notification_uri"`
 } // @name Order
 
 // A Job is an order as ICS hands it to a producer.

@@ -1,0 +1,51 @@
+package api
+
+import (
+	"cmp"
+	"net/url"
+
+	"github.com/gin-gonic/gin"
+
+	"github.com/ricstack/ricstack/pkg/httpapi"
+	"github.com/ricstack/ricstack/pkg/ics"
+	"github.com/ricstack/ricstack/services/ics/internal/coord"
+)
+
+// orderNames are what one API calls the members of a job.
+type orderNames struct {
+	typeID, owner, definition, resultURI, statusURI string
+}
+
+func (n orderNames) check(o ics.Order) error {
+	err := cmp.Or(present(n.typeID, o.TypeID != ""), present(n.owner, o.Owner != ""), object(n.definition, o.Definition))
+	// The result URI is the producer's to use, and may have any scheme.
+	if u, bad := url.Parse(o.ResultURI); o.ResultURI != "" && (bad != nil || u.Scheme == "" || u.Host == "") {
+		err = cmp.Or(err, badMember(n.resultURI, "want an absolute URI"))
+	}
+	if o.StatusURI != "" {
+		err = cmp.Or(err, callable(n.statusURI, o.StatusURI))
+	}
+	return err
+}
+
+func (h handlers) putOrder(c *gin.Context, id string, names orderNames, order ics.Order) error {
+	if err := names.check(order); err != nil {
+		return err
+	}
+	created, err := h.PutJob(c.Request.Context(), token(c), id, order)
+	return replyPut(c, created, err)
+}
+
+func (h handlers) listJobIDs(c *gin.Context, typeParameter string) error {
+	query, err := httpapi.Query(c)
+	if err != nil {
+		return err
+	}
+	ids, err := h.JobIDs(c.Request.Context(), coord.Filter{Type: optional(query, typeParameter), Owner: optional(query, "owner")})
+	return replyIDs(c, ids, err)
+}
+
+func (h handlers) listTypeIDs(c *gin.Context) error {
+	ids, err := h.TypeIDs(c.Request.Context())
+	return replyIDs(c, ids, err)
+}

@@ -1,0 +1,102 @@
+package coord
+
+import (
+	"context"
+
+	"github.com/ricstack/ricstack/pkg/ics"
+)
+
+// A Store is shared by all replicas. Each write is atomic, and durable when it returns. Text that the
+// store cannot hold is refused by writes with [ErrInvalid], and is simply not found by lookups.
+//
+// Calls that ICS owes to others are stored together with the change that causes them, so that a crash
+// loses none: stops, notices, due reports, and the briefing of a producer.
+type Store interface {
+	Counts(ctx context.Context) (Counts, error)
+
+	TypeIDs(ctx context.Context) ([]string, error)
+	Type(ctx context.Context, id string) (t ics.Type, found bool, err error)
+	// PutType and RemoveType leave a notice for every subscription. RemoveType also removes the jobs.
+	PutType(ctx context.Context, t ics.Type) (created bool, err error)
+	RemoveType(ctx context.Context, t ics.Type) error
+
+	Producers(ctx context.Context) ([]Producer, error)
+	Producer(ctx context.Context, id string) (p Producer, found bool, err error)
+	// PutProducer and RemoveProducer forget which jobs of the abandoned types the producer has
+	// accepted, and make reports on those jobs due.
+	PutProducer(ctx context.Context, p Producer, abandoned []string) error
+	RemoveProducer(ctx context.Context, id string, abandoned []string) error
+	// SetFailures, SetBriefed and SetAccepted do nothing if the producer has registered again.
+	SetFailures(ctx context.Context, p Producer, failures int) error
+	SetBriefed(ctx context.Context, p Producer) error
+	// SetAccepted makes a report due if an accepted job was last reported disabled.
+	SetAccepted(ctx context.Context, p Producer, jobID string, accepted bool) (reportDue bool, err error)
+	// Acceptances maps each producer that has accepted the job to the epoch in which it last did.
+	Acceptances(ctx context.Context, jobID string) (map[string]int64, error)
+
+	JobIDs(ctx context.Context, f Filter) ([]string, error)
+	Job(ctx context.Context, id string) (j Job, found bool, err error)
+	// Jobs returns pointers, so that a long list is cheap to grow.
+	Jobs(ctx context.Context, typeID string) ([]*Job, error)
+	// UnacceptedJobIDs returns the type's jobs that the producer has not accepted since it last registered.
+	UnacceptedJobIDs(ctx context.Context, p Producer, typeID string) ([]string, error)
+	// Revision changes with every write to a job of the type.
+	Revision(ctx context.Context, typeID string) (int64, error)
+	// PutJob forgets who has accepted the job, and fails with [ErrNotFound] if the type is gone.
+	// oldType is the type that the job has had. It and RemoveJob leave a stop for each of stopAt.
+	PutJob(ctx context.Context, j Job, oldType string, stopAt []Producer) error
+	RemoveJob(ctx context.Context, j Job, stopAt []Producer) error
+
+	// Stops returns the ids of the jobs that the producer has yet to be told to stop.
+	Stops(ctx context.Context, producerID string) ([]string, error)
+	HasStop(ctx context.Context, producerID, jobID string) (bool, error)
+	RemoveStop(ctx context.Context, producerID, jobID string) error
+	ProducersWithStops(ctx context.Context) ([]string, error)
+
+	// ReviewReports makes a report due on each job of the types whose status is not the reported one.
+	ReviewReports(ctx context.Context, typeIDs []string) error
+	DueReports(ctx context.Context) (jobIDs []string, err error)
+	Report(ctx context.Context, jobID string) (r Report, found bool, err error)
+	// SetReported records that the consumer knows r.Enabled, as of the r.Due occasions.
+	SetReported(ctx context.Context, jobID string, r Report) error
+
+	SubscriptionIDs(ctx context.Context, owner *string) ([]string, error)
+	Subscription(ctx context.Context, id string) (s Subscription, found bool, err error)
+	PutSubscription(ctx context.Context, s Subscription) (created bool, err error)
+	// RemoveSubscription returns how many notices it has thereby dropped.
+	RemoveSubscription(ctx context.Context, id string) (notices int, err error)
+	SubscriptionsWithNotices(ctx context.Context) ([]string, error)
+	NextNotice(ctx context.Context, subscriptionID string) (n Notice, found bool, err error)
+	RemoveNotice(ctx context.Context, n Notice) error
+}
+
+// Locks exclude all replicas. The context that comes with a lock ends if the lock is lost.
+type Locks interface {
+	Lock(ctx context.Context, name string) (held context.Context, unlock func(), err error)
+	// TryLock returns a nil unlock if another replica has the lock.
+	TryLock(ctx context.Context, name string) (held context.Context, unlock func(), err error)
+}
+
+// Peers are the producers and consumers that ICS calls. Each method makes one attempt.
+type Peers interface {
+	// Answered reports whether an error is the peer's refusal, as opposed to its silence.
+	Answered(err error) bool
+
+	Check(ctx context.Context, p Producer) error
+	StartJob(ctx context.Context, p Producer, j Job) error
+	StopJob(ctx context.Context, p Producer, jobID string) error
+	ReportStatus(ctx context.Context, url string, enabled bool) error
+	Notify(ctx context.Context, n Notice) error
+}
+
+// An Intent is what a caller wants to do with a job.
+type Intent string
+
+// The intents that authorization tells apart. A delete is a write.
+const (
+	Read  Intent = "READ"
+	Write Intent = "WRITE"
+)
+
+// An Authorizer returns an [ErrDenied] unless the holder of the token may go ahead.
+type Authorizer func(ctx context.Context, token string, intent Intent, j Job) error

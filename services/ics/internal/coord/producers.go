@@ -1,0 +1,116 @@
+package coord
+
+import (
+	"context"
+	"fmt"
+	"hash/fnv"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/ricstack/ricstack/pkg/ics"
+)
+
+// Producers lists the producers that support a type, or all of them for nil.
+func (c *Coordinator) Producers(ctx context.Context, typeID *string) ([]Producer, error) {
+	all, err := c.store.Producers(ctx)
+	return slices.DeleteFunc(all, func(p Producer) bool { return typeID != nil && !p.Supports(*typeID) }), err
+}
+
+// ProducerIDs returns the producers' ids, and never nil.
+func ProducerIDs(producers []Producer) []string {
+	ids := make([]string, len(producers))
+	for i, p := range producers {
+		ids[i] = p.ID
+	}
+	return ids
+}
+
+// Producer returns one producer.
+func (c *Coordinator) Producer(ctx context.Context, id string) (Producer, error) {
+	return lookUp(ctx, "producer", id, c.store.Producer)
+}
+
+// PutProducer registers a producer, and sends it all its jobs in the background. The jobs that it had
+// accepted before stay enabled unless it now fails to take them.
+func (c *Coordinator) PutProducer(ctx context.Context, id string, r ics.Registration) (created bool, err error) {
+	p := Producer{ID: id, Registration: r, Epoch: rand.Int64()}
+	err = c.withCatalog(ctx, func(ctx context.Context) error {
+		for _, typeID := range p.Types {
+			if _, err := c.Type(ctx, typeID); err != nil {
+				return err
+			}
+		}
+		old, exists, err := c.store.Producer(ctx, id)
+		if err != nil {
+			return err
+		}
+		abandoned, err := c.typesOf(ctx, old)
+		if err != nil {
+			return err
+		}
+		abandoned = slices.DeleteFunc(abandoned, p.Supports)
+		if err := c.store.PutProducer(ctx, p, abandoned); err != nil {
+			return err
+		}
+		if created = !exists; len(abandoned) > 0 {
+			c.sendReports()
+		}
+		c.brief(p)
+		return nil
+	})
+	return created, err
+}
+
+// DeleteProducer removes a producer, and keeps its types and jobs.
+func (c *Coordinator) DeleteProducer(ctx context.Context, id string) error {
+	return c.withCatalog(ctx, func(ctx context.Context) error {
+		p, err := c.Producer(ctx, id)
+		if err != nil {
+			return err
+		}
+		return c.removeProducer(ctx, p)
+	})
+}
+
+// removeProducer needs the catalog's lock.
+func (c *Coordinator) removeProducer(ctx context.Context, p Producer) error {
+	types, err := c.typesOf(ctx, p)
+	if err != nil {
+		return err
+	}
+	defer c.sendReports()
+	return c.store.RemoveProducer(ctx, p.ID, types)
+}
+
+// JobsRevision returns a number that changes whenever what [Coordinator.JobsOf] returns does.
+func (c *Coordinator) JobsRevision(ctx context.Context, p Producer) (uint64, error) {
+	types, err := c.typesOf(ctx, p)
+	if err != nil {
+		return 0, err
+	}
+	hash := fnv.New64a()
+	for _, typeID := range types {
+		revision, err := c.store.Revision(ctx, typeID)
+		if err != nil {
+			return 0, err
+		}
+		fmt.Fprintf(hash, "%q%d", typeID, revision)
+	}
+	return hash.Sum64(), nil
+}
+
+// JobsOf returns the jobs that a producer supports.
+func (c *Coordinator) JobsOf(ctx context.Context, p Producer) (all []*Job, err error) {
+	types, err := c.typesOf(ctx, p)
+	if err != nil {
+		return nil, err
+	}
+	for _, typeID := range types {
+		jobs, err := c.store.Jobs(ctx, typeID)
+		if err != nil {
+			return nil, err
+		}
+		all = append(all, jobs...)
+	}
+	return all, nil
+}

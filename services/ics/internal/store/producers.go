@@ -1,0 +1,107 @@
+package store
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"slices"
+
+	"github.com/ricstack/ricstack/pkg/sqldb"
+	"github.com/ricstack/ricstack/services/ics/internal/coord"
+)
+
+const selectProducers = `SELECT id, types, job_url, supervision_url, epoch, briefed, failures FROM ics_producers`
+
+func scanProducer(row sqldb.Row) (p coord.Producer, err error) {
+	var types []byte
+	if err = row.Scan(&p.ID, &types, &p.JobURL, &p.SupervisionURL, &p.Epoch, &p.Briefed, &p.Failures); err == nil {
+		err = json.Unmarshal(types, &p.Types)
+	}
+	return p, err
+}
+
+func (s *Store) Producers(ctx context.Context) ([]coord.Producer, error) {
+	all, err := sqldb.All(s.db.Read(ctx), scanProducer, selectProducers)
+	slices.SortFunc(all, func(a, b coord.Producer) int { return cmp.Compare(a.ID, b.ID) })
+	return all, err
+}
+
+func (s *Store) Producer(ctx context.Context, id string) (coord.Producer, bool, error) {
+	return byKey(ctx, s, scanProducer, selectProducers+` WHERE id = $1`, id)
+}
+
+// abandon locks the jobs before their acceptances, as a job's write does.
+func abandon(producerID string, typeIDs []string) (statements []statement) {
+	for _, typeID := range typeIDs {
+		statements = append(statements, sql(makeReportsDue+`type = $1`, typeID),
+			sql(`DELETE FROM ics_acceptances WHERE producer = $1 AND job IN (SELECT id FROM ics_jobs WHERE type = $2)`, producerID, typeID))
+	}
+	return statements
+}
+
+func (s *Store) PutProducer(ctx context.Context, p coord.Producer, abandoned []string) error {
+	types, err := json.Marshal(p.Types)
+	if err := cmp.Or(err, checkKey("producer's id", p.ID), checkText("job URL", p.JobURL), checkText("supervision URL", p.SupervisionURL)); err != nil {
+		return err
+	}
+	return s.write(ctx, append(abandon(p.ID, abandoned),
+		sql(`INSERT INTO ics_producers (id, types, job_url, supervision_url, epoch, briefed, failures) VALUES ($1, $2, $3, $4, $5, FALSE, 0)
+			ON CONFLICT (id) DO UPDATE SET types = $2, job_url = $3, supervision_url = $4, epoch = $5, briefed = FALSE, failures = 0`,
+			p.ID, string(types), p.JobURL, p.SupervisionURL, p.Epoch))...)
+}
+
+func (s *Store) RemoveProducer(ctx context.Context, id string, abandoned []string) error {
+	return s.write(ctx, append(abandon(id, abandoned), sql(`DELETE FROM ics_producers WHERE id = $1`, id))...)
+}
+
+func (s *Store) SetFailures(ctx context.Context, p coord.Producer, failures int) error {
+	return s.write(ctx, sql(`UPDATE ics_producers SET failures = $3 WHERE id = $1 AND epoch = $2`, p.ID, p.Epoch, failures))
+}
+
+func (s *Store) SetBriefed(ctx context.Context, p coord.Producer) error {
+	return s.write(ctx, sql(`UPDATE ics_producers SET briefed = TRUE WHERE id = $1 AND epoch = $2`, p.ID, p.Epoch))
+}
+
+func (s *Store) SetAccepted(ctx context.Context, p coord.Producer, jobID string, accepted bool) (reportDue bool, err error) {
+	if !accepted {
+		return false, s.write(ctx, sql(`DELETE FROM ics_acceptances WHERE job = $1
+			AND producer = (SELECT id FROM ics_producers WHERE id = $2 AND epoch = $3)`, jobID, p.ID, p.Epoch))
+	}
+	err = s.db.Write(ctx, func(tx sqldb.Tx) error {
+		due, err := tx.Exec(makeReportsDue+`id = $1 AND (reports_due > 0 OR NOT reported)`, jobID)
+		if reportDue = due > 0; err != nil {
+			return err
+		}
+		return run(tx, sql(`INSERT INTO ics_acceptances (job, producer, epoch) SELECT j.id, p.id, p.epoch FROM ics_jobs j, ics_producers p
+			WHERE j.id = $1 AND p.id = $2 AND p.epoch = $3 ON CONFLICT (job, producer) DO UPDATE SET epoch = $3`, jobID, p.ID, p.Epoch))
+	})
+	return reportDue, err
+}
+
+func (s *Store) Acceptances(ctx context.Context, jobID string) (map[string]int64, error) {
+	epochs := map[string]int64{}
+	return epochs, s.db.Read(ctx).Each(func(row sqldb.Row) error {
+		var producer string
+		var epoch int64
+		err := row.Scan(&producer, &epoch)
+		epochs[producer] = epoch
+		return err
+	}, `SELECT producer, epoch FROM ics_acceptances WHERE job = $1`, jobID)
+}
+
+func (s *Store) Stops(ctx context.Context, producerID string) ([]string, error) {
+	return s.ids(ctx, `SELECT job FROM ics_stops WHERE producer = $1`, producerID)
+}
+
+func (s *Store) HasStop(ctx context.Context, producerID, jobID string) (bool, error) {
+	ids, err := s.ids(ctx, `SELECT job FROM ics_stops WHERE producer = $1 AND job = $2`, producerID, jobID)
+	return len(ids) > 0, err
+}
+
+func (s *Store) RemoveStop(ctx context.Context, producerID, jobID string) error {
+	return s.write(ctx, sql(`DELETE FROM ics_stops WHERE producer = $1 AND job = $2`, producerID, jobID))
+}
+
+func (s *Store) ProducersWithStops(ctx context.Context) ([]string, error) {
+	return s.ids(ctx, `SELECT id FROM ics_producers WHERE EXISTS (SELECT 1 FROM ics_stops WHERE producer = ics_producers.id)`)
+}

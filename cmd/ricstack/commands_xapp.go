@@ -1,5 +1,9 @@
 package main
 
-import "github.com/spf13/cobra"
+import (
+	"github.com/spf13/cobra"
 
-func xappCommands() []*cobra.Command { return nil }
+	"github.com/ricstack/ricstack/cmd/ricstack/internal/newcmd"
+)
+
+func xappCommands() []*cobra.Command { return []*cobra.Command{newcmd.Command()} }

@@ -68,7 +68,7 @@ func (c *Client) Consumer(sub Subscription) *Consumer {
 // Ready returns nil once no record published from now on will be missed, and until then the reason.
 // For a group that holds even if the process crashes. It does not wait.
 func (c *Consumer) Ready(context.Context) error {
-	if c.isReady() {
+	if isClosed(c.ready) {
 		return nil
 	}
 	c.mu.Lock()
@@ -83,15 +83,6 @@ func (c *Consumer) WaitReady(ctx context.Context) error {
 	case <-ctx.Done():
 	}
 	return c.Ready(ctx)
-}
-
-func (c *Consumer) isReady() bool {
-	select {
-	case <-c.ready:
-		return true
-	default:
-		return false
-	}
 }
 
 // Done commits each record together with all before it in its partition; see [Subscription.DeferCommit].
@@ -122,7 +113,7 @@ func (c *Consumer) Run(ctx context.Context, handle Handler) {
 		r.close()
 	}()
 	for ctx.Err() == nil {
-		records, err := r.poll(cmp.Or(max(c.sub.MaxBatch, 0), defaultMaxBatch))
+		records, err := r.poll(cmp.Or(max(c.sub.MaxBatch, 0), defaultMaxBatch), maxBatchBytes)
 		if len(records) > 0 {
 			if !c.persist(ctx, "records not handled; trying again", func() error { return handle(work, records) }) {
 				return
@@ -219,7 +210,7 @@ func (c *Consumer) assign(_ context.Context, r *reader, ends []rdkafka.TopicPart
 func (c *Consumer) join(ctx context.Context, r *reader, ends []rdkafka.TopicPartition) error {
 	var err error
 	if !c.sub.FromStart {
-		if err = r.pin(ctx, ends); err != nil && !groupInUse(err) {
+		if _, err = r.pin(ctx, ends); err != nil && !groupInUse(err) {
 			return err
 		}
 	}
@@ -229,14 +220,14 @@ func (c *Consumer) join(ctx context.Context, r *reader, ends []rdkafka.TopicPart
 		if _, assigned := event.(rdkafka.AssignedPartitions); !assigned {
 			r.discard() // whoever gets these partitions next reads the batch again
 		} else if !pinned {
-			refusal = r.pin(ctx, ends)
+			_, refusal = r.pin(ctx, ends)
 			pinned = refusal == nil
 		}
 		return nil
 	})
 	// The callback runs within poll, which then returns, so no record is lost to this loop.
 	for err == nil && !pinned {
-		_, err = r.poll(1)
+		_, err = r.poll(1, maxBatchBytes)
 		err = cmp.Or(err, refusal, ctx.Err())
 	}
 	if err == nil {

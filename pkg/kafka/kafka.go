@@ -26,6 +26,7 @@ var (
 	ErrBadTopic    = errors.New("kafka: not a valid topic")
 	ErrNoTopic     = errors.New("kafka: no such topic")
 	ErrTopicExists = errors.New("kafka: the topic exists")
+	ErrDenied      = errors.New("kafka: the brokers do not allow it")
 	ErrClosed      = errors.New("kafka: the client is closed")
 )
 
@@ -228,7 +229,12 @@ func (c *Client) explain(err error) error {
 		kind = ErrTopicExists
 	case rdkafka.ErrTopicException, rdkafka.ErrInvalidPartitions, rdkafka.ErrInvalidReplicationFactor:
 		kind = ErrBadTopic
-	case rdkafka.ErrTimedOut, rdkafka.ErrTimedOutQueue, rdkafka.ErrMsgTimedOut, rdkafka.ErrTransport, rdkafka.ErrAllBrokersDown:
+	case rdkafka.ErrTopicAuthorizationFailed, rdkafka.ErrGroupAuthorizationFailed, rdkafka.ErrClusterAuthorizationFailed,
+		rdkafka.ErrTopicDeletionDisabled, rdkafka.ErrPolicyViolation:
+		kind = ErrDenied
+	case rdkafka.ErrTimedOut, rdkafka.ErrTimedOutQueue, rdkafka.ErrMsgTimedOut, rdkafka.ErrTransport, rdkafka.ErrAllBrokersDown,
+		rdkafka.ErrWaitCoord, rdkafka.ErrCoordinatorNotAvailable, rdkafka.ErrCoordinatorLoadInProgress, rdkafka.ErrNotCoordinator,
+		rdkafka.ErrLeaderNotAvailable, rdkafka.ErrNotLeaderForPartition, rdkafka.ErrRequestTimedOut:
 		kind = ErrUnavailable
 	}
 	switch {

@@ -1,6 +1,7 @@
 package kafka
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -17,6 +18,12 @@ import (
 //
 // Many records in one call, or many calls at once, share their round trips.
 func (c *Client) Publish(ctx context.Context, records ...Record) error {
+	limit := cmp.Or(c.cfg.MaxMessageBytes, DefaultMaxMessageBytes)
+	for _, r := range records {
+		if r.size() > limit {
+			return fmt.Errorf("%w: %d bytes for %s, and the limit is %d (KAFKA_MAX_MESSAGE_BYTES)", ErrTooLarge, len(r.Value), r.Topic, limit)
+		}
+	}
 	ctx, cancel := context.WithTimeout(ctx, c.cfg.timeout())
 	defer cancel()
 	for pause := (retry.Backoff{Min: 20 * time.Millisecond, Max: time.Second}); ; {

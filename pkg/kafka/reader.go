@@ -61,8 +61,8 @@ func (c *Client) newReader(group string, autoCommit bool) (*reader, error) {
 
 // poll waits briefly for a record, and returns it with those that are waiting behind it. Errors that
 // the library recovers from by itself are only noted.
-func (r *reader) poll(limit int) (records []Record, err error) {
-	for wait := pollSlice; len(r.batch) < limit && r.bytes < maxBatchBytes && err == nil; wait = 0 {
+func (r *reader) poll(limit, bytes int) (records []Record, err error) {
+	for wait := pollSlice; len(r.batch) < limit && r.bytes < bytes && err == nil; wait = 0 {
 		event := r.Poll(int(wait.Milliseconds()))
 		if event == nil {
 			break
@@ -70,8 +70,9 @@ func (r *reader) poll(limit int) (records []Record, err error) {
 		switch e := event.(type) {
 		case *rdkafka.Message:
 			if err = e.TopicPartition.Error; err == nil {
-				r.batch = append(r.batch, toRecord(e))
-				r.bytes += len(e.Key) + len(e.Value)
+				record := toRecord(e)
+				r.batch = append(r.batch, record)
+				r.bytes += record.size()
 			}
 		case rdkafka.Error:
 			switch e.Code() {
@@ -85,6 +86,15 @@ func (r *reader) poll(limit int) (records []Record, err error) {
 	records = r.batch
 	r.discard()
 	return records, r.client.explain(err)
+}
+
+// size is what a record counts for in a batch, which empty ones fill too.
+func (r Record) size() int {
+	size := 16 + len(r.Key) + len(r.Value)
+	for _, h := range r.Headers {
+		size += len(h.Key) + len(h.Value)
+	}
+	return size
 }
 
 func (r *reader) discard() { r.batch, r.bytes = nil, 0 }
@@ -110,21 +120,29 @@ func (r *reader) committed(ctx context.Context, partitions []rdkafka.TopicPartit
 	return positions, nil
 }
 
-// pin gives the group a position at the end of each partition in which it has none. From then on it
-// misses nothing, whichever member reads the partition, and however late.
+// pin gives the group a position at the end of each topic in which it has none, and returns its
+// positions. From then on it misses nothing, whichever member reads the topic, and however late.
+// A partition that was added to a topic later gets no position, and so is read from its start.
 //
 // The ends must have been read before the call. Then, if two members pin at once, neither commits a
 // position that lies after the moment at which the other became ready.
-func (r *reader) pin(ctx context.Context, ends []rdkafka.TopicPartition) error {
+func (r *reader) pin(ctx context.Context, ends []rdkafka.TopicPartition) (map[partition]rdkafka.Offset, error) {
 	positions, err := r.committed(ctx, ends)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	missing := slices.DeleteFunc(slices.Clone(ends), func(p rdkafka.TopicPartition) bool { return positions[partitionOf(p)] >= 0 })
+	begun := map[string]bool{}
+	for p, offset := range positions {
+		begun[p.topic] = begun[p.topic] || offset >= 0
+	}
+	missing := slices.DeleteFunc(slices.Clone(ends), func(p rdkafka.TopicPartition) bool { return begun[*p.Topic] })
 	if len(missing) == 0 {
-		return nil
+		return positions, nil
 	}
-	return r.commit(missing)
+	for _, p := range missing {
+		positions[partitionOf(p)] = p.Offset
+	}
+	return positions, r.commit(missing)
 }
 
 func (r *reader) commit(positions []rdkafka.TopicPartition) error {

@@ -55,6 +55,7 @@ background.threads=2
 type apache struct {
 	dir, addr, controller string
 	extra                 string // more properties
+	formatArgs            []string
 	formatted             bool
 }
 
@@ -74,7 +75,8 @@ func (a *apache) start(t testing.TB) *child.Process {
 		if err := os.WriteFile(file, []byte(text), 0o600); err != nil {
 			t.Fatal(err)
 		}
-		if out, err := a.java(t, "kafka.tools.StorageTool", "format", "--cluster-id", "cmljc3RhY2sta2Fma2EtMQ", "--config", file).CombinedOutput(); err != nil {
+		format := append([]string{"kafka.tools.StorageTool", "format", "--cluster-id", "cmljc3RhY2sta2Fma2EtMQ", "--config", file}, a.formatArgs...)
+		if out, err := a.java(t, format...).CombinedOutput(); err != nil {
 			t.Fatalf("format Apache Kafka's storage, which needs Java 17: %v\n%s", err, out)
 		}
 		a.formatted = true

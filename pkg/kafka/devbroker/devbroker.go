@@ -174,7 +174,7 @@ func lock(dir string) (unlock func(), err error) {
 }
 
 // createAskedTopics stands in for kfake's own automatic creation, whose topics are lost in a crash.
-func (b *Broker) createAskedTopics(request kmsg.Request) (kmsg.Response, error, bool) { //nolint:revive,staticcheck // kfake's signature
+func (b *Broker) createAskedTopics(request kmsg.Request) (kmsg.Response, error, bool) { //nolint:revive // kfake's signature
 	if metadata := request.(*kmsg.MetadataRequest); metadata.AllowAutoTopicCreation {
 		for _, topic := range metadata.Topics {
 			if topic.Topic != nil && b.cluster.TopicInfo(*topic.Topic) == nil {

@@ -1,0 +1,71 @@
+// Package catalog knows which loops and guards are in force: those in the files of a [Folder], and
+// those that were deployed from the [Registry] behind the Policy API.
+package catalog
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/ricstack/ricstack/pkg/controlloop"
+)
+
+// A Source is one file, or one deployed policy.
+type Source struct {
+	Name string
+	// File is what is in force. For a file that has become invalid, it is the last good version.
+	File     controlloop.File
+	Problems controlloop.Problems
+}
+
+// A Set does not change. A nil one is empty.
+type Set struct {
+	sources []Source
+	loops   map[string]*controlloop.Loop
+	guards  []*controlloop.Guard
+}
+
+// newSet keeps the first loop of each name, and adds a problem to the sources of the others.
+func newSet(sources []Source) *Set {
+	s := &Set{loops: map[string]*controlloop.Loop{}}
+	owners := map[string]string{}
+	for _, source := range sources {
+		loops := source.File.Loops
+		source.File.Loops, source.Problems = nil, slices.Clone(source.Problems)
+		for _, loop := range loops {
+			if owner, taken := owners[loop.Name]; taken {
+				source.Problems = append(source.Problems, controlloop.Problem{Message: fmt.Sprintf("the loop %q is already defined by %s", loop.Name, owner)})
+				continue
+			}
+			owners[loop.Name], s.loops[loop.Name], source.File.Loops = source.Name, &loop, append(source.File.Loops, loop)
+		}
+		for _, guard := range source.File.Guards {
+			s.guards = append(s.guards, &guard)
+		}
+		s.sources = append(s.sources, source)
+	}
+	return s
+}
+
+// Loop returns the loop of that name, or nil.
+func (s *Set) Loop(name string) *controlloop.Loop {
+	if s == nil {
+		return nil
+	}
+	return s.loops[name]
+}
+
+// Guards returns all guards, in a slice that the caller may append to.
+func (s *Set) Guards() []*controlloop.Guard {
+	if s == nil {
+		return nil
+	}
+	return slices.Clip(s.guards)
+}
+
+// Sources returns where the loops and guards come from, likewise.
+func (s *Set) Sources() []Source {
+	if s == nil {
+		return nil
+	}
+	return slices.Clip(s.sources)
+}

@@ -1,0 +1,261 @@
+package engine
+
+import (
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/ricstack/ricstack/pkg/controlloop"
+)
+
+const (
+	retryPause    = time.Second
+	lookupTimeout = 90 * time.Second
+	// maxAttempts ends a run whose policies lead in a circle, which need not take any time.
+	maxAttempts   = 1000
+	inventoryLane = "A&AI"
+	timedOut      = "Control Loop timed out"
+)
+
+// A turn moves runs on within one transaction. It waits for nothing: calls and messages are stored
+// with the runs, and are made and sent after the commit.
+type turn struct {
+	*Engine
+	tx  Tx
+	now time.Time
+
+	// What to do once the turn is committed.
+	lanes    map[string]bool
+	sent     bool
+	dropped  []drop
+	finished []*Run
+}
+
+type drop struct{ reason, subject string }
+
+func (t *turn) drop(reason, subject string) { t.dropped = append(t.dropped, drop{reason, subject}) }
+
+func (t *turn) event(e controlloop.Event) {
+	if strings.EqualFold(e.Status, controlloop.Abated) {
+		t.abate(e)
+		return
+	}
+	loop := t.tx.Deployed().Loop(e.Loop)
+	if loop == nil {
+		loop = t.opts.Files().Loop(e.Loop)
+	}
+	if loop == nil {
+		t.drop("unknown_loop", e.Loop)
+		return
+	}
+	r := &Run{Loop: *loop, Event: e, Started: t.now, Fingerprint: fingerprint(e)}
+	if reason := objection(e); reason != "" {
+		t.finish(r, "rejected", reason)
+	} else if t.tx.ByFingerprint(r.Fingerprint) != nil {
+		t.drop("absorbed", e.RequestID)
+		return
+	} else {
+		t.start(r)
+	}
+	t.tx.Save(r)
+}
+
+func (t *turn) start(r *Run) {
+	t.notify(r, controlloop.Active, "", nil)
+	key, lookUp := entityKey(r.Event)
+	switch entity := r.Event.AAI[key]; {
+	case r.Loop.Trigger == controlloop.FinalOpenLoop:
+		t.finish(r, controlloop.FinalOpenLoop, "")
+	case entity != "":
+		t.lock(r, entity)
+	case lookUp:
+		t.call(r, Resolving, Call{ID: uuid.NewString(), Lane: inventoryLane}, lookupTimeout)
+	default:
+		t.finish(r, controlloop.FailureException.Final(), fmt.Sprintf("the target is %s, which AAI lacks", key))
+	}
+}
+
+func (t *turn) lock(r *Run, entity string) {
+	r.Entity = entity
+	if holder := t.tx.ByLock(entity); holder != nil {
+		t.finish(r, controlloop.Failure.Final(), fmt.Sprintf("the target %s is locked by request %s of %s", entity, holder.Event.RequestID, holder.Loop.Name))
+		return
+	}
+	r.Locked = true
+	t.follow(r, r.Loop.Trigger, "")
+}
+
+// follow goes to a policy or a final result. why is the last attempt's message.
+func (t *turn) follow(r *Run, next, why string) {
+	switch {
+	case r.Loop.Policy(next) != nil:
+		r.Policy, r.Retried = next, 0
+		t.attempt(r)
+	case next != controlloop.Success.Final():
+		t.finish(r, next, why)
+	case !r.Loop.Abatement || r.Undoing:
+		t.finish(r, next, "")
+	case r.Abated:
+		t.undo(r)
+	default:
+		r.Phase = Holding
+	}
+}
+
+func (t *turn) abate(e controlloop.Event) {
+	runs := t.tx.ByRequest(e.Loop, e.RequestID)
+	if len(runs) == 0 {
+		t.drop("unmatched_abated", e.RequestID)
+	}
+	for _, r := range runs {
+		if r.Abated = true; e.AlarmEnd != "" {
+			r.Event.AlarmEnd = e.AlarmEnd
+		}
+		if r.Phase == Holding {
+			t.undo(r)
+		}
+		t.tx.Save(r)
+	}
+}
+
+func (t *turn) undo(r *Run) {
+	if r.Undoing = true; r.Loop.Abated == "" {
+		t.finish(r, controlloop.Success.Final(), "")
+	} else {
+		t.follow(r, r.Loop.Abated, "")
+	}
+}
+
+func (t *turn) attempt(r *Run) {
+	if t.passed(r.Deadline()) {
+		t.finish(r, controlloop.FailureTimeout.Final(), timedOut)
+		return
+	}
+	if len(r.History) >= maxAttempts {
+		t.finish(r, controlloop.Failure.Final(), fmt.Sprintf("the run has made %d attempts, which is the most that one may", maxAttempts))
+		return
+	}
+	p, op, id := r.Loop.Policy(r.Policy), r.operation(), uuid.NewString()
+	r.History = append(r.History, controlloop.Attempt{Actor: p.Actor, Operation: p.Recipe, Target: r.Entity, Start: t.now.UnixMilli(), SubRequestID: id})
+	t.notifyOperation(r, controlloop.OperationStarted)
+
+	route, known := t.opts.Actors.Route(p.Actor, p.Recipe)
+	if denial := t.denial(r); denial != "" {
+		t.conclude(r, Outcome{Result: controlloop.FailureGuard, Message: denial})
+	} else if !known {
+		t.conclude(r, Outcome{Result: controlloop.FailureException, Message: noActor(p).Error()})
+	} else {
+		if p.Timeout > 0 {
+			route.Timeout = time.Duration(p.Timeout) * time.Second
+		}
+		t.tx.NoteAttempt(op, t.now)
+		t.call(r, Calling, Call{ID: id, Lane: route.Name, Responds: route.Responds}, route.Timeout)
+	}
+}
+
+func noActor(p *controlloop.Policy) error {
+	return fmt.Errorf("ricstack cannot run recipe %q of actor %q", p.Recipe, p.Actor)
+}
+
+// denial asks the guards once for each operation. Its retries have the same permission.
+func (t *turn) denial(r *Run) string {
+	if r.Retried > 0 {
+		return ""
+	}
+	op := r.operation()
+	count := func(since time.Time) (int, error) { return t.tx.CountAttempts(op, since), nil }
+	for _, guard := range t.guards() {
+		if denial, _ := guard.Judge(op, t.now, count); denial != "" {
+			return denial
+		}
+	}
+	return ""
+}
+
+func (t *turn) guards() []*controlloop.Guard {
+	return append(t.tx.Deployed().Guards(), t.opts.Files().Guards()...)
+}
+
+func (t *turn) call(r *Run, phase Phase, call Call, timeout time.Duration) {
+	r.Phase, r.Call, r.PhaseEnds = phase, call, t.now.Add(timeout)
+	t.lanes[call.Lane] = true
+}
+
+func (t *turn) answer(a Answer) {
+	r := t.tx.ByCall(a.SubRequestID)
+	if r == nil || r.Call.Lane != a.Actor {
+		t.drop("unmatched_answer", a.SubRequestID)
+		return
+	}
+	t.conclude(r, a.Outcome)
+	t.tx.Save(r)
+}
+
+// conclude ends the attempt in progress, and goes where its result leads.
+func (t *turn) conclude(r *Run, o Outcome) {
+	p := r.Loop.Policy(r.Policy)
+	again := o.Result == controlloop.Failure && r.Retried < p.Retry
+	if o.Result == controlloop.Failure && !again && p.Retry > 0 {
+		o.Result = controlloop.FailureRetries
+	}
+	t.closeAttempt(r, o)
+	if o.Result == controlloop.Success {
+		t.notifyOperation(r, controlloop.OperationSucceeded)
+	} else {
+		t.notifyOperation(r, controlloop.OperationFailed)
+	}
+	if r.Call.Responds {
+		t.respond(r, o.Payload)
+	}
+	r.Call, r.PhaseEnds = Call{}, time.Time{}
+	if again {
+		r.Phase, r.PhaseEnds = Pausing, t.now.Add(retryPause)
+	} else {
+		t.follow(r, p.Next(o.Result), o.Message)
+	}
+}
+
+func (t *turn) closeAttempt(r *Run, o Outcome) {
+	last := &r.History[len(r.History)-1]
+	last.End, last.Outcome, last.Message = t.now.UnixMilli(), o.Result.Outcome(), o.Message
+}
+
+func (t *turn) passed(moment time.Time) bool { return !moment.IsZero() && !t.now.Before(moment) }
+
+// expire does what is due, if anything is.
+func (t *turn) expire(r *Run) {
+	switch {
+	case t.passed(r.Deadline()):
+		if r.Phase == Calling || r.Phase == Waiting {
+			t.closeAttempt(r, Outcome{Result: controlloop.FailureTimeout, Message: timedOut})
+		}
+		t.finish(r, controlloop.FailureTimeout.Final(), timedOut)
+	case !t.passed(r.PhaseEnds):
+	case r.Phase == Pausing:
+		r.Retried++
+		t.attempt(r)
+	case r.Phase == Resolving:
+		t.finish(r, controlloop.FailureTimeout.Final(), "A&AI did not tell the target's id in time")
+	default:
+		t.conclude(r, Outcome{Result: controlloop.FailureTimeout, Message: "no answer from " + r.Call.Lane + " in time"})
+	}
+}
+
+func (t *turn) finish(r *Run, result, message string) {
+	r.Phase, r.Result, r.Message, r.Ended = Finished, result, message, t.now
+	r.Locked, r.Fingerprint, r.Policy, r.Call, r.PhaseEnds = false, "", "", Call{}, time.Time{}
+	r.Loop = controlloop.Loop{Name: r.Loop.Name, PolicyName: r.Loop.PolicyName, Version: r.Loop.Version}
+	kind := controlloop.FinalFailure
+	switch result {
+	case controlloop.Success.Final():
+		kind = controlloop.FinalSuccess
+	case controlloop.FinalOpenLoop:
+		kind = controlloop.FinalOpen
+	case "rejected":
+		kind = controlloop.Rejected
+	}
+	t.notify(r, kind, message, r.History)
+	t.finished = append(t.finished, r)
+}

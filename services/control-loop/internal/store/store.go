@@ -1,0 +1,188 @@
+// Package store keeps runs, the outbox and the Policy API's documents in SQLite or PostgreSQL. It
+// implements engine.Store and catalog.Documents.
+package store
+
+import (
+	"context"
+	"crypto/rand"
+	"crypto/sha256"
+	"embed"
+	"encoding/hex"
+	"encoding/json"
+	"fmt"
+	"strings"
+	"sync/atomic"
+	"time"
+
+	"github.com/ricstack/ricstack/pkg/sqldb"
+	"github.com/ricstack/ricstack/services/control-loop/internal/engine"
+)
+
+//go:embed migrations
+var migrations embed.FS
+
+// A Store is safe for concurrent use.
+type Store struct {
+	*sqldb.DB
+	postgres bool
+	identity string
+	deployed atomic.Pointer[deployment]
+}
+
+// Open returns the store without waiting for a server. Call [Store.Prepare] before using it.
+func Open(settings sqldb.Settings, dataDir string) (*Store, error) {
+	db, err := sqldb.Open(settings, dataDir, sqldb.Schema{Name: "control-loop", Migrations: migrations})
+	if err != nil {
+		return nil, err
+	}
+	return &Store{DB: db, postgres: settings.URL != ""}, nil
+}
+
+// Prepare migrates the tables, and gives a new database its identity.
+func (s *Store) Prepare(ctx context.Context) error {
+	if err := s.Migrate(ctx); err != nil {
+		return err
+	}
+	_, err := s.Exec(ctx, `UPDATE loop_state SET identity = $1 WHERE identity = ''`, strings.ToLower(rand.Text()[:10]))
+	if err == nil {
+		s.identity, _, err = sqldb.One(s.Read(ctx), sqldb.Column[string], `SELECT identity FROM loop_state`)
+	}
+	return err
+}
+
+// Identity is the same for the replicas that share a database, and for no others.
+func (s *Store) Identity() string { return s.identity }
+
+// key makes any text fit for an index.
+func key(text string) string {
+	if sqldb.CheckKey(text) == nil {
+		return text
+	}
+	return digest(text)
+}
+
+func digest(text string) string {
+	sum := sha256.Sum256([]byte(text))
+	return hex.EncodeToString(sum[:])
+}
+
+func nanos(t time.Time) int64 {
+	if t.IsZero() {
+		return 0
+	}
+	return t.UnixNano()
+}
+
+const selectRuns = `SELECT id, body FROM loop_runs `
+
+func scanRun(row sqldb.Row) (*engine.Run, error) {
+	var r engine.Run
+	var body []byte
+	if err := row.Scan(&r.ID, &body); err != nil {
+		return nil, err
+	}
+	if err := json.Unmarshal(body, &r); err != nil {
+		return nil, fmt.Errorf("read run %d: %w", r.ID, err)
+	}
+	return &r, nil
+}
+
+// Run returns one run, or nil.
+func (s *Store) Run(ctx context.Context, id int64) (*engine.Run, error) {
+	r, _, err := sqldb.One(s.Read(ctx), scanRun, selectRuns+`WHERE id = $1`, id)
+	return r, err
+}
+
+// A Filter chooses runs. Its zero values choose all.
+type Filter struct {
+	Loop, RequestID, Entity string
+	Finished                *bool
+	Before                  int64
+	Limit                   int
+}
+
+// Runs returns the newest runs that match.
+func (s *Store) Runs(ctx context.Context, f Filter) ([]*engine.Run, error) {
+	query, args := selectRuns+`WHERE TRUE`, []any{f.Limit}
+	where := func(applies bool, term string, value any) {
+		if applies {
+			args = append(args, value)
+			query += fmt.Sprintf(" AND %s $%d", term, len(args))
+		}
+	}
+	where(f.Loop != "", "loop_name =", key(f.Loop))
+	where(f.RequestID != "", "request =", key(f.RequestID))
+	where(f.Entity != "", "entity =", key(f.Entity))
+	where(f.Before > 0, "id <", f.Before)
+	if f.Finished != nil && *f.Finished {
+		query += ` AND phase = 'finished'`
+	} else if f.Finished != nil {
+		query += ` AND ended IS NULL`
+	}
+	return sqldb.All(s.Read(ctx), scanRun, query+` ORDER BY id DESC LIMIT $1`, args...)
+}
+
+// Running counts the unfinished runs.
+func (s *Store) Running(ctx context.Context) (int64, error) {
+	n, _, err := sqldb.One(s.Read(ctx), sqldb.Column[int64], `SELECT COUNT(*) FROM loop_runs WHERE ended IS NULL`)
+	return n, err
+}
+
+func (s *Store) NextDue(ctx context.Context, changedSince time.Time) (time.Time, error) {
+	due, found, err := sqldb.One(s.Read(ctx), sqldb.Column[int64],
+		`SELECT due FROM loop_runs WHERE due IS NOT NULL AND (changed >= $1 OR phase = 'pausing') ORDER BY due LIMIT 1`, nanos(changedSince))
+	if !found {
+		return time.Time{}, err
+	}
+	return time.Unix(0, due), nil
+}
+
+func (s *Store) Calls(ctx context.Context, replica, lane string, limit int, busy map[string]bool) (runs []*engine.Run, _ error) {
+	// The index alone answers the first query, so the busy runs are not read again and again.
+	calls, err := sqldb.All(s.Read(ctx), sqldb.Column[string], `SELECT call_id FROM loop_runs WHERE caller = $1 AND lane = $2 ORDER BY id LIMIT $3`, replica, lane, limit)
+	for _, call := range calls {
+		if busy[call] {
+			continue
+		}
+		r, found, err := sqldb.One(s.Read(ctx), scanRun, selectRuns+`WHERE call_id = $1`, call)
+		if err != nil {
+			return nil, err
+		}
+		if found && r.NeedsCaller() {
+			runs = append(runs, r)
+		}
+	}
+	return runs, err
+}
+
+func (s *Store) Callers(ctx context.Context) ([]string, error) {
+	return sqldb.All(s.Read(ctx), sqldb.Column[string], `SELECT DISTINCT caller FROM loop_runs WHERE caller IS NOT NULL`)
+}
+
+func (s *Store) Outbox(ctx context.Context, limit int) ([]engine.Message, error) {
+	return sqldb.All(s.Read(ctx), func(row sqldb.Row) (m engine.Message, err error) {
+		err = row.Scan(&m.ID, &m.Response, &m.Key, &m.Body)
+		return m, err
+	}, `SELECT id, response, key, body FROM loop_outbox ORDER BY id LIMIT $1`, limit)
+}
+
+func (s *Store) Sent(ctx context.Context, upTo int64) error {
+	_, err := s.Exec(ctx, `DELETE FROM loop_outbox WHERE id <= $1`, upTo)
+	return err
+}
+
+// Prune deletes a thousand rows at a time, since on SQLite the turns wait for it.
+func (s *Store) Prune(ctx context.Context, runs, attempts time.Time) error {
+	for statement, before := range map[string]time.Time{
+		`DELETE FROM loop_runs WHERE id IN (SELECT id FROM loop_runs WHERE ended < $1 LIMIT 1000)`:                     runs,
+		`DELETE FROM loop_attempts WHERE started IN (SELECT started FROM loop_attempts WHERE started < $1 LIMIT 1000)`: attempts,
+	} {
+		for deleted := int64(1); deleted > 0; {
+			var err error
+			if deleted, err = s.Exec(ctx, statement, nanos(before)); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}

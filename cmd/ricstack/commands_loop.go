@@ -1,5 +1,9 @@
 package main
 
-import "github.com/spf13/cobra"
+import (
+	"github.com/spf13/cobra"
 
-func loopCommands() []*cobra.Command { return nil }
+	"github.com/ricstack/ricstack/cmd/ricstack/internal/loopcmd"
+)
+
+func loopCommands() []*cobra.Command { return []*cobra.Command{loopcmd.Command()} }

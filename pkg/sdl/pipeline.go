@@ -3,7 +3,9 @@ package sdl
 import (
 	"context"
 	"runtime"
+	"slices"
 	"sync"
+	"time"
 
 	"github.com/redis/go-redis/v9"
 )
@@ -17,7 +19,15 @@ type pipeline struct {
 	mu      sync.Mutex
 	busy    bool
 	waiting *trip
+
+	// These belong to whoever has the line.
+	conn     *redis.Conn
+	answered time.Time
 }
+
+// trustTime is how long after an answer a connection is used without asking the kernel whether it
+// is still open, which the pool does each time that it hands one out.
+const trustTime = time.Millisecond
 
 // A trip is the commands that share a round trip.
 type trip struct {
@@ -34,7 +44,7 @@ type call struct {
 func (p *pipeline) do(ctx context.Context, cmd redis.Cmder) error {
 	t := p.join(call{ctx, cmd})
 	if t == nil {
-		err := p.client.Process(ctx, cmd)
+		err := p.roundTrip(func(conn *redis.Conn) error { return conn.Process(ctx, cmd) })
 		if next := p.next(); next != nil {
 			go p.drain(next)
 		}
@@ -82,13 +92,36 @@ func (p *pipeline) drain(t *trip) {
 
 // send leaves each command's outcome in the command. No one caller's context may cut the trip short.
 func (p *pipeline) send(calls []call) {
-	pipe := p.client.Pipeline()
-	for _, c := range calls {
-		if err := c.ctx.Err(); err != nil {
-			c.cmd.SetErr(err)
-		} else {
-			_ = pipe.Process(c.ctx, c.cmd) // only queues it
+	_ = p.roundTrip(func(conn *redis.Conn) error {
+		pipe := conn.Pipeline()
+		for _, c := range calls {
+			if err := c.ctx.Err(); err != nil {
+				c.cmd.SetErr(err)
+			} else {
+				_ = pipe.Process(c.ctx, c.cmd) // only queues it
+			}
 		}
+		cmds, err := pipe.Exec(context.Background())
+		if err != nil && !slices.ContainsFunc(cmds, func(cmd redis.Cmder) bool { return cmd.Err() != nil }) {
+			for _, cmd := range cmds { // none was sent, and none must pass for done
+				cmd.SetErr(err)
+			}
+		}
+		return err
+	})
+}
+
+// roundTrip needs the line. It keeps its connection for as long as calls follow closely and succeed.
+func (p *pipeline) roundTrip(exchange func(*redis.Conn) error) error {
+	if time.Since(p.answered) > trustTime {
+		if p.conn != nil {
+			_ = p.conn.Close() // back to the pool, which discards a broken one
+		}
+		p.conn = p.client.Conn()
 	}
-	_, _ = pipe.Exec(context.Background())
+	err := exchange(p.conn)
+	if p.answered = time.Now(); err != nil {
+		p.answered = time.Time{}
+	}
+	return err
 }

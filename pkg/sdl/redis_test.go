@@ -32,6 +32,18 @@ func TestRedisOutage(t *testing.T) {
 	in.expect("c: a, b")
 
 	server.Stop()
+	everyCallFails(t, ns)
+}
+
+func TestAServerThatTurnsUsAway(t *testing.T) {
+	t.Parallel()
+	server := realtest.Redis(t)
+	server.CLI("CONFIG", "SET", "requirepass", "unknown to the client")
+	everyCallFails(t, open(t, server.Env()).Namespace("ns"))
+}
+
+func everyCallFails(t *testing.T, ns sdl.Namespace) {
+	ctx := t.Context()
 	var wg sync.WaitGroup
 	for range 16 {
 		wg.Go(func() {
@@ -65,6 +77,10 @@ func TestEachCallerKeepsItsDeadlineWhileRedisHangs(t *testing.T) {
 func TestSentinelFailover(t *testing.T) {
 	t.Parallel()
 	servers, ctx := realtest.RedisWithSentinel(t), t.Context()
+	misnamed := servers.Env()
+	misnamed["DBAAS_MASTER_NAME"] = "another"
+	everyCallFails(t, open(t, misnamed).Namespace("ns"))
+
 	ns := open(t, servers.Env()).Namespace("ns")
 	in := listen(t, ns, "c")
 	lock, err := ns.TryLock(ctx, "l", time.Hour)

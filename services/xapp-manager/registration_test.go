@@ -166,6 +166,11 @@ func TestDeadXAppsLeaveTheRoutesUntilTheyAreBack(t *testing.T) {
 	f.Get("/xappconfiguration/config/probing").Want(503, "does not answer")
 	equal(t, 1, f.Metric("ricstack_xapp_instances_failed"))
 
+	// Neither a restart nor registering again makes the manager forget that it should answer.
+	f.restart()
+	f.register(r).Want(201)
+	f.Await("/ric/v1/xapps/probing", 200, `"status":"failed"`)
+
 	stuck.Store(false)
 	plain.Close()
 	awaitRoute(t, f.mediator, rmr.TypeA1PolicyRequest, 7, "%s", probing)

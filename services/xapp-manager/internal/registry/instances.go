@@ -28,7 +28,7 @@ func (r *Registry) Register(ctx context.Context, reg descriptor.Registration) er
 		// An endpoint has one process behind it, so an earlier one that did not say goodbye is gone.
 		// The exception is replicas behind one Kubernetes service, and they have one descriptor.
 		for key, other := range s.Instances {
-			if key != in.Key && other.RMR == in.RMR && (other.XApp != in.XApp || !bytes.Equal(other.Descriptor.JSON, in.Descriptor.JSON)) {
+			if key != in.Key && other.RMR == in.RMR && !sameProgram(other, in) {
 				s.remove(other)
 			}
 		}
@@ -38,10 +38,15 @@ func (r *Registry) Register(ctx context.Context, reg descriptor.Registration) er
 		old := s.Instances[in.Key]
 		s.Instances[in.Key] = in
 		if old != nil {
+			in.ServesLiveness = old.ServesLiveness && sameProgram(old, in)
 			s.release(old.RMR)
 		}
 		return nil
 	})
+}
+
+func sameProgram(a, b *Instance) bool {
+	return a.XApp == b.XApp && bytes.Equal(a.Descriptor.JSON, b.Descriptor.JSON)
 }
 
 // admit checks a registration, and fetches its descriptor if need be.

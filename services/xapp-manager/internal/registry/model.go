@@ -55,6 +55,9 @@ type Instance struct {
 	HTTP, RMR  string // "host:port"
 	Descriptor *descriptor.Descriptor
 	Registered time.Time
+	// ServesLiveness is set once its HTTP probe has succeeded. Many xApps serve no HTTP at all, so
+	// until then only the RMR port counts.
+	ServesLiveness bool
 	// FailedSince is zero, and Failure empty, while it answers.
 	FailedSince time.Time
 	Failure     string

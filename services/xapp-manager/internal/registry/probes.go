@@ -17,10 +17,8 @@ const (
 
 // health is what the probes have shown of one registration.
 type health struct {
-	registered time.Time
-	misses     int
-	// servesLiveness is set once the HTTP probe has succeeded. Many xApps serve no HTTP at all, so
-	// until then only the RMR port counts.
+	registered     time.Time
+	misses         int
 	servesLiveness bool
 	failure        error // of the last probe
 }
@@ -62,7 +60,7 @@ func (r *Registry) probeAll(ctx context.Context, seen map[Key]*health) {
 	var wg sync.WaitGroup
 	for key, in := range instances {
 		if seen[key] == nil {
-			seen[key] = &health{registered: in.Registered}
+			seen[key] = &health{registered: in.Registered, servesLiveness: in.ServesLiveness}
 		}
 		h := seen[key]
 		wg.Go(func() { h.note(r.opts.XApps.Probe(ctx, in)) })
@@ -86,14 +84,17 @@ func (h *health) note(port, liveness error) {
 
 func (r *Registry) judge(s *State, in *Instance, h *health) {
 	changed := *in
+	changed.ServesLiveness = h.servesLiveness
 	switch {
 	case in.Running() && h.misses >= maxMisses:
 		changed.FailedSince, changed.Failure = time.Now().UTC(), h.failure.Error()
-		s.Instances[in.Key] = &changed
 	case !in.Running() && h.failure == nil:
 		changed.FailedSince, changed.Failure = time.Time{}, ""
-		s.Instances[in.Key] = &changed
 	case !in.Running() && time.Since(in.FailedSince) >= r.opts.ForgetAfter:
 		s.remove(in)
+		return
+	}
+	if changed != *in {
+		s.Instances[in.Key] = &changed
 	}
 }

@@ -107,11 +107,11 @@ func (r *Registry) announce(old, next *State) {
 	}
 	for key, in := range next.Instances {
 		switch was := old.Instances[key]; {
-		case was == in:
 		case was == nil:
 			tell(Deployed, in, "xApp has registered")
 		case !was.Registered.Equal(in.Registered):
 			tell(Restarted, in, "xApp has registered again")
+		case was.Running() == in.Running():
 		case in.Running():
 			tell(Modified, in, "xApp answers again")
 		default:

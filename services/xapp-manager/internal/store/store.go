@@ -24,6 +24,7 @@ type instance struct {
 	RMR         string    `json:"rmr"`
 	Descriptor  string    `json:"descriptor"`
 	Registered  time.Time `json:"registered"`
+	Liveness    bool      `json:"serves_liveness"`
 	FailedSince time.Time `json:"failed_since,omitzero"`
 	Failure     string    `json:"failure,omitempty"`
 }
@@ -66,7 +67,7 @@ func (s *Store) Save(ctx context.Context, old, next *registry.State) error {
 	var b sdl.Batch
 	addChanges(&b, old.Instances, next.Instances, func(in *registry.Instance) (string, any) {
 		return fmt.Sprintf("instance:%q:%q", in.XApp, in.Name),
-			instance{in.XApp, in.Name, in.Version, in.HTTP, in.RMR, string(in.Descriptor.JSON), in.Registered, in.FailedSince, in.Failure}
+			instance{in.XApp, in.Name, in.Version, in.HTTP, in.RMR, string(in.Descriptor.JSON), in.Registered, in.ServesLiveness, in.FailedSince, in.Failure}
 	})
 	addChanges(&b, old.Processes, next.Processes, func(p *registry.Process) (string, any) { return "process:" + p.ID(), process(*p) })
 	addChanges(&b, old.Terminations, next.Terminations, func(t *registry.Termination) (string, any) { return "termination:" + t.Addr, termination(*t) })
@@ -105,19 +106,20 @@ func (s *Store) Load(ctx context.Context) (*registry.State, error) {
 	return state, nil
 }
 
-func restore(s *registry.State, key string, value []byte) (err error) {
+func restore(s *registry.State, key string, value []byte) error {
 	switch kind, _, _ := strings.Cut(key, ":"); kind {
 	case "instance":
-		var r instance
-		var d *descriptor.Descriptor
-		if r, err = decode[instance](value); err == nil {
-			d, err = descriptor.Parse([]byte(r.Descriptor))
+		r, err := decode[instance](value)
+		if err != nil {
+			return err
 		}
+		d, err := descriptor.Parse([]byte(r.Descriptor))
 		key := registry.Key{XApp: r.XApp, Name: r.Name}
 		s.Instances[key] = &registry.Instance{
 			Key: key, Version: r.Version, HTTP: r.HTTP, RMR: r.RMR, Descriptor: d,
-			Registered: r.Registered, FailedSince: r.FailedSince, Failure: r.Failure,
+			Registered: r.Registered, ServesLiveness: r.Liveness, FailedSince: r.FailedSince, Failure: r.Failure,
 		}
+		return err
 	case "process":
 		r, err := decode[process](value)
 		s.Processes[registry.Process(r).ID()] = new(registry.Process(r))
@@ -135,7 +137,7 @@ func restore(s *registry.State, key string, value []byte) (err error) {
 		s.Webhooks[r.ID] = new(registry.Webhook(r))
 		return err
 	}
-	return err
+	return nil // a later release's
 }
 
 func decode[T any](value []byte) (record T, err error) {

@@ -7,11 +7,13 @@ import (
 	"slices"
 
 	"github.com/ricstack/ricstack/pkg/a1"
+	"github.com/ricstack/ricstack/pkg/xapp/descriptor"
 )
 
 const (
 	mediator = "a1-mediator"
 	agent    = "policy-agent"
+	manager  = "xapp-manager"
 	xapp     = "threshold-xapp"
 
 	typePath      = "/a1-p/policytypes/20008"
@@ -24,8 +26,9 @@ var a1Scenes = []scene{policyReachesXApp, agentRestoresPolicy}
 
 var policyReachesXApp = scene{
 	title: "A policy goes from an rApp to an xApp",
-	needs: []string{mediator, agent, xapp},
+	needs: []string{manager, mediator, agent, xapp},
 	play: func(s *stage) {
+		awaitRoute(s)
 		s.call(mediator, http.MethodPut, typePath, thresholdType, http.StatusCreated)
 		s.say(mediator, "has policy type 20008")
 		awaitTypes(s, "20008")
@@ -39,7 +42,7 @@ var policyReachesXApp = scene{
 
 var agentRestoresPolicy = scene{
 	title: "The RIC loses everything, and the agent puts the policy back",
-	needs: []string{mediator, agent, xapp},
+	needs: []string{manager, mediator, agent, xapp},
 	play: func(s *stage) {
 		s.do("crash the mediator", func(context.Context) error {
 			return s.stack.Crash(mediator, func() error { return os.RemoveAll(s.stack.DataDir(mediator)) })
@@ -57,6 +60,27 @@ var agentRestoresPolicy = scene{
 		s.say(agent, "restored tsapolicy145")
 		followToXApp(s)
 	},
+}
+
+// awaitRoute waits until every process has a table that leads the xApp's policies to it.
+func awaitRoute(s *stage) {
+	type route struct {
+		SubID int
+		To    string
+	}
+	type process struct{ Table string }
+	type routes struct {
+		Routes    []route
+		Processes []process
+	}
+	for _, in := range observe(s, manager, descriptor.XAppsPath+"/"+xapp, func(x descriptor.XApp) bool { return x.Status == "deployed" }).Instances {
+		s.say(manager, "registered %s, whose descriptor names the policy types %v", xapp, in.Policies)
+	}
+	wanted := route{20008, s.stack.Addr(xapp, "rmr")}
+	seen := observe(s, manager, "/ric/v1/routes", func(r routes) bool {
+		return slices.Contains(r.Routes, wanted) && !slices.ContainsFunc(r.Processes, func(p process) bool { return p.Table != "accepted" })
+	})
+	s.say(manager, "routes type %d to %s, and %d processes have the table", wanted.SubID, wanted.To, len(seen.Processes))
 }
 
 // awaitTypes waits until the agent has ric1 available with exactly these types.

@@ -3,41 +3,59 @@ package stack
 import "fmt"
 
 var (
-	nearRTComponents = []Component{a1Mediator}
+	nearRTComponents = []Component{xappManager, a1Mediator}
 	xappComponents   = []Component{thresholdXApp}
 )
 
-var a1Mediator = Component{
-	Name:  "a1-mediator",
-	Ports: []Port{{"http", 10000}, {"rmr", 4562}},
-	Env:   func(l Layout) Env { return rmrEnv(l, "a1-mediator") },
-	Files: func(l Layout) map[string]string {
-		return map[string]string{"routes.rt": fmt.Sprintf(`# RMR routes of the local stack. Changes take effect when the file is saved.
-newrt|start
-# Policies of every type, and job data, go to the xApp. To single out a type, put its id for -1.
-mse|20010|-1|%[1]s
-mse|20017|-1|%[1]s
-# What xApps send to the A1 mediator.
-mse|20011|-1|%[2]s
-mse|20012|-1|%[2]s
-mse|20013|-1|%[2]s
-mse|20015|-1|%[2]s
-newrt|end
-`, l.Addr("threshold-xapp", "rmr"), l.Addr("a1-mediator", "rmr"))}
+// xappManager has the ports at which an xApp without settings looks for it.
+var xappManager = Component{
+	Name:  "xapp-manager",
+	Ports: []Port{{"http", 8080}, {"rmr", 4561}},
+	Env: func(l Layout) Env {
+		env := rmrEnv(l, "xapp-manager")
+		env["A1_MEDIATOR_RMR_ADDR"] = l.Addr("a1-mediator", "rmr")
+		return env
 	},
 }
 
-// thresholdXApp is optional because its RMR port is the one that a user's own xApp would take.
+var a1Mediator = Component{
+	Name:  "a1-mediator",
+	Ports: []Port{{"http", 10000}, {"rmr", 4562}, {"rmr-route", 4563}},
+	Env: func(l Layout) Env {
+		env := routedEnv(l, "a1-mediator")
+		if !l.Runs("xapp-manager") { // it takes policies all the same, and has nowhere to send them
+			env["RMR_RTG_SVC"] = "-1"
+		}
+		if l.Runs("ics") {
+			env["ICS_URL"] = l.URL("ics")
+		}
+		return env
+	},
+}
+
+// thresholdXApp leaves RMR's default port to the user's own xApp.
 var thresholdXApp = Component{
 	Name:     "threshold-xapp",
 	Optional: true,
-	Ports:    []Port{{"http", 8091}, {"rmr", 4560}},
-	Env:      func(l Layout) Env { return rmrEnv(l, "threshold-xapp") },
+	Ports:    []Port{{"http", 8091}, {"rmr", 4570}, {"rmr-route", 4571}},
+	Env:      func(l Layout) Env { return xappEnv(l, "threshold-xapp") },
 }
 
+// rmrEnv is for a component with the port "rmr".
 func rmrEnv(l Layout, component string) Env {
-	return Env{
-		"RMR_PORT": fmt.Sprint(l.Port(component, "rmr")), "RMR_BIND_IF": "127.0.0.1", "RMR_SRC_ID": "127.0.0.1",
-		"RMR_SEED_RT": l.File("routes.rt"), "RMR_RTG_SVC": "-1",
-	}
+	return Env{"RMR_PORT": fmt.Sprint(l.Port(component, "rmr")), "RMR_BIND_IF": "127.0.0.1", "RMR_SRC_ID": "127.0.0.1"}
+}
+
+// routedEnv is for a component that also has the port "rmr-route", on which it gets its routes.
+func routedEnv(l Layout, component string) Env {
+	env := rmrEnv(l, component)
+	env["RMR_RTG_SVC"], env["RMR_CTL_PORT"] = l.Addr("xapp-manager", "rmr"), fmt.Sprint(l.Port(component, "rmr-route"))
+	return env
+}
+
+// xappEnv is for a component that also registers, and shares its SDL with the other xApps.
+func xappEnv(l Layout, component string) Env {
+	env := routedEnv(l, component)
+	env["XAPP_MANAGER_URL"], env["SDL_DIR"] = l.URL("xapp-manager"), l.DataDir("sdl")
+	return env
 }

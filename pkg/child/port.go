@@ -2,10 +2,13 @@ package child
 
 import (
 	"errors"
+	"fmt"
+	"math"
 	"math/rand/v2"
 	"net"
 	"strconv"
 	"sync"
+	"syscall"
 )
 
 // Ports come from below the range that kernels use for outgoing connections, so that one stays
@@ -36,11 +39,25 @@ func FreePort() (int, error) {
 
 // CheckPort returns nil if a process could listen on this loopback port now.
 func CheckPort(port int) error {
-	listener, err := net.Listen("tcp", Loopback(port))
-	if err != nil {
-		return err
+	if port < 0 || port > math.MaxUint16 {
+		return fmt.Errorf("%d is not a port number", port)
 	}
-	return listener.Close()
+	// A process that was being started meanwhile would hold a copy of the socket, and so the port,
+	// until its exec. Package net cannot be used under this lock, which it takes on some systems.
+	syscall.ForkLock.RLock()
+	defer syscall.ForkLock.RUnlock()
+	socket, err := syscall.Socket(syscall.AF_INET, syscall.SOCK_STREAM, 0)
+	if err == nil {
+		defer syscall.Close(socket)
+		err = syscall.SetsockoptInt(socket, syscall.SOL_SOCKET, syscall.SO_REUSEADDR, 1) // as net.Listen does
+	}
+	if err == nil {
+		err = syscall.Bind(socket, &syscall.SockaddrInet4{Port: port, Addr: [4]byte{127, 0, 0, 1}})
+	}
+	if err != nil {
+		return fmt.Errorf("listen on %s: %w", Loopback(port), err)
+	}
+	return nil
 }
 
 // Loopback returns "127.0.0.1:port".

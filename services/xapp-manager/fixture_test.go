@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"maps"
+	"net/netip"
 	"strings"
 	"testing"
 
@@ -48,7 +49,14 @@ func start(t *testing.T, env daemontest.Env) *fixture {
 
 func (f *fixture) restart() {
 	f.Stop()
+	awaitFree(f.t, f.rmrAddr())
 	f.Instance = daemontest.Start(f.t, service, f.env)
+}
+
+// awaitFree is needed because a server that another test is starting holds copies of this process's
+// sockets for a moment.
+func awaitFree(t *testing.T, addr string) {
+	await.NoError(t, func() error { return child.CheckPort(int(netip.MustParseAddrPort(addr).Port())) })
 }
 
 func (f *fixture) rmrAddr() string { return "127.0.0.1:" + f.env["RMR_PORT"] }
@@ -57,6 +65,7 @@ func (f *fixture) rmrAddr() string { return "127.0.0.1:" + f.env["RMR_PORT"] }
 func (f *fixture) listen() *rmrtest.Node { return f.listenAt(f.freeAddr()) }
 
 func (f *fixture) listenAt(addr string) *rmrtest.Node {
+	awaitFree(f.t, addr)
 	return rmrtest.Listen(f.t, rmr.Config{Addr: addr, ControlAddr: f.freeAddr(), Manager: f.rmrAddr()})
 }
 

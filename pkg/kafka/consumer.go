@@ -103,10 +103,22 @@ func (c *Consumer) Run(ctx context.Context, handle Handler) {
 	defer endWork()
 	defer context.AfterFunc(ctx, func() { time.AfterFunc(handlerGrace, endWork) })()
 
-	var r *reader
-	if !c.persist(ctx, "cannot start consuming", func() (err error) { r, err = c.open(ctx); return err }) {
+	var (
+		r   *reader
+		ids map[string]string
+	)
+	if !c.persist(ctx, "cannot start consuming", func() (err error) {
+		if ids, err = c.client.topicIDs(ctx, c.sub.Topics); err == nil {
+			r, err = c.open(ctx)
+		}
+		return err
+	}) {
 		return
 	}
+	var watching sync.WaitGroup
+	defer watching.Wait()
+	recreated := make(chan string)
+	watching.Go(func() { c.client.watch(ctx, ids, recreated) })
 	c.setReader(r)
 	defer func() {
 		c.setReader(nil)
@@ -125,8 +137,13 @@ func (c *Consumer) Run(ctx context.Context, handle Handler) {
 		if err != nil {
 			c.report("trouble while consuming", err)
 		}
-		if errors.Is(err, ErrNoTopic) {
-			c.persist(ctx, "cannot create the topic again", func() error { return c.ensureTopics(ctx) })
+		select {
+		case topic := <-recreated:
+			c.log.Warnf("the topic %s was deleted and created again; reading it from its start", topic)
+			if err := r.restart(topic, c.sub.Group != ""); err != nil {
+				c.report("trouble while consuming", err)
+			}
+		default:
 		}
 	}
 }
@@ -158,19 +175,9 @@ func (c *Consumer) report(complaint string, err error) {
 	c.trouble = err
 }
 
-func (c *Consumer) ensureTopics(ctx context.Context) error {
-	for _, topic := range c.sub.Topics {
-		c.client.known.Delete(topic)
-	}
-	return c.client.EnsureTopics(ctx, c.sub.Topics...)
-}
-
 func (c *Consumer) open(ctx context.Context) (*reader, error) {
 	if len(c.sub.Topics) == 0 {
 		return nil, fmt.Errorf("%w: the subscription names none", ErrBadTopic)
-	}
-	if err := c.ensureTopics(ctx); err != nil {
-		return nil, err
 	}
 	ends, err := c.client.ends(ctx, c.sub.Topics)
 	if err != nil {

@@ -30,7 +30,8 @@ type Cursor struct {
 	// reader has been given its partitions.
 	at      map[partition]rdkafka.Offset
 	unsaved []rdkafka.TopicPartition // delivered, but not yet committed
-	// early is set once the topic was found missing. Every record it then gets is new to this cursor.
+	// early is set once the topic was found missing, or has been read. If after that the group has no
+	// position, the topic is newer than the cursor, and so are all its records.
 	early bool
 }
 
@@ -135,7 +136,7 @@ func (c *Cursor) seek(ctx context.Context, ends []rdkafka.TopicPartition) (err e
 		}
 		start = append(start, p)
 	}
-	c.at = positions
+	c.at, c.early = positions, true
 	return c.reader.Assign(start)
 }
 

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"slices"
 	"strconv"
 	"strings"
@@ -20,6 +21,9 @@ import (
 )
 
 func TestMain(m *testing.M) {
+	if topic := os.Getenv(victimVariable); topic != "" {
+		victim(os.Args[1], topic)
+	}
 	defer kafkatest.Stop()
 	realtest.Main(m)
 }

@@ -111,9 +111,14 @@ func (c *Client) awaitTopic(ctx context.Context, name string, exists bool) error
 }
 
 // Topic describes one topic, or fails with [ErrNoTopic].
-func (c *Client) Topic(ctx context.Context, name string) (t Topic, err error) {
+func (c *Client) Topic(ctx context.Context, name string) (Topic, error) {
+	t, _, err := c.describe(ctx, name)
+	return t, err
+}
+
+func (c *Client) describe(ctx context.Context, name string) (t Topic, id string, err error) {
 	if err := CheckTopic(name); err != nil {
-		return t, err
+		return t, "", err
 	}
 	err = c.use(ctx, func(ctx context.Context, conn *conn) error {
 		result, err := conn.admin.DescribeTopics(ctx, rdkafka.NewTopicCollectionOfTopicNames([]string{name}))
@@ -125,13 +130,13 @@ func (c *Client) Topic(ctx context.Context, name string) (t Topic, err error) {
 				return fmt.Errorf("%s: %w", name, found.Error)
 			}
 			if len(found.Partitions) > 0 {
-				t = Topic{name, len(found.Partitions), len(found.Partitions[0].Replicas)}
+				t, id = Topic{name, len(found.Partitions), len(found.Partitions[0].Replicas)}, found.TopicID.String()
 				return nil
 			}
 		}
 		return fmt.Errorf("%w: %s", ErrNoTopic, name)
 	})
-	return t, err
+	return t, id, err
 }
 
 // Topics returns the names of all topics in order, without Kafka's own.

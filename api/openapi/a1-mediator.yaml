@@ -793,6 +793,39 @@ paths:
       summary: Pass a job's data on to xApps
       tags:
       - Enrichment information
+  /data-delivery/{job}:
+    post:
+      consumes:
+      - application/json
+      - text/plain
+      description: For the result URI of a job whose producer posts bare messages.
+        A JSON body is the payload as it is, and other text becomes a JSON string.
+      parameters:
+      - description: the job
+        in: path
+        name: job
+        required: true
+        type: string
+      - description: the data
+        in: body
+        name: body
+        required: true
+        schema:
+          type: string
+      responses:
+        "200":
+          description: OK
+        "400":
+          description: Bad Request
+          schema:
+            $ref: '#/definitions/Problem'
+        "413":
+          description: Request Entity Too Large
+          schema:
+            $ref: '#/definitions/Problem'
+      summary: Pass data that does not name its job on to xApps
+      tags:
+      - Enrichment information
 produces:
 - application/json
 swagger: "2.0"

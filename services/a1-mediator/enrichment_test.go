@@ -53,4 +53,10 @@ func TestDataDelivery(t *testing.T) {
 	x.want(20017, -1, `{"ei_job_id":"rain","payload":{"job":"rain","mm":3}}`)
 	f.Post("/data-delivery", `{"payload": 1}`).Want(404, "/job")
 	f.Post("/data-delivery", `{"job": {}}`).Want(400)
+
+	f.Post("/data-delivery/8", `[{"job": "other"}, 1.0]`).WantText(200, "")
+	x.want(20017, 8, `{"ei_job_id":"8","payload":[{"job":"other"},1.0]}`)
+	f.Post("/data-delivery/a%2Fb", "not \"JSON\"").Want(200)
+	x.want(20017, -1, `{"ei_job_id":"a/b","payload":"not \"JSON\""}`)
+	f.Post("/data-delivery/8", "\xff").Want(400, "UTF-8")
 }

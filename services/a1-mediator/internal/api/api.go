@@ -51,6 +51,7 @@ func Register(d *daemon.Daemon, mediator *policy.Mediator, data DataSender) {
 		api.GET("/policytypes/:type/policies/:id/journey", h.journey)
 	}
 	d.HTTP.API("", style).POST("/data-delivery", h.deliverData)
+	d.HTTP.API("", style).POST("/data-delivery/:job", h.deliverBareData)
 
 	// Where the Python original has these two.
 	d.HTTP.Handle(http.MethodGet, "/a1-p/metrics", d.ServeMetrics)

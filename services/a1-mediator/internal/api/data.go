@@ -3,6 +3,7 @@ package api
 import (
 	"encoding/json"
 	"net/http"
+	"unicode/utf8"
 
 	"github.com/gin-gonic/gin"
 
@@ -39,7 +40,34 @@ func (h handlers) deliverData(c *gin.Context) error {
 	if delivery.Payload == nil {
 		delivery.Payload = body
 	}
-	if err := h.data.SendJobData(a1.JobData{ID: delivery.Job, Payload: delivery.Payload}); err != nil {
+	return h.sendData(c, a1.JobData{ID: delivery.Job, Payload: delivery.Payload})
+}
+
+// @summary		Pass data that does not name its job on to xApps
+// @description	For the result URI of a job whose producer posts bare messages. A JSON body is the payload as it is, and other text becomes a JSON string.
+// @tags			Enrichment information
+// @accept			json,plain
+// @param			job		path	string	true	"the job"
+// @param			body	body	string	true	"the data"
+// @success		200
+// @failure		400,413	{object}	httpapi.ProblemDetails
+// @router			/data-delivery/{job} [post]
+func (h handlers) deliverBareData(c *gin.Context) error {
+	body, err := httpapi.ReadBody(c)
+	if err != nil {
+		return err
+	}
+	if !utf8.Valid(body) {
+		return httpapi.Errorf(http.StatusBadRequest, "the body is not UTF-8, so no JSON message can carry it")
+	}
+	if jsondoc.Check(body) != nil {
+		body, _ = jsondoc.Encode(string(body)) // a string always encodes
+	}
+	return h.sendData(c, a1.JobData{ID: jsondoc.ID(c.Param("job")), Payload: body})
+}
+
+func (h handlers) sendData(c *gin.Context, data a1.JobData) error {
+	if err := h.data.SendJobData(data); err != nil {
 		return err
 	}
 	return httpapi.WriteEmpty(c, http.StatusOK)

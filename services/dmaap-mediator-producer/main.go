@@ -1,0 +1,72 @@
+// The DMaaP mediator producer offers Kafka and DMaaP topics as information types, and posts their
+// messages to the consumers of the jobs.
+package main
+
+import (
+	"context"
+	"sync/atomic"
+	"time"
+
+	"github.com/ricstack/ricstack/api/openapi"
+	"github.com/ricstack/ricstack/pkg/daemon"
+	"github.com/ricstack/ricstack/pkg/dmaap"
+	"github.com/ricstack/ricstack/pkg/httpcall"
+	"github.com/ricstack/ricstack/pkg/ics"
+	"github.com/ricstack/ricstack/pkg/kafka"
+	"github.com/ricstack/ricstack/services/dmaap-mediator-producer/internal/api"
+	"github.com/ricstack/ricstack/services/dmaap-mediator-producer/internal/mediator"
+	"github.com/ricstack/ricstack/services/dmaap-mediator-producer/internal/relay"
+	"github.com/ricstack/ricstack/services/dmaap-mediator-producer/internal/typeconfig"
+	"github.com/ricstack/ricstack/services/dmaap-mediator-producer/internal/webhook"
+)
+
+var service = daemon.Service[config]{
+	Name: "dmaap-mediator-producer", Port: defaultPort, Listen: config.listen, OpenAPI: openapi.DMaaPMediatorProducer, Setup: setup,
+	Summary: "The DMaaP mediator producer offers Kafka and DMaaP topics as information types, and posts their messages to the jobs' consumers.",
+	Config: config{
+		ID: "DMaaP_Mediator_Producer", RouterURL: "http://127.0.0.1:3904",
+		Relay: relay.Settings{QueueMiB: 64, Timeout: 10 * time.Second},
+	},
+}
+
+func main() { daemon.Main(service) }
+
+func setup(d *daemon.Daemon, cfg config) error {
+	clientTLS, err := cfg.secure(d)
+	if err != nil {
+		return err
+	}
+	brokers, err := kafka.Open(cfg.Kafka, kafka.Options{Name: d.Name, Log: d.Log})
+	if err != nil {
+		return err
+	}
+	coordinator, router := httpcall.New(icsTimeout), dmaap.NewClient()
+	coordinator.SetTLS(clientTLS)
+	router.SetTLS(clientTLS)
+	var delivered atomic.Int64
+	d.Counter("ricstack_delivered_total", "Messages that a consumer has taken.", func() float64 { return float64(delivered.Load()) })
+	m := mediator.New(mediator.Options{
+		Kafka: brokers, Router: router,
+		Producer: ics.Options{Settings: cfg.icsSettings(d.Addr()), ID: cfg.ID, Addr: d.Addr(), Calls: coordinator, Log: d.Log},
+		Relay: relay.Options{
+			Settings: cfg.Relay, Log: d.Log, Dropped: d.Drops("messages"), Delivered: func(n int) { delivered.Add(int64(n)) },
+			NewPoster: func() relay.Poster { return webhook.New(cfg.Relay.Timeout, clientTLS) },
+		},
+	})
+	d.Defer("topics", func(context.Context) error { m.Close(); return brokers.Close() })
+	d.Check("topics", m.Ready)
+	d.Check("ICS", m.Producer.Ready)
+	d.Go("ICS", m.Producer.Run)
+	api.Register(d.HTTP, m.Producer, m.Statistics)
+	if cfg.file() == "" {
+		return m.Configure(nil)
+	}
+	d.WatchConfig(cfg.file(), func(_ context.Context, text []byte) error {
+		types, err := typeconfig.Parse(text, cfg.RouterURL)
+		if err != nil {
+			return err
+		}
+		return m.Configure(types)
+	})
+	return nil
+}

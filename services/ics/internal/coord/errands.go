@@ -17,6 +17,8 @@ type errands struct {
 	end   context.CancelFunc
 	wg    sync.WaitGroup
 
+	failing sync.Map // the names of the errands whose last run failed
+
 	mu    sync.Mutex
 	again map[string]bool // has an entry for each errand that is running
 }
@@ -36,11 +38,18 @@ func (e *errands) start(name string, work func(context.Context) error) {
 	}
 	e.wg.Go(func() {
 		for again := true; again; again = e.repeat(name) {
-			if err := locked(e.life, e.locks, "errand/"+name, work); err != nil && e.life.Err() == nil {
-				e.log.WithError(err).WithField("work", name).Warn("background work is put off")
-			}
+			e.note(name, locked(e.life, e.locks, "errand/"+name, work))
 		}
 	})
+}
+
+// note logs the first of an errand's failures in a row. The supervisor starts it again every few seconds.
+func (e *errands) note(name string, err error) {
+	if err == nil {
+		e.failing.Delete(name)
+	} else if _, known := e.failing.Swap(name, true); !known && e.life.Err() == nil {
+		e.log.WithError(err).WithField("work", name).Warn("background work is put off")
+	}
 }
 
 func (e *errands) repeat(name string) bool {

@@ -11,10 +11,10 @@ import (
 // foreignReport has members in another order, members that we do not write, and other types of value.
 const foreignReport = `{"event":{"perf3gppFields":{"measDataCollection":{"measInfoList":[{"job":1,"measValuesList":[` +
 	`{"x":[1,{"y":"]"}],"measResults":[{"iValue":5,"p":"3","unit":"s"},{"p":1,"sValue":"a\"b"}],"measObjInstId":"Cell\u003d1"},` +
-	`{"measObjInstId":"Cell=12","measResults":[{"p":2,"sValue":"7"},{"p":3}]},` +
+	`{"measObjInstId":"Cell=12","measResults":[{"p":2.0,"sValue":"7"},{"p":3}]},` +
 	`{"measObjInstId":"Cell=1,Beam=a\\,Cell=b,c","measResults":[{"p":1,"sValue":"8"}]},{"measObjInstId":"Cell=2","measResults":null}],` +
 	`"measTypes":{"map":{"a":9},"sMeasTypesList":["a","b","\u0063"]},"measInfoId":{"iMeasInfoId":4}}],"measuredEntityDn":"SN=1,ME=2"}},` +
-	`"commonEventHeader":{"sourceName":"O-DU-11","sequence":0}}}`
+	`"commonEventHeader":{"sourceName":"O-DU-11","startEpochMicrosec":"5"}}}`
 
 func TestFilter(t *testing.T) {
 	report := must(pm.ParseReport([]byte(foreignReport)))
@@ -41,7 +41,7 @@ func TestFilter(t *testing.T) {
 			for _, row := range rows {
 				got = append(got, row.Object+" "+row.Counter+"="+row.Value)
 			}
-			if !slices.Equal(rows, slices.Collect(report.Rows(parsed...))) || rows[0].InfoID != "4" {
+			if !slices.Equal(rows, slices.Collect(report.Rows(parsed...))) || rows[0].InfoID != "4" || rows[0].Start.UnixMicro() != 5 {
 				t.Errorf("%s: Rows and Select differ", filters)
 			}
 		}
@@ -57,7 +57,7 @@ func TestSelectRenumbersAndKeepsOtherMembers(t *testing.T) {
 	const want = `{"event":{"perf3gppFields":{"measDataCollection":{"measInfoList":[{"job":1,"measInfoId":{"iMeasInfoId":4},` +
 		`"measTypes":{"sMeasTypesList":["\u0063","a"]},"measValuesList":[{"x":[1,{"y":"]"}],"measObjInstId":"Cell\u003d1",` +
 		`"measResults":[{"p":1,"iValue":5,"unit":"s"},{"p":2,"sValue":"a\"b"}]},{"measObjInstId":"Cell=12","measResults":[{"p":1}]}]}],` +
-		`"measuredEntityDn":"SN=1,ME=2"}},"commonEventHeader":{"sourceName":"O-DU-11","sequence":0}}}`
+		`"measuredEntityDn":"SN=1,ME=2"}},"commonEventHeader":{"sourceName":"O-DU-11","startEpochMicrosec":"5"}}}`
 	if string(got) != want {
 		t.Errorf("got  %s\nwant %s", got, want)
 	}

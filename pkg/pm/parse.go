@@ -3,6 +3,7 @@ package pm
 import (
 	"bytes"
 	"fmt"
+	"math"
 	"strconv"
 )
 
@@ -196,7 +197,7 @@ func (p *parser) result() {
 		value := p.value()
 		if string(name) != "p" {
 			p.keep(&r.others, start)
-		} else if n, err := strconv.ParseInt(string(bytes.Trim(value, `"`)), 10, 32); err == nil && n > 0 {
+		} else if n := number(value); n >= 1 && n < math.MaxInt32 && n == math.Trunc(n) {
 			r.counter = int32(n - 1)
 		}
 	}
@@ -204,4 +205,10 @@ func (p *parser) result() {
 		p.fail("a result needs a p, which counts from 1")
 	}
 	p.results = append(p.results, r)
+}
+
+// number also takes the "1" and 1.0 of reports that have been through other tools. Anything else is 0.
+func number(value []byte) float64 {
+	n, _ := strconv.ParseFloat(string(bytes.Trim(value, `"`)), 64)
+	return n
 }

@@ -2,7 +2,7 @@ package pm
 
 import (
 	"iter"
-	"strconv"
+	"math"
 	"time"
 )
 
@@ -93,7 +93,7 @@ func (r *Report) Rows(filters ...*Filter) iter.Seq[Row] {
 }
 
 func epoch(microseconds []byte) time.Time {
-	if n, err := strconv.ParseFloat(string(microseconds), 64); err == nil && n != 0 {
+	if n := number(microseconds); n > 0 && n < math.MaxInt64 {
 		return time.UnixMicro(int64(n)).UTC()
 	}
 	return time.Time{}

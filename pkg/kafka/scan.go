@@ -1,0 +1,64 @@
+package kafka
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	rdkafka "github.com/confluentinc/confluent-kafka-go/v2/kafka"
+)
+
+// Scan passes the records that a topic holds now to visit, until that returns false. It belongs to no
+// group. If from is not nil, only its partitions are read, each from that offset on.
+func (c *Client) Scan(ctx context.Context, topic string, from map[int32]int64, visit func(Record) bool) error {
+	partitions, err := c.ends(ctx, []string{topic})
+	if err != nil {
+		return err
+	}
+	r, err := c.newReader(c.name+"-ungrouped", false)
+	if err != nil {
+		return err
+	}
+	defer r.close()
+	var starts []rdkafka.TopicPartition
+	ends := map[int32]int64{} // of the partitions that are not finished
+	for _, p := range partitions {
+		start, wanted := from[p.Partition]
+		if p.Offset == 0 || from != nil && !wanted {
+			continue
+		}
+		oldest, _, err := r.QueryWatermarkOffsets(topic, p.Partition, int(c.cfg.timeout().Milliseconds()))
+		if err != nil {
+			return c.explain(err)
+		}
+		if start = max(start, oldest); start < int64(p.Offset) {
+			ends[p.Partition], p.Offset = int64(p.Offset), rdkafka.Offset(start)
+			starts = append(starts, p)
+		}
+	}
+	err = r.Assign(starts)
+	for heard := time.Now(); len(ends) > 0 && err == nil && ctx.Err() == nil; {
+		var records []Record
+		if records, err = r.poll(defaultMaxBatch, maxBatchBytes); len(records) > 0 {
+			heard = time.Now()
+		} else if time.Since(heard) > c.cfg.timeout() {
+			return fmt.Errorf("%w while reading %s", ErrUnavailable, topic)
+		}
+		for _, record := range records {
+			if record.Offset < ends[record.Partition] && !visit(record) {
+				return nil
+			}
+		}
+		// The position also passes the offsets that hold no record, such as the end of a transaction.
+		positions, _ := r.Position(starts)
+		for _, p := range positions {
+			if int64(p.Offset) >= ends[p.Partition] {
+				delete(ends, p.Partition)
+			}
+		}
+	}
+	if err != nil {
+		return c.explain(err)
+	}
+	return ctx.Err()
+}

@@ -1,0 +1,146 @@
+package main
+
+import (
+	"net"
+	"net/http"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync/atomic"
+	"testing"
+
+	"golang.org/x/crypto/ssh"
+
+	"github.com/ricstack/ricstack/pkg/await"
+	"github.com/ricstack/ricstack/pkg/daemon/daemontest"
+	"github.com/ricstack/ricstack/pkg/realtest"
+)
+
+const fileName = "A20240515.0700+0100-0715+0100_ME=1,x.xml.gz"
+
+func (f *fixture) wantFetched(source, folder string) {
+	f.t.Helper()
+	f.announce(source, folder+"/"+fileName)
+	if f.wantReport(source + "/" + fileName + ".json.gz"); f.stored(f.store.XML, source+"/"+fileName) != sample {
+		f.t.Errorf("%s: the file has changed on its way", source)
+	}
+}
+
+func TestEveryProtocol(t *testing.T) {
+	t.Parallel()
+	n := newNode(t)
+	n.write(fileName, sample)
+	n.write("aborted.xml", sample)
+	key, _ := newSSHKey()
+	f := start(t, daemontest.Env{"FETCH_CA_FILE": n.certFile})
+	for _, c := range []struct{ protocol, folder, missing, refused string }{
+		{"http", n.http, "404 Not Found", "401 Unauthorized"},
+		{"https", n.https, "404 Not Found", "401 Unauthorized"},
+		{"sftp", n.sftp(func() ssh.Signer { return key }), "does not exist", "unable to authenticate"},
+		{"ftpes", n.ftpes(), "550", "the password is not ***"},
+	} {
+		f.wantFetched(c.protocol, c.folder)
+		f.announce(c.protocol, c.folder+"/missing.xml")
+		f.wantLetter("fetch_failed", c.missing)
+		f.announce("other", strings.Replace(c.folder, "word@", "wrong@", 1)+"/"+fileName)
+		f.wantLetter("fetch_failed", c.refused)
+	}
+	f.announce("ftpes", n.ftpes()+"/aborted.xml")
+	f.wantLetter("fetch_failed", "426")
+}
+
+func TestOpenSSHAndVsftpd(t *testing.T) {
+	realtest.Require(t)
+	t.Parallel()
+	n := newNode(t)
+	n.write(fileName, sample)
+	folder, keyFile := n.openSSH()
+	f := start(t, daemontest.Env{"FETCH_CA_FILE": n.certFile, "SFTP_KEY_FILE": keyFile})
+	f.wantFetched("openssh", folder)
+	f.wantFetched("openssh-again", folder)
+	f.wantFetched("vsftpd", n.vsftpd())
+}
+
+func TestNodesAreVerified(t *testing.T) {
+	t.Parallel()
+	n := newNode(t)
+	n.write(fileName, sample)
+	var key atomic.Value
+	replaceKey := func() { signer, _ := newSSHKey(); key.Store(signer) }
+	replaceKey()
+	sftp, ftpes := n.sftp(func() ssh.Signer { return key.Load().(ssh.Signer) }), n.ftpes()
+
+	f := start(t, nil)
+	for _, folder := range []string{n.https, ftpes} {
+		f.announce("tls", folder+"/"+fileName)
+		f.wantLetter("fetch_failed", "unknown authority")
+	}
+	f.wantFetched("first", sftp)
+	remembered := filepath.Join(f.env["DATA_DIR"], "known_hosts")
+	strict := start(t, daemontest.Env{"SFTP_KNOWN_HOSTS": remembered})
+	strict.wantFetched("listed", sftp)
+
+	replaceKey()
+	for _, collector := range []*fixture{f, strict} {
+		collector.announce("changed", sftp+"/"+fileName)
+		collector.wantLetter("fetch_failed", "is not the one in")
+	}
+	must(0, os.Truncate(remembered, 0))
+	strict.announce("unlisted", sftp+"/"+fileName)
+	strict.wantLetter("fetch_failed", "is not in")
+	f.wantFetched("forgotten", sftp)
+
+	careless := start(t, daemontest.Env{"FETCH_INSECURE": "true"})
+	careless.wantFetched("https", n.https)
+}
+
+func TestAFetchIsTriedThreeTimes(t *testing.T) {
+	t.Parallel()
+	var calls atomic.Int64
+	url := daemontest.Serve(t, func(w http.ResponseWriter, _ *http.Request) {
+		if calls.Add(1) < 6 { // an answer that breaks off
+			w.Header().Set("Content-Length", "1000000")
+		}
+		_, _ = w.Write([]byte(sample))
+	})
+	f := start(t, nil)
+	f.announce("n", url+"/"+fileName)
+	if f.wantLetter("fetch_failed", "unexpected EOF"); calls.Load() != 3 {
+		t.Errorf("%d attempts", calls.Load())
+	}
+	f.wantFetched("n", url)
+}
+
+func TestASilentNodeTimesOut(t *testing.T) {
+	t.Parallel()
+	addr := newNode(t).listen(func(net.Conn) { <-t.Context().Done() })
+	f := start(t, daemontest.Env{"FETCH_TIMEOUT": "100ms", "FETCH_RETRIES": "0"})
+	for _, scheme := range []string{"http", "https", "sftp", "ftpes"} {
+		f.announce("n", scheme+"://"+login+addr+"/a.xml")
+		f.wantLetter("fetch_failed", "timeout")
+	}
+}
+
+func TestASlowNodeHoldsUpNoOtherAndIsNotForgotten(t *testing.T) {
+	t.Parallel()
+	var answering atomic.Bool
+	asked := make(chan bool, 10)
+	slow := daemontest.Serve(t, func(w http.ResponseWriter, r *http.Request) {
+		if asked <- true; !answering.Load() {
+			daemontest.Hang(w, r)
+		}
+		_, _ = w.Write([]byte(sample))
+	})
+	n := newNode(t)
+	n.write(fileName, sample)
+	f := start(t, nil)
+	f.announce("slow", slow+"/"+fileName)
+	await.Receive(t, asked)
+	f.wantFetched("quick", n.http)
+
+	f.Stop()
+	answering.Store(true)
+	f.Instance = daemontest.Start(t, service, f.env)
+	f.wantReport("slow/" + fileName + ".json.gz")
+	f.AwaitDropped("files", "duplicate", 1)
+}

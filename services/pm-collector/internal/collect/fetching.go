@@ -1,0 +1,125 @@
+package collect
+
+import (
+	"context"
+	"errors"
+	"strings"
+	"sync/atomic"
+	"time"
+
+	"github.com/ricstack/ricstack/pkg/fault"
+	"github.com/ricstack/ricstack/pkg/pm"
+	"github.com/ricstack/ricstack/pkg/pmstore"
+	"github.com/ricstack/ricstack/pkg/retry"
+	"github.com/ricstack/ricstack/pkg/spool"
+	"github.com/ricstack/ricstack/services/pm-collector/internal/event"
+)
+
+// FileReady starts fetching the files of an event, and calls done when each is stored and announced,
+// or has a dead letter. It does not call done if ctx ends first.
+func (c *Collector) FileReady(ctx context.Context, value []byte, at Place, done func()) {
+	files, err := event.ParseFileReady(value)
+	if err != nil {
+		c.fetching.start(ctx, "", func(func()) { c.settle(ctx, Letter{Event: at}, refuse(badEvent, err), done) })
+		return
+	}
+	if len(files) == 0 {
+		c.opts.Dropped(notPM, 1)
+		done()
+		return
+	}
+	var finished atomic.Int64
+	for _, file := range files {
+		c.fetching.start(ctx, file.SourceName, func(pass func()) {
+			c.settle(ctx, Letter{Event: at, SourceName: file.SourceName, Name: file.Name}, c.collect(ctx, file, at, pass), func() {
+				if finished.Add(1) == int64(len(files)) {
+					done()
+				}
+			})
+		})
+	}
+}
+
+// AwaitFetching returns when the work of FileReady has ended. FileReady must not be called again.
+func (c *Collector) AwaitFetching() { c.fetching.wait() }
+
+func checkName(file event.Collected) error {
+	if _, _, isReport := pm.SplitReportName(file.Name); isReport || strings.Contains(file.Name[len(file.SourceName)+1:], "/") {
+		return fault.New(pmstore.ErrBadName, "the name %.200q is that of a report, or of a file in another folder", file.Name)
+	}
+	return pmstore.CheckName(file.Name)
+}
+
+func (c *Collector) collect(ctx context.Context, file event.File, at Place, pass func()) error {
+	if err := checkName(file.Collected); err != nil {
+		return err
+	}
+	unlock, err := c.names.Lock(ctx, file.Name)
+	if err != nil {
+		return err
+	}
+	defer unlock()
+	var stored, converted bool
+	err = c.persistAsWorker(ctx, func() (err error) {
+		if converted, err = c.opts.Store.Reports.Has(ctx, pm.ReportName(file.Name, 0)); err == nil && !converted {
+			stored, err = c.opts.Store.XML.Has(ctx, file.Name)
+		}
+		return err
+	})
+	switch {
+	case err != nil:
+		return err
+	// A report proves that the next stage has had the event, and that stage finishes what it begins.
+	// The XML alone proves nothing: a crash may have come between storing and announcing it.
+	case converted || stored && c.recent.has(file.Name):
+		c.opts.Dropped(duplicate, 1)
+		return nil
+	case !stored:
+		if err := c.fetch(ctx, file, pass); err != nil {
+			return err
+		}
+	}
+	c.recent.set(file.Name, true)
+	file.Bucket = c.opts.Store.XML.Name
+	return c.persist(ctx, func() error { return c.opts.Announcer.Collected(ctx, file.Collected, at) })
+}
+
+func (c *Collector) persistAsWorker(ctx context.Context, step func() error) error {
+	if err := c.fetching.workers.acquire(ctx); err != nil {
+		return err
+	}
+	defer c.fetching.workers.release()
+	return c.persist(ctx, step)
+}
+
+// fetch holds no worker between attempts, and lets the node's next file go ahead.
+func (c *Collector) fetch(ctx context.Context, file event.File, pass func()) error {
+	pause := retry.Backoff{Min: c.opts.Backoff, Max: max(c.opts.Backoff, time.Minute)}
+	for attempt := 0; ; attempt++ {
+		var failure error
+		err := c.persistAsWorker(ctx, func() error {
+			var content spool.Buffer
+			defer content.Close()
+			switch failure = c.opts.Fetch(ctx, file.Location, &content); {
+			case errors.Is(failure, spool.ErrDisk):
+				return failure
+			case failure != nil:
+				return nil
+			}
+			// The node may not offer the file twice, so an outage of the store is waited out here.
+			return c.persist(ctx, func() error { return c.opts.Store.XML.Put(ctx, file.Name, content.Reader()) })
+		})
+		switch {
+		case err != nil:
+			return err
+		case failure == nil:
+			c.fetched.Add(1)
+			return nil
+		case attempt == c.opts.Retries || errors.Is(failure, ErrHopeless):
+			return refuse(fetchFailed, failure)
+		}
+		if pass(); !pause.Wait(ctx, nil) {
+			return ctx.Err()
+		}
+	}
+}

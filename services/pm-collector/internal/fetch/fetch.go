@@ -1,0 +1,207 @@
+// Package fetch gets a node's file by HTTP, HTTPS, SFTP or FTPES. None of its errors holds the user or
+// the password of a location.
+package fetch
+
+import (
+	"context"
+	"crypto/tls"
+	"crypto/x509"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"net/url"
+	"os"
+	"strings"
+	"time"
+
+	"github.com/ricstack/ricstack/pkg/fault"
+	"github.com/ricstack/ricstack/pkg/pm"
+	"github.com/ricstack/ricstack/services/pm-collector/internal/collect"
+)
+
+// maxDuration ends a transfer that trickles.
+const maxDuration = 15 * time.Minute
+
+// Settings say whom to trust, and how to identify to them.
+type Settings struct {
+	Timeout    time.Duration `env:"FETCH_TIMEOUT" help:"how long a node may be silent"`
+	CAFile     string        `env:"FETCH_CA_FILE" help:"PEM certificates to trust for HTTPS and FTPES, besides the system's"`
+	CertFile   string        `env:"FETCH_CERT_FILE" help:"the PEM client certificate for HTTPS and FTPES"`
+	KeyFile    string        `env:"FETCH_KEY_FILE" help:"that certificate's PEM key"`
+	KnownHosts string        `env:"SFTP_KNOWN_HOSTS,KNOWN_HOSTS_FILE_PATH" help:"an OpenSSH known_hosts file; unset means that a node's first key is remembered"`
+	SSHKeyFile string        `env:"SFTP_KEY_FILE" help:"a private key to log in with, besides a location's password"`
+	Insecure   bool          `env:"FETCH_INSECURE" help:"check neither certificates nor host keys"`
+}
+
+// Validate implements settings.Validator.
+func (s Settings) Validate() error {
+	if s.Timeout <= 0 {
+		return errors.New("FETCH_TIMEOUT: must be positive")
+	}
+	return nil
+}
+
+// A Fetcher is safe for concurrent use.
+type Fetcher struct {
+	timeout time.Duration
+	tls     *tls.Config
+	http    *http.Client
+	ssh     *sshIdentity
+}
+
+// New reads the keys and certificates. Host keys are remembered under dataDir.
+func New(s Settings, dataDir string) (_ *Fetcher, err error) {
+	f := &Fetcher{timeout: s.Timeout}
+	if f.tls, err = s.tlsConfig(); err != nil {
+		return nil, err
+	}
+	if f.ssh, err = newSSHIdentity(s, dataDir); err != nil {
+		return nil, err
+	}
+	f.http = &http.Client{Transport: &http.Transport{
+		Proxy: http.ProxyFromEnvironment, TLSClientConfig: f.tls,
+		DialContext: func(ctx context.Context, _, addr string) (net.Conn, error) { return f.dial(ctx, addr) },
+		// A file is stored as the node has it. A node is called once in a period, so no connection is kept.
+		DisableCompression: true, DisableKeepAlives: true,
+	}}
+	return f, nil
+}
+
+func (s Settings) tlsConfig() (*tls.Config, error) {
+	config := &tls.Config{InsecureSkipVerify: s.Insecure}
+	if s.CAFile != "" {
+		pem, err := os.ReadFile(s.CAFile)
+		if err != nil {
+			return nil, fmt.Errorf("FETCH_CA_FILE: %w", err)
+		}
+		if config.RootCAs, err = x509.SystemCertPool(); err != nil {
+			config.RootCAs = x509.NewCertPool()
+		}
+		if !config.RootCAs.AppendCertsFromPEM(pem) {
+			return nil, fmt.Errorf("FETCH_CA_FILE: %s holds no PEM certificate", s.CAFile)
+		}
+	}
+	if s.CertFile != "" || s.KeyFile != "" {
+		certificate, err := tls.LoadX509KeyPair(s.CertFile, s.KeyFile)
+		if err != nil {
+			return nil, fmt.Errorf("FETCH_CERT_FILE and FETCH_KEY_FILE: %w", err)
+		}
+		config.Certificates = []tls.Certificate{certificate}
+	}
+	return config, nil
+}
+
+// Fetch writes the file at a location.
+func (f *Fetcher) Fetch(ctx context.Context, location string, to io.Writer) error {
+	u, err := url.Parse(location)
+	if err != nil || u.Hostname() == "" { // the parser's error would quote the password
+		return fault.New(collect.ErrHopeless, "the location is not a URL with a host; in a password, write / ? # and %% as %%2F %%3F %%23 and %%25")
+	}
+	get := map[string]func(context.Context, *url.URL, io.Writer) error{
+		"http": f.getHTTP, "https": f.getHTTP, "sftp": f.getSFTP, "ftpes": f.getFTPES,
+	}[u.Scheme]
+	if get == nil {
+		return fault.New(collect.ErrHopeless, "the location's scheme is %.20q, and not http, https, sftp or ftpes", u.Scheme)
+	}
+	ctx, cancel := context.WithTimeoutCause(ctx, maxDuration, fmt.Errorf("the transfer took more than %v", maxDuration))
+	defer cancel()
+	if err = get(ctx, u, &limited{to, pm.MaxFile}); err == nil {
+		return nil
+	}
+	if ctx.Err() != nil {
+		err = context.Cause(ctx)
+	}
+	if u.User == nil && strings.Contains(location, "@") && strings.Contains(u.Host, ":") {
+		// In sftp://user:12/34@host/, what passes for the host and the path is the login.
+		return fault.New(err, "the fetch failed; if the location has a password, write / ? and # in it as %%2F %%3F and %%23")
+	}
+	// A query may hold a token.
+	public := url.URL{Scheme: u.Scheme, Host: u.Host, Path: u.Path}
+	return fmt.Errorf("fetch %.500s: %w", &public, withoutUser(err, u.User))
+}
+
+// withoutUser masks a user or a password that a server has quoted in its refusal.
+func withoutUser(err error, user *url.Userinfo) error {
+	password, _ := user.Password()
+	text := err.Error()
+	for _, secret := range []string{password, user.Username()} {
+		if len(secret) > 2 { // a shorter one would mask parts of words
+			text = strings.ReplaceAll(text, secret, "***")
+		}
+	}
+	return fault.New(err, "%s", text)
+}
+
+type limited struct {
+	io.Writer
+	left int64
+}
+
+func (l *limited) Write(p []byte) (int, error) {
+	if l.left -= int64(len(p)); l.left < 0 {
+		return 0, fault.New(collect.ErrHopeless, "the file is larger than the limit of %d MiB", pm.MaxFile>>20)
+	}
+	return l.Writer.Write(p)
+}
+
+func (f *Fetcher) dial(ctx context.Context, addr string) (net.Conn, error) {
+	conn, err := (&net.Dialer{Timeout: f.timeout}).DialContext(ctx, "tcp", addr)
+	if err != nil {
+		return nil, err
+	}
+	return watched{conn, f.timeout}, nil
+}
+
+// dialFor returns a connection that is closed when ctx ends.
+func (f *Fetcher) dialFor(ctx context.Context, addr string) (net.Conn, error) {
+	conn, err := f.dial(ctx, addr)
+	if err == nil {
+		context.AfterFunc(ctx, func() { conn.Close() })
+	}
+	return conn, err
+}
+
+// A watched connection fails when the peer is silent for too long.
+type watched struct {
+	net.Conn
+	timeout time.Duration
+}
+
+func (c watched) Read(p []byte) (int, error) {
+	_ = c.SetDeadline(time.Now().Add(c.timeout))
+	return c.Conn.Read(p)
+}
+
+func (c watched) Write(p []byte) (int, error) {
+	_ = c.SetDeadline(time.Now().Add(c.timeout))
+	return c.Conn.Write(p)
+}
+
+func hostPort(u *url.URL, defaultPort string) string {
+	if u.Port() != "" {
+		return u.Host
+	}
+	return net.JoinHostPort(u.Hostname(), defaultPort)
+}
+
+func (f *Fetcher) getHTTP(ctx context.Context, u *url.URL, to io.Writer) error {
+	req, err := http.NewRequestWithContext(ctx, http.MethodGet, u.String(), nil)
+	var resp *http.Response
+	if err == nil {
+		resp, err = f.http.Do(req)
+	}
+	if withURL, ok := errors.AsType[*url.Error](err); ok {
+		err = withURL.Err
+	}
+	if err != nil {
+		return err
+	}
+	defer resp.Body.Close()
+	if resp.StatusCode != http.StatusOK {
+		return fmt.Errorf("the server answered %d %s", resp.StatusCode, http.StatusText(resp.StatusCode))
+	}
+	_, err = io.Copy(to, resp.Body)
+	return err
+}

@@ -1,0 +1,180 @@
+package produce
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"io"
+	"runtime"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/klauspost/compress/gzip"
+
+	"github.com/ricstack/ricstack/pkg/pm"
+	"github.com/ricstack/ricstack/pkg/pmstore"
+	"github.com/ricstack/ricstack/pkg/retry"
+)
+
+var outagePause = retry.Backoff{Min: 100 * time.Millisecond, Max: 5 * time.Second}
+
+// An Event is a record of an input topic: the name of a stored report, or a whole report.
+type Event struct {
+	Topic      string
+	Key, Value []byte
+	// Done is called once every topic has its part of the report, or that has been given up.
+	Done func()
+}
+
+// An output is a message, and the jobs that it is for.
+type output struct {
+	Message
+	jobs []*job
+}
+
+// Distribute filters several reports at once, and hands them to the outbox in order.
+func (p *Producer) Distribute(ctx context.Context, events []Event) {
+	// The channel's size bounds the reports that are in memory.
+	results := make(chan chan []output, 2*runtime.GOMAXPROCS(0))
+	go func() {
+		defer close(results)
+		for _, e := range events {
+			result := make(chan []output, 1)
+			results <- result
+			go func() { result <- p.outputsOf(ctx, e) }()
+		}
+	}()
+	i := 0
+	for result := range results {
+		if outputs := <-result; ctx.Err() == nil {
+			p.send(ctx, outputs, events[i].Done)
+		}
+		i++
+	}
+}
+
+func (p *Producer) send(ctx context.Context, outputs []output, done func()) {
+	if len(outputs) == 0 {
+		done()
+	}
+	var settled atomic.Int64
+	total := int64(len(outputs))
+	for _, o := range outputs {
+		p.opts.Outbox.Send(ctx, o.Message, func(outcome Outcome) {
+			if p.count(o, outcome); settled.Add(1) == total {
+				done()
+			}
+		})
+	}
+}
+
+func (p *Producer) count(o output, outcome Outcome) {
+	if outcome != Delivered {
+		p.opts.Dropped(string(outcome), 1)
+	} else if !o.EndMarker {
+		for _, j := range o.jobs {
+			j.counts.sent.Add(1)
+			j.counts.sentBytes.Add(int64(len(o.Value)))
+		}
+	}
+}
+
+func (p *Producer) outputsOf(ctx context.Context, e Event) (outputs []output) {
+	routes := p.routesOf(e.Topic)
+	if len(routes) == 0 {
+		p.opts.Dropped("no_job", 1)
+		return nil
+	}
+	var report *pm.Report
+	var size int
+	var file pm.NewFile
+	if bytes.Contains(e.Value, []byte(`"filename"`)) && json.Unmarshal(e.Value, &file) == nil && file.Name != "" {
+		report, size = p.load(ctx, file.Name)
+	} else {
+		var err error
+		if report, size, err = parse(bytes.NewReader(e.Value)); err != nil {
+			p.skip("bad_event", e.Topic, err)
+		}
+	}
+	if report == nil {
+		return nil
+	}
+	for _, r := range routes {
+		if o, matched := p.cut(report, size, e.Key, r); matched {
+			outputs = append(outputs, o)
+		}
+	}
+	if len(outputs) == 0 {
+		p.opts.Dropped("no_match", 1)
+	}
+	return outputs
+}
+
+func (p *Producer) skip(reason, what string, err error) {
+	p.opts.Log.WithError(err).WithField("reason", reason).WithField("from", what).Warn("report skipped")
+	p.opts.Dropped(reason, 1)
+}
+
+// load waits out an outage of the store. It returns nil for a file that it has skipped, or if ctx ends.
+func (p *Producer) load(ctx context.Context, name string) (report *pm.Report, size int) {
+	logged := false
+	_ = retry.Do(ctx, outagePause, func() error {
+		content, err := p.opts.Reports.Get(ctx, name)
+		switch {
+		case errors.Is(err, pmstore.ErrNotFound):
+			p.skip("missing_file", name, err)
+		case errors.Is(err, pmstore.ErrBadName):
+			p.skip("bad_event", "an event", err)
+		case err != nil:
+			if !logged && ctx.Err() == nil {
+				p.opts.Log.WithError(err).Warn("a report has to wait for the store")
+				logged = true
+			}
+			return err
+		default:
+			defer content.Close()
+			if report, size, err = parse(content.Reader()); err != nil {
+				p.skip("corrupt_file", name, err)
+			}
+		}
+		return nil
+	})
+	return report, size
+}
+
+func parse(content io.Reader) (_ *pm.Report, size int, _ error) {
+	text, err := pm.ReadAll(content)
+	if err != nil {
+		return nil, 0, err
+	}
+	report, err := pm.ParseReport(text)
+	return report, len(text), err
+}
+
+// cut returns what a route's jobs select of a report.
+func (p *Producer) cut(report *pm.Report, size int, key []byte, r route) (_ output, matched bool) {
+	for _, j := range r.jobs {
+		j.counts.received.Add(1)
+		j.counts.receivedBytes.Add(int64(size))
+	}
+	value, matched := report.Select(nil, r.filters...)
+	if matched && p.opts.Zip {
+		value = zip(value)
+	}
+	j := r.jobs[0]
+	return output{Message{To: j.Delivery, TypeID: j.typeID, Key: key, Value: value, SourceName: report.SourceName(), Zipped: p.opts.Zip}, r.jobs}, matched
+}
+
+var zippers = sync.Pool{New: func() any { return gzip.NewWriter(nil) }}
+
+func zip(text []byte) []byte {
+	var zipped bytes.Buffer
+	w := zippers.Get().(*gzip.Writer)
+	defer zippers.Put(w)
+	w.Reset(&zipped)
+	_, _ = w.Write(text) // a bytes.Buffer takes everything
+	_ = w.Close()
+	return zipped.Bytes()
+}

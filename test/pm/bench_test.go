@@ -2,16 +2,22 @@ package pm
 
 import (
 	"bytes"
+	"compress/gzip"
+	"encoding/json"
 	"fmt"
 	"io"
+	"net/http"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"runtime"
-	"syscall"
+	"strings"
 	"testing"
 	"time"
 
+	"github.com/ricstack/ricstack/pkg/await"
+	"github.com/ricstack/ricstack/pkg/daemon/daemontest"
+	"github.com/ricstack/ricstack/pkg/kafka"
 	"github.com/ricstack/ricstack/pkg/pm"
 	"github.com/ricstack/ricstack/pkg/pm/pmgen"
 	"github.com/ricstack/ricstack/test/harness"
@@ -83,12 +89,19 @@ func BenchmarkConvertMemory(b *testing.B) {
 	program, peak := harness.Program(b, "ricstack"), 0.0
 	b.SetBytes(500e6)
 	for b.Loop() {
-		// A child's peak starts from its parent's, so a shell stands between and forks the command.
-		cmd := exec.Command("sh", "-c", `"$0" pm convert "$1" >/dev/null; true`, program, path)
-		must(0, cmd.Run())
-		peak = max(peak, float64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss)/1024)
+		cmd := exec.Command(program, "pm", "convert", path)
+		out := must(cmd.StdoutPipe())
+		must(0, cmd.Start())
+		// The peak that wait4 reports would include this process's, from before the exec.
+		for err := error(nil); err == nil; _, err = io.CopyN(io.Discard, out, 1<<20) {
+			var kib float64
+			_, rest, _ := strings.Cut(harness.ReadFile(b, fmt.Sprintf("/proc/%d/status", cmd.Process.Pid)), "VmHWM:")
+			_, _ = fmt.Sscan(rest, &kib) // a process that has ended has none
+			peak = max(peak, kib/1024)
+		}
+		must(0, cmd.Wait())
 	}
-	if b.ReportMetric(peak, "peak-MiB"); peak >= 64 {
+	if b.ReportMetric(peak, "peak-MiB"); peak == 0 || peak >= 64 {
 		b.Errorf("%.0f MiB, and the target is under 64", peak)
 	}
 }
@@ -141,4 +154,30 @@ func BenchmarkHundredJobs(b *testing.B) {
 			}
 		})
 	}
+}
+
+// BenchmarkPipeline takes gzipped files of 200 kB from the event to a job's topic, through real daemons.
+func BenchmarkPipeline(b *testing.B) {
+	const files = 2000
+	var zipped bytes.Buffer
+	w := gzip.NewWriter(&zipped)
+	must(w.Write(generate(pmgen.Node{Size: 200e3})))
+	must(0, w.Close())
+	node := daemontest.Serve(b, func(w http.ResponseWriter, _ *http.Request) { _, _ = w.Write(zipped.Bytes()) })
+	p := harness.StartPMPipeline(b)
+	reports, round := p.Subscribe(string(must(json.Marshal(fewCounters(0))))), 0
+	for b.Loop() {
+		var events []kafka.Record
+		for i := range files {
+			events = append(events, p.FileReady(fmt.Sprint("gNB-", i), fmt.Sprintf("%s/%d.xml.gz", node, round)))
+		}
+		must(0, p.Kafka.Publish(b.Context(), events...))
+		for range files {
+			await.Receive(b, reports)
+		}
+		round++
+	}
+	b.ReportMetric(float64(files*round)/b.Elapsed().Seconds(), "files/s")
+	b.ReportMetric(p.Collector.PeakMiB(), "collector-MiB")
+	b.ReportMetric(p.Producer.PeakMiB(), "producer-MiB")
 }

@@ -8,6 +8,7 @@ import (
 	"io"
 	"regexp"
 	"slices"
+	"sort"
 	"strconv"
 	"strings"
 
@@ -23,6 +24,9 @@ const (
 	// MaxAliasBytes bounds what all the aliases of a text may stand for: the length of the
 	// scalars that they repeat, and 8 bytes for each value.
 	MaxAliasBytes = 8 << 20
+
+	// maxSearched is the size of the largest text that is parsed again to find a fault's very line.
+	maxSearched = 512 << 10
 )
 
 // Parse reads one YAML document or JSON value, in any encoding that textfile.Decode takes.
@@ -103,14 +107,28 @@ func syntaxError(text []byte, err error) error {
 	if m == nil {
 		return &jsondoc.Error{Reason: "not YAML: " + err.Error()}
 	}
+	// The parser names the line before the fault, or the one on which the enclosing value begins, or
+	// none. The fault is on the first line up to which the text already fails in the same way.
 	line, _ := strconv.Atoi(m[1])
-	// The parser may name the line on which the value before the tab began.
-	for i, l := range bytes.Split(text, []byte("\n")) {
-		if i+1 >= line && i <= line && bytes.HasPrefix(bytes.TrimLeft(l, " "), []byte("\t")) {
-			return &jsondoc.Error{Line: i + 1, Column: 1, Reason: "not YAML: the line is indented with a tab, and YAML takes only spaces"}
-		}
+	lines := bytes.SplitAfter(text, []byte("\n"))
+	if line = min(max(line, 1), len(lines)); len(text) <= maxSearched {
+		line += sort.Search(len(lines)-line, func(i int) bool {
+			return parserError(bytes.Join(lines[:line+i], nil)).Error() == err.Error()
+		})
 	}
-	return &jsondoc.Error{Line: line, Column: min(line, 1), Reason: "not YAML: " + m[2]}
+	reason := m[2]
+	if bytes.HasPrefix(bytes.TrimLeft(lines[line-1], " "), []byte("\t")) {
+		reason = "the line is indented with a tab, and YAML takes only spaces"
+	}
+	return &jsondoc.Error{Line: line, Column: 1, Reason: "not YAML: " + reason}
+}
+
+// parserError returns io.EOF for a text without a fault.
+func parserError(text []byte) (err error) {
+	for dec := yaml.NewDecoder(bytes.NewReader(text)); err == nil; {
+		err = dec.Decode(&yaml.Node{})
+	}
+	return err
 }
 
 // built is a node with the size and height that it has once its aliases are written out.

@@ -1,0 +1,180 @@
+package participant
+
+import (
+	"context"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/ricstack/ricstack/pkg/clamp"
+	"github.com/ricstack/ricstack/pkg/kafka"
+	"github.com/ricstack/ricstack/pkg/retry"
+)
+
+const (
+	// maxStatusElements keeps a status well under the 1 MiB that a stock broker takes.
+	maxStatusElements = 1000
+	farewellTimeout   = 2 * time.Second
+)
+
+func (p *Participant) reportNow() {
+	select {
+	case p.report <- struct{}{}:
+	default:
+	}
+}
+
+func (p *Participant) isRegistered() bool {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return p.registered
+}
+
+func (p *Participant) setRegistered() {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if !p.registered {
+		p.registered, p.statistics.State, p.statistics.Health = true, clamp.ParticipantPassive, clamp.Healthy
+		p.log.WithField("participant", p.id.String()).Info("registered with the runtime")
+		p.reportNow()
+	}
+}
+
+func (p *Participant) executed(began time.Time) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	s, took := &p.statistics, time.Since(began)
+	s.EventCount++
+	s.LastEnterTime, s.LastExecutionTime = began.UnixMilli(), took.Milliseconds()
+	s.AverageExecutionTime += (took.Seconds()*1000 - s.AverageExecutionTime) / float64(s.EventCount)
+}
+
+// announce registers until the runtime answers, and from then on sends the status.
+func (p *Participant) announce(ctx context.Context) {
+	pause := retry.Backoff{Min: 500 * time.Millisecond, Max: 3 * time.Second}
+	var tidied time.Time
+	for due := false; ctx.Err() == nil; {
+		var err error
+		var wait time.Duration
+		if due {
+			err = p.sendStatus(ctx)
+		}
+		if p.isRegistered() {
+			p.mu.Lock()
+			wait = p.interval
+			p.mu.Unlock()
+		} else {
+			err, wait = p.publish(ctx, p.from(clamp.NewMessage(clamp.Register))), pause.Next()
+		}
+		if err == nil && time.Since(tidied) > time.Hour {
+			tidied, err = time.Now(), p.store.forgetOldOrders(ctx)
+		}
+		if err != nil && ctx.Err() == nil {
+			p.log.WithError(err).Warn("cannot report to the runtime")
+		}
+		select {
+		case <-ctx.Done():
+		case <-p.report:
+			due = true
+		case <-time.After(wait):
+			due = p.isRegistered()
+		}
+	}
+}
+
+func (p *Participant) publish(ctx context.Context, messages ...clamp.Message) error {
+	records := make([]kafka.Record, len(messages))
+	for i, m := range messages {
+		value, err := m.Encode()
+		if err != nil {
+			return err
+		}
+		records[i] = kafka.Record{Topic: p.topic, Key: []byte(clamp.Key), Value: value}
+	}
+	return p.kafka.Publish(ctx, records...)
+}
+
+// sendStatus sends one message, or several if there is much to tell. The first has the statistics.
+func (p *Participant) sendStatus(ctx context.Context) error {
+	now := time.Now().UTC()
+	p.mu.Lock()
+	stats, asked := p.statistics, p.asked
+	p.asked = false
+	p.mu.Unlock()
+	stats.Time, stats.UpTime = now, now.UnixMilli()-stats.LastStart
+
+	var messages []clamp.Message
+	part := func(i int) *clamp.Message {
+		if i == len(messages) {
+			m := p.from(clamp.NewMessage(clamp.Status))
+			m.State, m.Health = stats.State, stats.Health
+			messages = append(messages, m)
+		}
+		return &messages[i]
+	}
+	part(0).Statistics = &stats
+
+	loops, err := p.loopInfo(ctx, now)
+	if err != nil {
+		return err
+	}
+	i, size := 0, 0
+	for _, info := range loops {
+		if size >= maxStatusElements {
+			i, size = i+1, 0
+		}
+		m := part(i)
+		m.Loops, size = append(m.Loops, info), size+len(info.Statistics.Elements.List)
+	}
+	if asked {
+		all, err := p.store.definitions(ctx)
+		if err != nil {
+			return err
+		}
+		var own []clamp.Definition
+		for _, d := range all {
+			if d.For == p.kind {
+				own = append(own, d.Definition)
+			}
+		}
+		for i, portion := range clamp.SplitDefinitions(own, func(int) clamp.ID { return p.kind }) {
+			part(i).Definitions = portion
+		}
+	}
+	return p.publish(ctx, messages...)
+}
+
+// loopInfo gives each loop the state of its lowest element.
+func (p *Participant) loopInfo(ctx context.Context, now time.Time) ([]clamp.LoopInfo, error) {
+	loops := map[clamp.ID]clamp.LoopInfo{}
+	err := p.store.each(ctx, func(r *record) {
+		info, listed := loops[r.Loop]
+		if !listed || level(r.State) < level(info.State) {
+			info.Loop, info.Statistics.Loop, info.State = r.Loop, r.Loop, r.State
+		}
+		s := clamp.ElementStatistics{ID: r.ID, ParticipantID: p.id, Time: now, State: r.State}
+		if !r.Started.IsZero() {
+			s.UpTime = now.Sub(r.Started).Milliseconds()
+		}
+		info.Statistics.Elements.List = append(info.Statistics.Elements.List, s)
+		loops[r.Loop] = info
+	}, "")
+	return slices.SortedFunc(maps.Values(loops), func(a, b clamp.LoopInfo) int { return a.Loop.Compare(b.Loop) }), err
+}
+
+// deregister does not fail the stop: the runtime also notices a participant that has gone silent.
+func (p *Participant) deregister(ctx context.Context) error {
+	if !p.isRegistered() {
+		return nil
+	}
+	ctx, cancel := context.WithTimeout(ctx, farewellTimeout)
+	defer cancel()
+	err := p.store.outbox.Flush(ctx)
+	if err == nil {
+		err = p.publish(ctx, p.from(clamp.NewMessage(clamp.Deregister)))
+	}
+	if err != nil {
+		p.log.WithError(err).Warn("cannot deregister")
+	}
+	return nil
+}

@@ -1,0 +1,55 @@
+package loops
+
+import (
+	"context"
+	"slices"
+
+	"github.com/ricstack/ricstack/pkg/clamp"
+)
+
+// ParticipantStatistics returns the participants' records that match.
+func (r *Runtime) ParticipantStatistics(ctx context.Context, f Filter) ([]clamp.ParticipantStatistics, error) {
+	return r.store.Read(ctx).ParticipantStatistics(f)
+}
+
+// ElementStatistics returns the elements' records that match.
+func (r *Runtime) ElementStatistics(ctx context.Context, f Filter) ([]clamp.ElementStatistics, error) {
+	return r.store.Read(ctx).ElementStatistics(f)
+}
+
+// LoopParticipantStatistics returns the records of the participants in the instances that match.
+func (r *Runtime) LoopParticipantStatistics(ctx context.Context, loop clamp.ID, f Filter) ([]clamp.ParticipantStatistics, error) {
+	return gather(r.store.Read(ctx), loop, f, false, Tx.ParticipantStatistics, func(a, b clamp.ParticipantStatistics) int { return b.Time.Compare(a.Time) })
+}
+
+// LoopElementStatistics returns the records of the elements of the instances that match.
+func (r *Runtime) LoopElementStatistics(ctx context.Context, loop clamp.ID, f Filter) ([]clamp.ElementStatistics, error) {
+	return gather(r.store.Read(ctx), loop, f, true, Tx.ElementStatistics, func(a, b clamp.ElementStatistics) int { return b.Time.Compare(a.Time) })
+}
+
+func gather[T any](tx Tx, loop clamp.ID, f Filter, perElement bool, query func(Tx, Filter) ([]T, error), order func(a, b T) int) (all []T, err error) {
+	instances, err := tx.Loops().List(loop)
+	if err != nil {
+		return nil, err
+	}
+	asked := map[Filter]bool{}
+	for _, l := range instances {
+		for _, e := range l.Elements {
+			if f.Participant = e.ParticipantID; perElement {
+				f.Element = e.ID
+			}
+			if asked[f] || e.ParticipantID.IsZero() {
+				continue
+			}
+			found, err := query(tx, f)
+			if err != nil {
+				return nil, err
+			}
+			asked[f], all = true, append(all, found...)
+		}
+	}
+	if slices.SortStableFunc(all, order); f.Limit > 0 {
+		all = all[:min(len(all), f.Limit)]
+	}
+	return all, nil
+}

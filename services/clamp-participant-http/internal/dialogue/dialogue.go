@@ -1,0 +1,74 @@
+// Package dialogue turns an HTTP element's properties into requests, and makes them.
+package dialogue
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net/http"
+	"net/url"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/ricstack/ricstack/pkg/clamp"
+	"github.com/ricstack/ricstack/pkg/clamp/participant"
+	"github.com/ricstack/ricstack/pkg/httpcall"
+)
+
+const defaultTimeout = 20 * time.Second
+
+// A Handler makes an element's requests on its way from UNINITIALISED to PASSIVE.
+type Handler struct {
+	Client *httpcall.Client
+}
+
+// Change makes no request unless all of them are well-formed, and stops at the first that fails.
+func (h Handler) Change(ctx context.Context, e *participant.Element) error {
+	if e.From != clamp.Uninitialised {
+		return nil
+	}
+	var properties json.RawMessage
+	if err := e.Decode(&properties); err != nil {
+		return err
+	}
+	requests, err := plan(properties)
+	if err != nil {
+		return fmt.Errorf("the properties of %s: %w", e.Definition, err)
+	}
+	timeout := e.Timeout(defaultTimeout)
+	for i, r := range requests {
+		// The place names a request, since templates give several the same id.
+		if err := e.Once(ctx, strconv.Itoa(i), func() error { return h.send(ctx, r, timeout) }); err != nil {
+			return fmt.Errorf("%s (%s %s): %w", r.name, r.method, r.path, err)
+		}
+	}
+	return nil
+}
+
+func (h Handler) send(ctx context.Context, r request, timeout time.Duration) error {
+	ctx, cancel := context.WithTimeout(ctx, timeout)
+	defer cancel()
+	req, err := http.NewRequestWithContext(ctx, r.method, r.url, strings.NewReader(r.body))
+	if err == nil {
+		req.Header, req.Host = r.header.Clone(), r.header.Get("Host")
+		var answer httpcall.Answer
+		switch answer, err = h.Client.Send(req); {
+		case answer.Status == 0:
+		case r.expected == 0:
+			return err
+		case answer.Status == r.expected:
+			return nil
+		default:
+			return fmt.Errorf("expected %d, and the server %w", r.expected, (*httpcall.StatusError)(&answer))
+		}
+	}
+	if errors.Is(ctx.Err(), context.DeadlineExceeded) {
+		return fmt.Errorf("no answer within %v", timeout)
+	}
+	if quoted, ok := errors.AsType[*url.Error](err); ok {
+		return quoted.Err // without the URL, whose query may hold a secret
+	}
+	return err
+}

@@ -1,0 +1,173 @@
+package dialogue
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net/http"
+	"net/url"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"golang.org/x/net/http/httpguts"
+
+	"github.com/ricstack/ricstack/pkg/httpcall"
+	"github.com/ricstack/ricstack/pkg/yamldoc"
+)
+
+type request struct {
+	name, path        string // as they were written, for errors
+	method, url, body string
+	header            http.Header
+	expected          int // 0 for any 2xx
+}
+
+// plan returns the element's requests in the order in which they were written.
+func plan(text json.RawMessage) (requests []request, err error) {
+	properties, err := yamldoc.Parse(text)
+	if err != nil {
+		return nil, err
+	}
+	base := properties.Get("baseUrl").Scalar()
+	if err := httpcall.CheckURL(base); err != nil {
+		return nil, fmt.Errorf("baseUrl: %w", err)
+	}
+	if strings.ContainsAny(base, "?#") {
+		return nil, errors.New("baseUrl: it cannot have a query; use queryParams")
+	}
+	header := http.Header{}
+	err = eachValue(properties, "httpHeaders", func(name, value string) error {
+		if header.Add(name, value); !httpguts.ValidHeaderFieldName(name) || !httpguts.ValidHeaderFieldValue(value) {
+			return errors.New("HTTP does not allow this name or value")
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+
+	// The participant's guide has a map, and misspells its name. Real templates have a list.
+	given := cmp.Or(properties.Get("configurationEntities"), properties.Get("configurationEntitiies"))
+	if !given.Is(yamldoc.List) && !given.Is(yamldoc.Map) {
+		return nil, errors.New("configurationEntities: want a list or a mapping")
+	}
+	entities := slices.Clone(given.Entries())
+	for i, item := range given.Elements() {
+		entities = append(entities, yamldoc.Member{Key: strconv.Itoa(i + 1), Value: item})
+	}
+	for _, m := range entities {
+		entity := cmp.Or(nameOf(m.Value.Get("configurationEntityId")), nameOf(m.Value.Get("ID")), m.Key)
+		sequence := m.Value.Get("restSequence")
+		if !sequence.Is(yamldoc.List) {
+			return nil, fmt.Errorf("entity %s: restSequence: want a list", entity)
+		}
+		for i, item := range sequence.Items {
+			r := request{header: header.Clone(), name: fmt.Sprintf("entity %s, request %s", entity, cmp.Or(nameOf(item.Get("restRequestId")), strconv.Itoa(i+1)))}
+			if err := r.fill(base, item); err != nil {
+				return nil, fmt.Errorf("%s: %w", r.name, err)
+			}
+			requests = append(requests, r)
+		}
+	}
+	return requests, nil
+}
+
+func nameOf(id *yamldoc.Node) string { return cmp.Or(id.Get("name").Scalar(), id.Scalar()) }
+
+// eachValue visits a mapping of scalars, or of lists of them.
+func eachValue(parent *yamldoc.Node, key string, visit func(name, value string) error) error {
+	n := parent.Get(key)
+	if !n.Is(yamldoc.Map) && !n.Is(yamldoc.Null) {
+		return fmt.Errorf("%s: want a mapping", key)
+	}
+	for _, m := range n.Entries() {
+		values := m.Value.Elements()
+		if !m.Value.Is(yamldoc.List) {
+			values = append(values, m.Value)
+		}
+		for _, v := range values {
+			err := errors.New("want text or a number")
+			if !v.Is(yamldoc.Map) && !v.Is(yamldoc.List) {
+				err = visit(m.Key, v.Text)
+			}
+			if err != nil {
+				return fmt.Errorf("%s: %s: %w", key, m.Key, err)
+			}
+		}
+	}
+	return nil
+}
+
+var methods = []string{http.MethodGet, http.MethodPut, http.MethodPost, http.MethodDelete, http.MethodPatch, http.MethodHead, http.MethodOptions}
+
+func (r *request) fill(base string, n *yamldoc.Node) (err error) {
+	if r.method = strings.ToUpper(n.Get("httpMethod").Scalar()); !slices.Contains(methods, r.method) {
+		return fmt.Errorf("httpMethod: want one of %s, and it is %q", strings.Join(methods, ", "), r.method)
+	}
+	if expected := n.Get("expectedResponse"); !expected.Is(yamldoc.Null) {
+		if r.expected, err = strconv.Atoi(expected.Text); err != nil || r.expected < 100 || r.expected > 599 {
+			return fmt.Errorf("expectedResponse: want a status from 100 to 599, and it is %s", expected.JSON())
+		}
+	}
+	if r.url, err = target(base, n); err != nil {
+		return err
+	}
+	r.path, _, _ = strings.Cut(n.Get("path").Scalar(), "?")
+
+	body := n.Get("body")
+	if body.Get("get_input") != nil {
+		return errors.New("body: its input has no value")
+	}
+	if r.body = body.Scalar(); body.Is(yamldoc.Map) || body.Is(yamldoc.List) {
+		r.body = string(body.JSON())
+	}
+	if r.body != "" && r.header.Get("Content-Type") == "" {
+		if r.header.Set("Content-Type", "text/plain; charset=utf-8"); json.Valid([]byte(r.body)) {
+			r.header.Set("Content-Type", "application/json")
+		}
+	}
+	return nil
+}
+
+// special matches a parameter, an escape, or a character that a URL cannot hold as it is.
+var special = regexp.MustCompile(`\{[\w.-]+\}|%[0-9a-fA-F]{2}|[^\w.~!$&'()*+,;=:@/?-]`)
+
+func target(base string, n *yamldoc.Node) (string, error) {
+	if n.Get("path").Is(yamldoc.Map) || n.Get("path").Is(yamldoc.List) {
+		return "", errors.New("path: want text")
+	}
+	params := map[string]string{}
+	failure := eachValue(n, "pathParams", func(name, value string) error { params[name] = value; return nil })
+	expand := func(text string, escape func(string) string) string {
+		return special.ReplaceAllStringFunc(text, func(match string) string {
+			switch {
+			case len(match) > 1 && match[0] == '%':
+				return match
+			case len(match) == 1 || match[0] != '{':
+				return url.PathEscape(match)
+			}
+			value, given := params[match[1:len(match)-1]]
+			if !given && failure == nil {
+				failure = fmt.Errorf("path: pathParams has no value for %s", match)
+			}
+			return escape(value)
+		})
+	}
+	path, written, _ := strings.Cut(n.Get("path").Scalar(), "?")
+	address := strings.TrimRight(base, "/") + "/" + expand(strings.TrimLeft(path, "/"), httpcall.Segment)
+	var query []string
+	if written != "" {
+		query = append(query, expand(written, url.QueryEscape))
+	}
+	err := eachValue(n, "queryParams", func(name, value string) error {
+		query = append(query, url.QueryEscape(name)+"="+url.QueryEscape(value))
+		return nil
+	})
+	if len(query) > 0 {
+		address += "?" + strings.Join(query, "&")
+	}
+	return address, cmp.Or(failure, err)
+}

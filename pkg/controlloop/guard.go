@@ -43,11 +43,11 @@ type Operation struct {
 }
 
 // Judge returns why the guard forbids an operation now, or "" if it does not. count tells how many
-// attempts of this actor and recipe the target has had since some time; its error is passed on.
-func (g *Guard) Judge(op Operation, now time.Time, count func(since time.Time) (int, error)) (denial string, _ error) {
+// attempts of this actor and recipe the target has had since some time.
+func (g *Guard) Judge(op Operation, now time.Time, count func(since time.Time) int) (denial string) {
 	for i, name := range []string{op.Loop, op.Actor, op.Recipe, op.Target} {
 		if g.patterns[i] != nil && !g.patterns[i].MatchString(name) {
-			return "", nil
+			return ""
 		}
 	}
 	for _, c := range g.Constraints {
@@ -55,19 +55,17 @@ func (g *Guard) Judge(op Operation, now time.Time, count func(since time.Time) (
 			continue
 		}
 		if slices.Contains(c.Blacklist, op.Target) {
-			return fmt.Sprintf("guard %q: %s is on the blacklist", g.ID, op.Target), nil
+			return fmt.Sprintf("guard %q: %s is on the blacklist", g.ID, op.Target)
 		}
 		if c.WindowSeconds == 0 {
 			continue
 		}
 		window := time.Duration(c.WindowSeconds) * time.Second
-		if n, err := count(now.Add(-window)); err != nil {
-			return "", err
-		} else if n >= c.Limit {
-			return fmt.Sprintf("guard %q: %s has reached the limit of %d in %v", g.ID, op.Target, c.Limit, window), nil
+		if count(now.Add(-window)) >= c.Limit {
+			return fmt.Sprintf("guard %q: %s has reached the limit of %d in %v", g.ID, op.Target, c.Limit, window)
 		}
 	}
-	return "", nil
+	return ""
 }
 
 const (

@@ -3,6 +3,7 @@ package actor
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"strconv"
 	"strings"
@@ -83,7 +84,7 @@ func (s *Set) Configure(_ context.Context, text []byte) error {
 }
 
 func faultAt(m yamldoc.Member, format string, args ...any) error {
-	return (&yamldoc.Node{Line: m.Line}).Errorf(format, args...)
+	return fmt.Errorf("line %d: %s", m.Line, fmt.Sprintf(format, args...))
 }
 
 // readEndpoint returns what is inherited, with the node's settings in place of its own.

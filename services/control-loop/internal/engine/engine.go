@@ -22,8 +22,8 @@ const (
 	poll     = 500 * time.Millisecond
 	dueBatch = 200
 	// catchUp is how long after a start the older runs do not time out. Their answers may have come
-	// in time and be waiting on the topics, which take some 7 s to be read again after a crash.
-	catchUp = 10 * time.Second
+	// in time and be waiting on the topics, which may take that long to be read again after a crash.
+	catchUp = 15 * time.Second
 	// stopGrace lets the work in hand be finished at a stop, so that it is not repeated.
 	stopGrace = 3 * time.Second
 )

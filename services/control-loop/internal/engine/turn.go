@@ -165,9 +165,9 @@ func (t *turn) denial(r *Run) string {
 		return ""
 	}
 	op := r.operation()
-	count := func(since time.Time) (int, error) { return t.tx.CountAttempts(op, since), nil }
+	count := func(since time.Time) int { return t.tx.CountAttempts(op, since) }
 	for _, guard := range t.guards() {
-		if denial, _ := guard.Judge(op, t.now, count); denial != "" {
+		if denial := guard.Judge(op, t.now, count); denial != "" {
 			return denial
 		}
 	}

@@ -42,20 +42,33 @@ linters:
             - pkg: github.com/ricstack/ricstack/services
               desc: pkg/ holds no service's logic
         protocols:
-          files: ["**/pkg/rmr/**", "**/pkg/a1/**", "**/pkg/sdl/**", "!$test"]
+          files: ["**/pkg/rmr/**", "**/pkg/a1/**", "**/pkg/sdl/**", "**/pkg/rnib/**", "!$test"]
           deny:
             - pkg: github.com/gin-gonic/gin
               desc: xApps import these packages, and should not get a web server with them
             - pkg: github.com/ricstack/ricstack/pkg/daemon
               desc: the daemon package builds on the protocols, not the other way round
         rules-of-a-service:
-          files: ["**/services/a1-mediator/internal/policy/**", "**/services/policy-agent/internal/agent/**", "!$test"]
+          files:
+            - "**/services/a1-mediator/internal/policy/**"
+            - "**/services/a1-sim/internal/ric/**"
+            - "**/services/clamp-runtime/internal/loops/**"
+            - "**/services/control-loop/internal/engine/**"
+            - "**/services/dmaap-mediator-producer/internal/relay/**"
+            - "**/services/ics/internal/coord/**"
+            - "**/services/pm-collector/internal/collect/**"
+            - "**/services/pm-producer/internal/produce/**"
+            - "**/services/policy-agent/internal/agent/**"
+            - "**/services/ves-collector/internal/collector/**"
+            - "!$test"
           deny:
             - pkg: net/http
               desc: a service's rules know no transport
             - pkg: github.com/gin-gonic/gin
               desc: a service's rules know no transport
             - pkg: github.com/ricstack/ricstack/pkg/rmr
+              desc: a service's rules know no transport
+            - pkg: github.com/ricstack/ricstack/pkg/kafka
               desc: a service's rules know no transport
             - pkg: github.com/ricstack/ricstack/pkg/sqldb
               desc: a service's rules know no storage

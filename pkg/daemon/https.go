@@ -21,3 +21,6 @@ func (d *Daemon) ListenTLS(addr string, config *tls.Config) error {
 	d.Log.WithField("https", listener.Addr().String()).Info("serving HTTPS")
 	return nil
 }
+
+// RequireTLS makes LISTEN_ADDR serve HTTPS in place of HTTP, for the health routes too.
+func (d *Daemon) RequireTLS(config *tls.Config) { d.listener = tls.NewListener(d.listener, config) }

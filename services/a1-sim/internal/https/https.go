@@ -3,17 +3,10 @@
 package https
 
 import (
-	"context"
 	"crypto/tls"
 	"errors"
-	"fmt"
-	"log"
 	"net"
-	"net/http"
 	"strconv"
-	"time"
-
-	"github.com/sirupsen/logrus"
 
 	"github.com/ricstack/ricstack/pkg/daemon"
 )
@@ -51,32 +44,5 @@ func Serve(d *daemon.Daemon, s Settings) error {
 		number, _ := strconv.Atoi(port)
 		s.Addr = net.JoinHostPort(host, strconv.Itoa(number+portOffset))
 	}
-	listener, err := tls.Listen("tcp", s.Addr, &tls.Config{Certificates: []tls.Certificate{certificate}})
-	if err != nil {
-		return fmt.Errorf("HTTPS (HTTPS_ADDR): %w", err)
-	}
-	serverLog := d.Log.WriterLevel(logrus.WarnLevel)
-	server := &http.Server{
-		Handler: d.HTTP, ErrorLog: log.New(serverLog, "", 0), MaxHeaderBytes: 64 << 10,
-		ReadHeaderTimeout: 10 * time.Second, ReadTimeout: 2 * time.Minute, IdleTimeout: 2 * time.Minute,
-	}
-	d.Defer("HTTPS", func(ctx context.Context) error {
-		defer serverLog.Close()
-		defer listener.Close() // in case it never served
-		if server.Shutdown(ctx) != nil {
-			return server.Close()
-		}
-		return nil
-	})
-	d.Go("HTTPS", func(ctx context.Context) {
-		d.Log.WithField("https", listener.Addr().String()).Info("serving HTTPS")
-		failed := make(chan error, 1)
-		go func() { failed <- server.Serve(listener) }()
-		select {
-		case <-ctx.Done():
-		case err := <-failed:
-			d.Log.WithError(err).Error("HTTPS failed")
-		}
-	})
-	return nil
+	return d.ListenTLS(s.Addr, &tls.Config{Certificates: []tls.Certificate{certificate}})
 }

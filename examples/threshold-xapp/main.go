@@ -9,7 +9,6 @@ import (
 	"net/http"
 
 	"github.com/ricstack/ricstack/pkg/xapp"
-	"github.com/ricstack/ricstack/pkg/xapp/descriptor"
 )
 
 //go:embed config-file.json
@@ -22,23 +21,27 @@ var spec = xapp.Spec{
 
 func main() { xapp.Main(spec) }
 
-type policy struct{ Threshold int64 }
+type (
+	policy   struct{ Threshold int64 }
+	controls struct{ Minimum int64 }
+)
 
 // Callbacks run one at a time, so they share their variables without a lock.
 func setup(app *xapp.App) error {
-	var controls struct{ Minimum int64 }
+	var minimum int64
 	thresholds := map[string]int64{}
 
-	app.OnDescriptor(func(_ context.Context, d *descriptor.Descriptor) error {
-		return d.DecodeControls(&controls)
+	xapp.OnControls(app, func(_ context.Context, c controls) error {
+		minimum = c.Minimum
+		return nil
 	})
 	xapp.HandlePolicies(app, 20008, func(_ context.Context, p xapp.Policy[policy]) error {
 		app.Log.Infof("%s %s %s", p.Operation, p.ID, p.JSON)
 		delete(thresholds, p.ID)
 		switch {
 		case p.Deleted():
-		case p.Value.Threshold < controls.Minimum:
-			return fmt.Errorf("the threshold is below %d", controls.Minimum) // the mediator is told ERROR
+		case p.Value.Threshold < minimum:
+			return fmt.Errorf("the threshold is below %d", minimum) // the mediator is told ERROR
 		default:
 			thresholds[p.ID] = p.Value.Threshold
 		}

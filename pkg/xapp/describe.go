@@ -31,6 +31,17 @@ func (a *App) OnDescriptor(f func(context.Context, *descriptor.Descriptor) error
 	a.descriptors.watchers = append(a.descriptors.watchers, f)
 }
 
+// OnControls is [App.OnDescriptor] for the descriptor's controls alone, decoded into a new T.
+func OnControls[T any](app *App, f func(context.Context, T) error) {
+	app.OnDescriptor(func(ctx context.Context, d *descriptor.Descriptor) error {
+		var controls T
+		if err := d.DecodeControls(&controls); err != nil {
+			return err
+		}
+		return f(ctx, controls)
+	})
+}
+
 // readDescriptor takes the file, or the descriptor that is built in, or one with the name alone.
 func (a *App) readDescriptor() (err error) {
 	text := []byte(a.spec.Descriptor)

@@ -44,6 +44,12 @@ func (a *App) Pull(types ...rmr.Type) <-chan *rmr.Message {
 	a.inSetup("Pull")
 	queue := make(chan *rmr.Message, pullQueue)
 	a.messages.pulls = append(a.messages.pulls, queue)
+	a.Defer("pulled messages", func(context.Context) error {
+		if left := len(queue); left > 0 {
+			a.dropped(dropShutdown, left)
+		}
+		return nil
+	})
 	put := func(ctx context.Context, m *rmr.Message) {
 		select {
 		case queue <- m.Clone():

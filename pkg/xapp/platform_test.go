@@ -107,11 +107,7 @@ func TestTheDescriptorIsWatched(t *testing.T) {
 	path := newFile(t, `{"name": "n", "controls": {"limit": 1, "logger": {"level": 2}}}`)
 	limits := make(chan int, 10)
 	x := xapptest.Start(t, specOf(func(app *xapp.App) {
-		app.OnDescriptor(func(_ context.Context, d *descriptor.Descriptor) error {
-			var controls struct{ Limit int }
-			if err := d.DecodeControls(&controls); err != nil {
-				return err
-			}
+		xapp.OnControls(app, func(_ context.Context, controls struct{ Limit int }) error {
 			limits <- controls.Limit
 			return nil
 		})
@@ -162,6 +158,7 @@ func TestWhatCannotWorkStopsTheStart(t *testing.T) {
 		"LISTEN_ADDR":         {spec: specOf(nil), args: []string{"--listen-addr", taken.Addr().String()}},
 		"no such file":        {spec: specOf(nil), args: []string{"-f", t.TempDir() + "/absent"}},
 		`"RIC_TYPO" is not`:   {spec: specOf(nil), env: xapptest.Env{"CONFIG_FILE": newFile(t, `{"rmr": {"rxMessages": ["RIC_TYPO"]}}`)}},
+		"/metrics/url":        {spec: specOf(nil), env: xapptest.Env{"CONFIG_FILE": newFile(t, `{"metrics": {"url": "/config"}}`)}},
 		"XAPP_ENDPOINTS_FILE": {spec: specOf(nil), env: xapptest.Env{"XAPP_ENDPOINTS_FILE": t.TempDir() + "/absent"}},
 		"REDIS_URL: want":     {spec: specOf(nil), env: xapptest.Env{"REDIS_URL": "redis://:secret@127.0.0.1:1"}},
 		"/slider: maximum":    {spec: withOptions, env: xapptest.Env{"XAPP_CONFIG_FILE": newFile(t, `{"slider": 51}`)}},

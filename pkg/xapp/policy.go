@@ -41,8 +41,8 @@ func HandlePolicies[T any](app *App, policyType a1.TypeID, h func(context.Contex
 	}
 	app.messages.set(rmr.TypeA1PolicyRequest, app.receivePolicy)
 	app.policies.handlers[policyType] = &policyHandler{
-		name:    "a policy of type " + policyType.String(),
-		inForce: map[jsondoc.ID]string{},
+		name:     "a policy of type " + policyType.String(),
+		verdicts: map[jsondoc.ID]verdict{},
 		apply: func(ctx context.Context, r a1.PolicyRequest) error {
 			p := Policy[T]{Operation: r.Operation, ID: string(r.InstanceID), JSON: r.Payload}
 			if p.Deleted() {
@@ -61,9 +61,21 @@ type policies struct {
 }
 
 type policyHandler struct {
-	name    string
-	apply   func(context.Context, a1.PolicyRequest) error
-	inForce map[jsondoc.ID]string // the bodies that apply accepted; policies are received one at a time
+	name     string
+	apply    func(context.Context, a1.PolicyRequest) error
+	verdicts map[jsondoc.ID]verdict // unguarded, since policies are received one at a time
+}
+
+// A verdict is what the handler made of a policy's latest body.
+type verdict struct {
+	body   string
+	status a1.HandlerStatus
+}
+
+// settles reports whether the request only repeats what has been answered. The answer to a query is
+// all CREATEs, whereas an UPDATE with a body that was refused is someone trying again.
+func (v verdict) settles(r a1.PolicyRequest) bool {
+	return v.body == string(r.Payload) && (r.Operation == a1.Create || r.Operation == a1.Update && v.status == a1.StatusOK)
 }
 
 func (p *policies) types() []a1.TypeID { return slices.Sorted(maps.Keys(p.handlers)) }
@@ -79,23 +91,24 @@ func (a *App) receivePolicy(ctx context.Context, m *rmr.Message) {
 		a.drop(dropNoHandler, "a policy of type "+r.TypeID.String(), errors.New("there is no handler"))
 		return
 	}
-	status := a1.StatusOK
-	if r.Operation == a1.Delete || h.inForce[r.InstanceID] != string(r.Payload) {
-		delete(h.inForce, r.InstanceID)
+	last := h.verdicts[r.InstanceID]
+	if !last.settles(r) {
+		last = verdict{string(r.Payload), a1.StatusOK}
 		switch err := a.call(ctx, &h.name, func(ctx context.Context) error { return h.apply(ctx, r) }); {
 		case errors.Is(err, ErrStopped):
 			a.dropped(dropShutdown, 1)
 			return
 		case err != nil:
-			status = a1.StatusError
+			last.status = a1.StatusError
 			a.Log.WithError(err).WithField("policy", r.InstanceID).Warn("refused " + h.name)
 		case r.Operation == a1.Delete:
-			status = a1.StatusDeleted
-		default:
-			h.inForce[r.InstanceID] = string(r.Payload)
+			last.status = a1.StatusDeleted
+		}
+		if h.verdicts[r.InstanceID] = last; r.Operation == a1.Delete {
+			delete(h.verdicts, r.InstanceID)
 		}
 	}
-	answer, err := jsondoc.Encode(r.Respond(a.ID(), status))
+	answer, err := jsondoc.Encode(r.Respond(a.ID(), last.status))
 	if err == nil {
 		err = a.RMR.Reply(ctx, m, rmr.TypeA1PolicyResponse, answer)
 	}

@@ -48,11 +48,38 @@ func TestPoliciesAreFetchedDecodedAndAnswered(t *testing.T) {
 	want(x.PutPolicy(7, "p", `{"limit": 1}`), a1.StatusOK, "CREATE p 1")
 	want(x.PutPolicy(7, "p", `{"limit": 1}`), a1.StatusOK, "")
 	want(x.PutPolicy(7, "p", `{"limit": -1}`), a1.StatusError, "UPDATE p -1")
+	want(x.PutPolicy(7, "p", `{"limit": -1}`), a1.StatusError, "UPDATE p -1")
 	want(x.PutPolicy(7, "p", `{"limit": 1}`), a1.StatusOK, "UPDATE p 1")
 	want(x.PutPolicy(7, "p", `{"limit": -2}`), a1.StatusError, "UPDATE p -2")
 	want(x.PutPolicy(7, "p", `{"limit": "many"}`), a1.StatusError, "")
 	want(x.DeletePolicy(7, "p"), a1.StatusDeleted, "DELETE p 0")
+	want(x.PutPolicy(7, "p", `{}`), a1.StatusOK, "CREATE p 0")
+	want(x.DeletePolicy(7, "p"), a1.StatusDeleted, "DELETE p 0")
 	x.AwaitDropped("xapp", "panic", 1)
+}
+
+func TestAPolicyThatOvertookTheRouteIsStillFetched(t *testing.T) {
+	t.Parallel()
+	mediator, calls := rmrtest.Listen(t, rmr.Config{}), make(chan string, 10)
+	xapptest.Start(t, limits(calls), xapptest.Env{"RMR_RTG_SVC": "-1", "RMR_SEED_RT": rmrtest.RouteFile(t, "rte|20012|"+mediator.Addr())})
+	create := func(query *rmr.Message, id string, limit int) {
+		mediator.MustReply(query, rmr.TypeA1PolicyRequest,
+			fmt.Sprintf(`{"operation": "CREATE", "policy_type_id": 7, "policy_instance_id": %q, "payload": {"limit": %d}}`, id, limit))
+	}
+	for queries := 0; queries < 2; {
+		if m := mediator.Next(); m.Type == rmr.TypeA1PolicyQuery {
+			create(m, "accepted", 1)
+			create(m, "refused", -1)
+			if queries++; queries == 2 {
+				create(m, "missed", 2)
+			}
+		}
+	}
+	for _, want := range []string{"CREATE accepted 1", "CREATE refused -1", "CREATE missed 2"} {
+		if got := await.Receive(t, calls); got != want {
+			t.Fatalf("got the call %q, want %q", got, want)
+		}
+	}
 }
 
 func TestPoliciesWithARouteFileAndTheGoMediatorsForm(t *testing.T) {

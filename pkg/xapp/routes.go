@@ -6,6 +6,7 @@ import (
 	"context"
 	_ "embed" // for standardAPI
 	"errors"
+	"fmt"
 	"io"
 	"net/http"
 	"regexp"
@@ -110,9 +111,6 @@ func (a *App) addStandardRoutes() {
 	get(func(c *gin.Context) error { return httpapi.WriteText(c, http.StatusOK, "ok") }, descriptor.AlivePath, "/health/alive")
 	get(a.serveReadiness, descriptor.ReadyPath, "/health/ready")
 	get(a.ServeMetrics, metricsPath)
-	if path := "/" + strings.Trim(a.Descriptor().MetricsPath, "/"); path != "/" && path != metricsPath && path != "/metrics" {
-		get(a.ServeMetrics, path)
-	}
 	get(a.serveDescriptor, descriptor.ConfigPath)
 	get(a.serveSymptoms, symptomsPath)
 	a.HTTP.Handle(http.MethodPost, "/ric/v1/cm/:name", a.storeConfiguration)
@@ -126,6 +124,21 @@ func (a *App) addStandardRoutes() {
 	for _, method := range []string{http.MethodGet, http.MethodPut, http.MethodPost, http.MethodDelete} {
 		a.HTTP.Handle(method, "/config", a.Options.serve)
 	}
+}
+
+// addMetricsRoute also serves the metrics where the descriptor says that they are.
+func (a *App) addMetricsRoute() (err error) {
+	path := "/" + strings.Trim(a.Descriptor().MetricsPath, "/")
+	if path == "/" || path == metricsPath || path == "/metrics" {
+		return nil
+	}
+	defer func() {
+		if conflict := recover(); conflict != nil { // which is gin's only way to refuse a route
+			err = fmt.Errorf("the descriptor: /metrics/url: %v", conflict)
+		}
+	}()
+	a.HTTP.Handle(http.MethodGet, path, a.ServeMetrics)
+	return nil
 }
 
 func (a *App) serveReadiness(c *gin.Context) error {

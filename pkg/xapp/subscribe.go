@@ -9,6 +9,7 @@ import (
 	"net/http"
 	"slices"
 	"sync"
+	"time"
 
 	"github.com/gin-gonic/gin"
 
@@ -22,8 +23,12 @@ import (
 // it or did not answer.
 var ErrSubscriptionFailed = errors.New("xapp: the subscription failed")
 
-// maxEarlyOutcomes bounds the outcomes that are kept for requests whose ids are not known yet.
-const maxEarlyOutcomes = 4096
+const (
+	// maxEarlyOutcomes bounds the outcomes that are kept for requests whose ids are not known yet.
+	maxEarlyOutcomes = 4096
+	// outcomeWait is above the longest that a manager may keep trying a node: 11 times for 10 s.
+	outcomeWait = 2 * time.Minute
+)
 
 type subscriptions struct {
 	watcher func(context.Context, subscription.Response) error
@@ -42,8 +47,8 @@ type pending struct {
 }
 
 // Subscribe asks the subscription manager for indications, and waits until it has the outcome of
-// every detail or ctx ends. It fills in request.Client. If it fails, no part of the subscription is
-// left; otherwise the subscription lasts until [App.Unsubscribe] or the stop.
+// every detail, for two minutes at most. It fills in request.Client. If it fails, it withdraws the
+// request; otherwise the subscription lasts until [App.Unsubscribe] or the stop.
 //
 // Indications go to the handler of rmr.TypeIndication, with an instance's E2ID as their SubID, and
 // can arrive before Subscribe returns. A callback that subscribes holds up the others meanwhile.
@@ -57,6 +62,8 @@ func (a *App) Subscribe(ctx context.Context, request subscription.Request) (subs
 	if err := request.Validate(); err != nil {
 		return response, fmt.Errorf("xapp: subscribe: %w", err)
 	}
+	ctx, cancel := context.WithTimeout(ctx, outcomeWait)
+	defer cancel()
 	s := &a.subscriptions
 	s.mu.Lock()
 	s.inFlight++

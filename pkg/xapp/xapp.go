@@ -174,10 +174,7 @@ func (a *App) assemble() error {
 	}
 	a.setUp.Store(true)
 
-	if err := a.watchDescriptor(); err != nil {
-		return err
-	}
-	if err := a.Options.start(); err != nil {
+	if err := errors.Join(a.addMetricsRoute(), a.watchDescriptor(), a.Options.start()); err != nil {
 		return err
 	}
 	a.Go("RMR messages", a.receive)

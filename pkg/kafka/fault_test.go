@@ -141,3 +141,15 @@ func TestNothingIsSkippedInATopicThatWasDeletedAndCreatedAgain(t *testing.T) {
 		m.want("4", "5")
 	}
 }
+
+// Apache Kafka lists a new topic a moment before its partitions' leaders will answer for it.
+func TestATopicCanBeReadTheMomentItIsCreated(t *testing.T) {
+	client, now := newClient(t), make(chan struct{})
+	close(now)
+	for range 5 {
+		topic := client.NewTopic(8)
+		cursor := client.Cursor(topic, topic)
+		must(t, cursor.Take(t.Context(), 0, now, func([]kafka.Record) error { return nil }))
+		cursor.Close()
+	}
+}

@@ -218,44 +218,6 @@ func (c *Client) note(err rdkafka.Error) {
 	}
 }
 
-func (c *Client) explain(err error) error {
-	var kind error
-	switch code(err) {
-	case rdkafka.ErrMsgSizeTooLarge, rdkafka.ErrRecordListTooLarge:
-		kind = ErrTooLarge
-	case rdkafka.ErrUnknownTopic, rdkafka.ErrUnknownTopicOrPart, rdkafka.ErrUnknownPartition, rdkafka.ErrUnknownTopicID:
-		kind = ErrNoTopic
-	case rdkafka.ErrTopicAlreadyExists:
-		kind = ErrTopicExists
-	case rdkafka.ErrTopicException, rdkafka.ErrInvalidPartitions, rdkafka.ErrInvalidReplicationFactor:
-		kind = ErrBadTopic
-	case rdkafka.ErrTopicAuthorizationFailed, rdkafka.ErrGroupAuthorizationFailed, rdkafka.ErrClusterAuthorizationFailed,
-		rdkafka.ErrTopicDeletionDisabled, rdkafka.ErrPolicyViolation:
-		kind = ErrDenied
-	case rdkafka.ErrTimedOut, rdkafka.ErrTimedOutQueue, rdkafka.ErrMsgTimedOut, rdkafka.ErrTransport, rdkafka.ErrAllBrokersDown,
-		rdkafka.ErrWaitCoord, rdkafka.ErrCoordinatorNotAvailable, rdkafka.ErrCoordinatorLoadInProgress, rdkafka.ErrNotCoordinator,
-		rdkafka.ErrLeaderNotAvailable, rdkafka.ErrNotLeaderForPartition, rdkafka.ErrRequestTimedOut:
-		kind = ErrUnavailable
-	}
-	switch {
-	case kind == ErrUnavailable || errors.Is(err, context.DeadlineExceeded): //nolint:errorlint // kind is never wrapped
-		c.mu.Lock()
-		defer c.mu.Unlock()
-		if c.trouble == "" {
-			return fmt.Errorf("%w at %s", ErrUnavailable, c.cfg.Brokers)
-		}
-		return fmt.Errorf("%w at %s; the last failure was: %s", ErrUnavailable, c.cfg.Brokers, c.trouble)
-	case kind != nil:
-		return fmt.Errorf("%w: %v", kind, err) //nolint:errorlint // the library's errors are no part of the API
-	}
-	return err
-}
-
-func code(err error) rdkafka.ErrorCode {
-	e, _ := errors.AsType[rdkafka.Error](err)
-	return e.Code()
-}
-
 // millisLeft is the time until ctx's deadline, for the library's calls that take no context.
 func millisLeft(ctx context.Context) int {
 	deadline, _ := ctx.Deadline()

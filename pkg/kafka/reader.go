@@ -101,13 +101,18 @@ func (r *reader) discard() { r.batch, r.bytes = nil, 0 }
 
 // committed returns the group's positions in these partitions. One that it lacks is negative.
 func (r *reader) committed(ctx context.Context, partitions []rdkafka.TopicPartition) (map[partition]rdkafka.Offset, error) {
+	// The call cannot be ended early, and a stop has to wait for it.
 	ctx, cancel := context.WithTimeout(ctx, min(r.client.cfg.timeout(), 5*time.Second))
 	defer cancel()
-	found, err := r.Committed(partitions, millisLeft(ctx))
+	var found []rdkafka.TopicPartition
+	err := outlastFlux(ctx, func() (err error) {
+		found, err = r.Committed(partitions, millisLeft(ctx))
+		return firstError(found, err)
+	})
 	if code(err) == rdkafka.ErrGroupIDNotFound { // the embedded broker's word for a new group
 		found, err = nil, nil
 	}
-	if err = firstError(found, err); err != nil {
+	if err != nil {
 		return nil, fmt.Errorf("read the group's position: %w", r.client.explain(err))
 	}
 	positions := map[partition]rdkafka.Offset{}

@@ -175,24 +175,28 @@ func (c *Client) ends(ctx context.Context, topics []string) (ends []rdkafka.Topi
 		}
 	}
 	return ends, c.use(ctx, func(ctx context.Context, conn *conn) error {
-		ask := map[rdkafka.TopicPartition]rdkafka.OffsetSpec{}
-		for _, p := range ends {
-			ask[p] = rdkafka.LatestOffsetSpec
-		}
-		result, err := conn.admin.ListOffsets(ctx, ask)
-		if err != nil {
-			return err
-		}
-		found := map[partition]rdkafka.Offset{}
-		for p, info := range result.ResultInfos {
-			if info.Error.Code() != rdkafka.ErrNoError {
-				return fmt.Errorf("find the end of %s: %w", *p.Topic, info.Error)
-			}
-			found[partitionOf(p)] = info.Offset
-		}
-		for i, p := range ends {
-			ends[i].Offset = found[partitionOf(p)]
-		}
-		return nil
+		return outlastFlux(ctx, func() error { return conn.fillEnds(ctx, ends) })
 	})
+}
+
+func (c *conn) fillEnds(ctx context.Context, ends []rdkafka.TopicPartition) error {
+	ask := map[rdkafka.TopicPartition]rdkafka.OffsetSpec{}
+	for _, p := range ends {
+		ask[p] = rdkafka.LatestOffsetSpec
+	}
+	result, err := c.admin.ListOffsets(ctx, ask)
+	if err != nil {
+		return err
+	}
+	found := map[partition]rdkafka.Offset{}
+	for p, info := range result.ResultInfos {
+		if info.Error.Code() != rdkafka.ErrNoError {
+			return fmt.Errorf("find the end of %s: %w", *p.Topic, info.Error)
+		}
+		found[partitionOf(p)] = info.Offset
+	}
+	for i, p := range ends {
+		ends[i].Offset = found[partitionOf(p)]
+	}
+	return nil
 }

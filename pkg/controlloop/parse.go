@@ -161,7 +161,8 @@ func (o object) count(key string, fallback int) int {
 	if o.blank(key) {
 		return fallback
 	}
-	n, err := strconv.ParseInt(strings.TrimSpace(o.node.Get(key).Scalar()), 10, 32)
+	// Java tools that pass a template on write 60 as 60.0.
+	n, err := strconv.ParseInt(strings.TrimSuffix(strings.TrimSpace(o.node.Get(key).Scalar()), ".0"), 10, 32)
 	if err != nil || n < 0 {
 		o.wrong(key, fmt.Sprintf("an integer from 0 to %d", math.MaxInt32))
 		return fallback

@@ -62,7 +62,7 @@ func TestEveryFormGivesTheSameLoop(t *testing.T) {
 			{ID: "undo", Actor: "A1", Recipe: "DeletePolicy", Target: controlloop.Target{Type: "PNF"}},
 		},
 	}}
-	const properties = `{"id": "L", "trigger": 1, "timeout": 900, "abatement": true, "abatedTrigger": "undo", "operations": [
+	const properties = `{"id": "L", "trigger": 1, "timeout": 900.0, "abatement": true, "abatedTrigger": "undo", "operations": [
 		{"id": 1, "retries": 2, "failure_timeout": "undo", "operation": {"actor": "A1", "operation": "PutPolicy",
 			"payload": {"n": 1.50, "data": "{\"a\":[1]}"}, "target": {"targetType": "PNF", "entityIds": {"resourceID": "r"}}}},
 		{"id": "undo", "timeout": 0, "operation": {"actor": "A1", "operation": "DeletePolicy", "target": {"targetType": "PNF"}}}]}`

@@ -178,6 +178,16 @@ func TestA1KeepsAPolicyWhileTheAlarmLasts(t *testing.T) {
 	}
 }
 
+func TestAnAgentThatDoesNotAnswerIsATimeout(t *testing.T) {
+	t.Parallel()
+	f := start(t, daemontest.Env{"POLICY_AGENT_URL": daemontest.Serve(t, daemontest.Hang)},
+		loop("timeout: 600", "id: a, actor: A1, recipe: DeletePolicy, target: PNF, timeout: 1, retry: 1"))
+	e := onset("r", "cell")
+	e.Payload = ""
+	f.raise(e)
+	f.final("FINAL: FAILURE", "DeletePolicy Failure_Timeout")
+}
+
 func TestASlowActorHoldsUpNoOther(t *testing.T) {
 	t.Parallel()
 	var waiting atomic.Int32

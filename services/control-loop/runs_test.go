@@ -241,3 +241,17 @@ func TestFinishedRunsAreForgottenButGuardsRemember(t *testing.T) {
 	f.raise(onset("again", "x"))
 	f.final("FINAL: FAILURE", "Restart Failure_Guard")
 }
+
+func TestWhatTheBrokerWillNotTakeBlocksNothing(t *testing.T) {
+	t.Parallel()
+	f := start(t, daemontest.Env{"KAFKA_MAX_MESSAGE_BYTES": "10000"}, loop("timeout: 600", "id: a, actor: SDNR, recipe: Tilt, target: PNF"))
+	huge := onset("huge", "x")
+	huge.Payload, huge.AAI["note"] = strings.Repeat("p", 20_000), strings.Repeat("n", 20_000)
+	f.raise(huge)
+	f.Await("/control-loop/v1/runs/1", 200, `"result":"final_failure_exception"`, "too large")
+	f.AwaitDropped("topics", "too_large", 4)
+	f.raise(onset("small", "x"))
+	if n := f.notified("ACTIVE"); n.RequestID != "small" {
+		t.Errorf("got %+v", n)
+	}
+}

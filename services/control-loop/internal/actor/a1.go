@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"time"
 
 	"github.com/ricstack/ricstack/pkg/controlloop"
 	"github.com/ricstack/ricstack/pkg/httpcall"
@@ -87,10 +88,10 @@ func (a a1) Perform(ctx context.Context, r engine.Request) (engine.Outcome, erro
 
 // a1Outcome makes a refusal, and an agent that is down, a failure, which a policy can retry.
 func a1Outcome(ctx context.Context, err error, format string, args ...any) (engine.Outcome, error) {
-	switch {
+	switch deadline, _ := ctx.Deadline(); {
 	case err == nil:
 		return engine.Outcome{Result: controlloop.Success, Message: clip(fmt.Sprintf(format, args...))}, nil
-	case ctx.Err() != nil || errors.Is(err, context.DeadlineExceeded):
+	case ctx.Err() != nil || !time.Now().Before(deadline):
 		return engine.Outcome{}, err
 	}
 	return engine.Outcome{Result: controlloop.Failure, Message: clip(err.Error())}, nil

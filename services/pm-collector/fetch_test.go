@@ -1,6 +1,7 @@
 package main
 
 import (
+	"crypto/tls"
 	"net"
 	"net/http"
 	"os"
@@ -92,6 +93,18 @@ func TestNodesAreVerified(t *testing.T) {
 
 	careless := start(t, daemontest.Env{"FETCH_INSECURE": "true"})
 	careless.wantFetched("https", n.https)
+}
+
+func TestANodeThatWantsAClientCertificate(t *testing.T) {
+	t.Parallel()
+	n := newNode(t)
+	n.write(fileName, sample)
+	n.tls.ClientAuth = tls.RequireAnyClientCert
+	folder := n.ftpes()
+	f := start(t, daemontest.Env{"FETCH_CA_FILE": n.certFile})
+	f.announce("n", folder+"/"+fileName)
+	f.wantLetter("fetch_failed", "")
+	start(t, daemontest.Env{"FETCH_CA_FILE": n.certFile, "FETCH_CERT_FILE": n.certFile, "FETCH_KEY_FILE": n.keyFile}).wantFetched("n", folder)
 }
 
 func TestAFetchIsTriedThreeTimes(t *testing.T) {

@@ -35,11 +35,11 @@ const (
 
 // A node serves one folder by every protocol, on loopback.
 type node struct {
-	t           *testing.T
-	dir         string
-	http, https string // URLs of the folder, with a login
-	tls         *tls.Config
-	certFile    string
+	t                 *testing.T
+	dir               string
+	http, https       string // URLs of the folder, with a login
+	tls               *tls.Config
+	certFile, keyFile string
 }
 
 func newNode(t *testing.T) *node {
@@ -57,6 +57,7 @@ func newNode(t *testing.T) *node {
 	n.http, n.https = strings.Replace(plain.URL, "//", "//"+login, 1), strings.Replace(secure.URL, "//", "//"+login, 1)
 	n.tls = &tls.Config{Certificates: secure.TLS.Certificates}
 	n.certFile = n.pemFile("cert.pem", &pem.Block{Type: "CERTIFICATE", Bytes: secure.Certificate().Raw})
+	n.keyFile = n.pemFile("key.pem", &pem.Block{Type: "PRIVATE KEY", Bytes: must(x509.MarshalPKCS8PrivateKey(n.tls.Certificates[0].PrivateKey))})
 	return n
 }
 
@@ -209,8 +210,7 @@ func (n *node) openSSH() (url, keyFile string) {
 
 // vsftpd returns the folder's URL on vsftpd.
 func (n *node) vsftpd() string {
-	key := n.pemFile("key.pem", &pem.Block{Type: "PRIVATE KEY", Bytes: must(x509.MarshalPKCS8PrivateKey(n.tls.Certificates[0].PrivateKey))})
 	return "ftpes://" + n.run("vsftpd", fmt.Sprintf("listen=YES\nlisten_address=127.0.0.1\nlisten_port=PORT\nbackground=NO\nrun_as_launching_user=YES\n"+
 		"seccomp_sandbox=NO\nanonymous_enable=YES\nanon_world_readable_only=NO\nssl_enable=YES\nallow_anon_ssl=YES\nforce_anon_data_ssl=YES\n"+
-		"force_anon_logins_ssl=YES\nrequire_ssl_reuse=YES\nssl_ciphers=HIGH\nrsa_cert_file=%s\nrsa_private_key_file=%s\n", n.certFile, key)) + n.dir
+		"force_anon_logins_ssl=YES\nrequire_ssl_reuse=YES\nssl_ciphers=HIGH\nrsa_cert_file=%s\nrsa_private_key_file=%s\n", n.certFile, n.keyFile)) + n.dir
 }

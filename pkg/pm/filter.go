@@ -3,6 +3,7 @@ package pm
 import (
 	"slices"
 	"strings"
+	"sync"
 )
 
 // A Filter selects results. An empty field selects everything; a result must pass every field, and
@@ -145,27 +146,36 @@ type selection struct {
 	results []result
 }
 
+var scratch = sync.Pool{New: func() any { return new(selection) }}
+
 // selections yields each entry of which something is left. The selection is valid until the next.
 func (r *Report) selections(filters []*Filter) func(yield func(*info, *selection) bool) {
 	filters = slices.DeleteFunc(slices.Clone(filters), func(f *Filter) bool {
 		return !f.AdmitsSource(r.source) || !containsAny(r.dn, f.MeasuredEntities)
 	})
 	return func(yield func(*info, *selection) bool) {
-		var s selection
+		s := scratch.Get().(*selection)
+		defer func() {
+			clear(s.objects[:cap(s.objects)]) // or the pool would keep the report alive
+			scratch.Put(s)
+		}()
 		for _, in := range r.infos {
-			s = selection{s.objects[:0], s.ends[:0], s.results[:0]}
+			*s = selection{s.objects[:0], s.ends[:0], s.results[:0]}
 			var p plan
 			for i := range in.objects {
 				o := &in.objects[i]
-				if i == 0 || o.class != in.objects[i-1].class {
+				if i == 0 || !in.oneClass && o.class != in.objects[i-1].class {
 					p = r.plan(filters, in, o.class)
+				}
+				if in.oneClass && p.always.empty() && len(p.ifID) == 0 {
+					break
 				}
 				had := len(s.results)
 				if s.results = p.selected(s.results, o); len(s.results) > had {
 					s.objects, s.ends = append(s.objects, o), append(s.ends, len(s.results))
 				}
 			}
-			if len(s.objects) > 0 && !yield(in, &s) {
+			if len(s.objects) > 0 && !yield(in, s) {
 				return
 			}
 		}

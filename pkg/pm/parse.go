@@ -110,7 +110,9 @@ func (p *parser) info() *info {
 			p.keep(&in.others, start)
 		}
 	}
+	in.oneClass = true
 	for _, o := range in.objects {
+		in.oneClass = in.oneClass && o.class == in.objects[0].class
 		if int(o.highest) > len(in.names) {
 			p.fail(fmt.Sprintf("%.100q has a result with p=%d, and sMeasTypesList has %d names", o.id, o.highest, len(in.names)))
 		}

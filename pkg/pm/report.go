@@ -46,6 +46,8 @@ type info struct {
 	others  span   // its other members
 	names   []span // of the counters, as JSON strings
 	objects []object
+	// oneClass is set if all objects have the same class, as they nearly always do.
+	oneClass bool
 
 	index  sync.Once
 	byName map[string]int32 // the last counter of each name

@@ -3,6 +3,7 @@ package pm
 import (
 	"iter"
 	"math"
+	"slices"
 	"time"
 )
 
@@ -27,6 +28,7 @@ func (r *Report) Select(dst []byte, filters ...*Filter) (_ []byte, matched bool)
 			}
 		}
 		dst = append(trimComma(dst), `]},"measValuesList":[`...)
+		dst = slices.Grow(dst, s.size()+r.length-int(r.list.to))
 		from := 0
 		for i, o := range s.objects {
 			dst = append(r.openWith(dst, o.others), `"measResults":[`...)
@@ -46,6 +48,17 @@ func (r *Report) Select(dst []byte, filters ...*Filter) (_ []byte, matched bool)
 		dst = append(append(trimComma(dst), ']'), r.text[r.list.to:r.length]...)
 	}
 	return dst, matched
+}
+
+// size returns about how long the objects' JSON is.
+func (s *selection) size() (n int) {
+	for _, o := range s.objects {
+		n += int(o.others.to-o.others.from) + len(`{,"measResults":[]},`)
+	}
+	for _, result := range s.results {
+		n += int(result.others.to-result.others.from) + len(`{"p":123,},`)
+	}
+	return n
 }
 
 // openWith opens an object with these members, for more to follow.

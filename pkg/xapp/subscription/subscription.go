@@ -192,7 +192,7 @@ func (a Action) validate(pointer string) error {
 
 // A Response is the answer to a request, and later its outcome.
 type Response struct {
-	ID        jsondoc.ID `json:"SubscriptionId"`
+	ID        jsondoc.ID `json:"SubscriptionId" swaggertype:"string"`
 	Instances []Instance `json:"SubscriptionInstances"`
 }
 

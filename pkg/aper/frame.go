@@ -116,9 +116,14 @@ func (ies *IEs) Finish(mandatory ...uint16) error {
 
 // Field reads one information element, as lists hold them too. Pass the value's error on to [Reader.Fail].
 func (r *Reader) Field() (id uint16, value Reader) {
-	id = uint16(r.Int(0, 65535))
-	r.Int(0, 2)
-	return id, NewReader(r.OctetString())
+	head := r.Octets(3)
+	if head == nil {
+		return 0, value
+	}
+	if Criticality(head[2]>>6) > Notify {
+		r.Fail(fmt.Errorf("%w: there is no criticality 3", ErrInvalid))
+	}
+	return binary.BigEndian.Uint16(head), NewReader(r.OctetString())
 }
 
 // EndExtended is [Reader.EndSequence] for a SEQUENCE whose last optional component is 3GPP's
@@ -134,8 +139,10 @@ func (r *Reader) EndExtended(p Preamble) {
 
 // OpenField starts one information element, which [Writer.Close] ends.
 func (w *Writer) OpenField(id uint16, c Criticality) (mark int) {
-	w.Int(int64(id), 0, 65535)
-	w.Int(int64(c), 0, 2)
+	if c > Notify {
+		w.Fail(fmt.Errorf("%w: there is no criticality %d", ErrInvalid, c))
+	}
+	w.buf = append(w.buf, byte(id>>8), byte(id), byte(c)<<6)
 	return w.Open()
 }
 

@@ -52,10 +52,17 @@ func (r *Reader) Fail(err error) {
 }
 
 func (r *Reader) has(n int) bool {
-	if r.err == nil && r.pos+n > 8*len(r.data) {
-		r.err = fmt.Errorf("%w: %d octets are needed, and there are %d", ErrTruncated, (r.pos+n+7)/8, len(r.data))
+	if r.pos+n > 8*len(r.data) {
+		r.truncated(n)
 	}
 	return r.err == nil
+}
+
+// truncated stands apart so that has can be inlined.
+func (r *Reader) truncated(n int) {
+	if r.err == nil {
+		r.err = fmt.Errorf("%w: %d octets are needed, and there are %d", ErrTruncated, (r.pos+n+7)/8, len(r.data))
+	}
 }
 
 // Bits reads a field of up to 64 bits.

@@ -135,6 +135,7 @@ func TestLateAnswer(t *testing.T) {
 	_, answer := f.next(true)
 	got := time.Now()
 	await.True(t, "the time to wait", func() bool { return time.Since(got) > 2*time.Millisecond })
+	answer.Ack = aper.Some(true)
 	f.send(rmr.TypeControlRequest, gnb, answer)
 	f.want(rmr.TypeControlFailure, &e2ap.ControlFailure{ID: id, CallProcessID: answer.CallProcessID, Cause: e2ap.CauseTimerExpired})
 	var stats struct {

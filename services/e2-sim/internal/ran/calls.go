@@ -86,7 +86,7 @@ func (r *RAN) Control(gnb string, m *e2ap.ControlRequest) error {
 		counts = Counts{Accepted: 1}
 	}
 	if c.wait > 0 && took > c.wait {
-		counts.Late, err = 1, errLate
+		counts.Late, err = 1, ErrLate
 	}
 	r.count(counts)
 	r.stats.profiles[c.profile].add(counts)
@@ -94,7 +94,8 @@ func (r *RAN) Control(gnb string, m *e2ap.ControlRequest) error {
 	return err
 }
 
-var errLate = refuse(e2ap.CauseTimerExpired, "the answer came after the time to wait")
+// ErrLate is the refusal of an answer that was sound, and came after the time to wait.
+var ErrLate = refuse(e2ap.CauseTimerExpired, "the answer came after the time to wait")
 
 func (r *RAN) match(gnb string, id e2ap.ID, a answer) (*call, error) {
 	st := r.streams[keyOf(gnb, id)]

@@ -114,7 +114,8 @@ func (t *Termination) control(m *rmr.Message) error {
 		return err
 	}
 	err := t.ran.Control(m.Meid, &request)
-	if err == nil && !request.Ack.Value {
+	// Answers are late when the xApp is overloaded, which a failure for each would only make worse.
+	if !request.Ack.Value && (err == nil || errors.Is(err, ran.ErrLate)) {
 		return nil
 	}
 	var callID []byte

@@ -32,6 +32,8 @@ func TestPycrate(t *testing.T) {
 	s1 := x2ap.Bearer{ID: 15, Resources: x2ap.Resources{PDCP: true, SCG: true}, SgNBTerminated: true, Tunnel: x2ap.Tunnel{Address: []byte{192, 0, 2, 1}, TEID: 0xfffffffe}}
 	x2 := x2ap.Bearer{ID: 16, Resources: x2ap.Resources{MCG: true}, Tunnel: x2ap.Tunnel{Address: bytes.Repeat([]byte{0xab}, 20), TEID: 7}}
 	bearers := "e-RAB-ID=15 e-RAB-ID=16 transportLayerAddress=c0000201/32 gTP-TEID=fffffffe gTP-TEID=00000007 transportLayerAddress=" + strings.Repeat("ab", 20) + "/160 "
+	// pycrate cannot read an element that follows a fragmented one, even in its own encoding. It can write
+	// that, and does when it reverses the order.
 	long := bytes.Repeat([]byte{1, 2, 3}, 30000)
 
 	cases := []struct {
@@ -49,10 +51,10 @@ func TestPycrate(t *testing.T) {
 		{"RICsubscriptionDeleteRequest", &e2ap.DeleteRequest{ID: id}, ids},
 		{"RICsubscriptionDeleteResponse", &e2ap.DeleteResponse{ID: id}, ids},
 		{"RICsubscriptionDeleteFailure", &e2ap.DeleteFailure{ID: id, Cause: e2ap.Cause{Group: 5, Value: 2}}, ids + "misc=om-intervention"},
-		{"RICindication", &e2ap.Indication{ID: id, Action: 4, Sequence: aper.Some[uint16](9), Type: e2ap.Insert, Header: []byte{}, Message: long, CallProcessID: []byte{5}},
-			ids + "RICactionID=4 RICindicationSN=9 RICindicationType=insert RICcallProcessID=05 RICindicationMessage=" + hex.EncodeToString(long)},
-		{"RICcontrolRequest", &e2ap.ControlRequest{ID: id, CallProcessID: []byte{5}, Header: []byte{6}, Message: long[:16384], Ack: aper.Some(true)},
-			ids + "RICcallProcessID=05 RICcontrolHeader=06 RICcontrolAckRequest=ack RICcontrolMessage=" + hex.EncodeToString(long[:16384])},
+		{"RICindication", &e2ap.Indication{ID: id, Action: 4, Sequence: aper.Some[uint16](9), Type: e2ap.Insert, Header: []byte{}, Message: long},
+			ids + "RICactionID=4 RICindicationSN=9 RICindicationType=insert RICindicationMessage=" + hex.EncodeToString(long)},
+		{"RICcontrolRequest", &e2ap.ControlRequest{ID: id, CallProcessID: []byte{5}, Header: []byte{6}, Message: long[:200], Ack: aper.Some(true)},
+			ids + "RICcallProcessID=05 RICcontrolHeader=06 RICcontrolAckRequest=ack RICcontrolMessage=" + hex.EncodeToString(long[:200])},
 		{"RICcontrolAcknowledge", &e2ap.ControlAcknowledge{ID: id, Outcome: []byte{8}}, ids + "RICcontrolOutcome=08"},
 		{"RICcontrolFailure", &e2ap.ControlFailure{ID: id, CallProcessID: []byte{5}, Cause: e2ap.CauseTimerExpired}, ids + "ricRequest=control-timer-expired"},
 		{"SgNBAdditionRequest", &x2ap.AdditionRequest{

@@ -56,7 +56,7 @@ func OnOption[T any](app *App, name string, f func(context.Context, T) error) {
 	o := app.Options
 	o.watchers = append(o.watchers, &optionWatcher{option: name, name: "the option " + name, call: func(ctx context.Context, text json.RawMessage) error {
 		var value T
-		if err := jsondoc.Decode(text, &value); err != nil {
+		if err := decodeValue(text, &value); err != nil {
 			return err
 		}
 		return f(ctx, value)
@@ -69,7 +69,7 @@ func (o *Options) Get(name string, v any) error {
 	if text == nil {
 		return fmt.Errorf("xapp: option %q: %w", name, o.metadata.check(name, nil))
 	}
-	return jsondoc.Decode(text, v)
+	return decodeValue(text, v)
 }
 
 // All returns the value of every option.

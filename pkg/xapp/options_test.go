@@ -82,13 +82,13 @@ func TestOptionsFromCodeAndFromAnotherProcess(t *testing.T) {
 	first, second := ric.Start(sliding(make(chan int, 10)), env), ric.Start(sliding(values), env)
 	<-values
 	options := first.App.Options
-	must(t, first.App.Do(t.Context(), "the test", func(ctx context.Context) error { return options.Set(ctx, map[string]any{"slider": 5}) }))
+	must(t, first.App.Do(t.Context(), "the test", func(ctx context.Context) error { return options.Set(ctx, map[string]any{"slider": json.Number("5.0")}) }))
 	if got := await.Receive(t, values); got != 5 {
 		t.Errorf("the second process was told %d", got)
 	}
 	must(t, options.Load(newFile(t, `{"url": "loaded"}`)))
 	var url string
-	if must(t, options.Get("url", &url)); url != "loaded" || string(options.All()["slider"]) != "5" {
+	if must(t, options.Get("url", &url)); url != "loaded" || string(options.All()["slider"]) != "5.0" {
 		t.Errorf("the options are %s", options.All())
 	}
 	if options.Get("typo", &url) == nil || options.Set(t.Context(), map[string]any{"url": 1}) == nil {

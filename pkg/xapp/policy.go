@@ -47,7 +47,7 @@ func HandlePolicies[T any](app *App, policyType a1.TypeID, h func(context.Contex
 			p := Policy[T]{Operation: r.Operation, ID: string(r.InstanceID), JSON: r.Payload}
 			if p.Deleted() {
 				p.JSON = []byte("{}")
-			} else if err := jsondoc.Decode(r.Payload, &p.Value); err != nil {
+			} else if err := decodeValue(r.Payload, &p.Value); err != nil {
 				return err
 			}
 			return h(ctx, p)

@@ -51,6 +51,8 @@ func TestPoliciesAreFetchedDecodedAndAnswered(t *testing.T) {
 	want(x.PutPolicy(7, "p", `{"limit": -1}`), a1.StatusError, "UPDATE p -1")
 	want(x.PutPolicy(7, "p", `{"limit": 1}`), a1.StatusOK, "UPDATE p 1")
 	want(x.PutPolicy(7, "p", `{"limit": -2}`), a1.StatusError, "UPDATE p -2")
+	want(x.PutPolicy(7, "p", `{"limit": 5.0}`), a1.StatusOK, "UPDATE p 5")
+	want(x.PutPolicy(7, "p", `{"limit": 5.5}`), a1.StatusError, "")
 	want(x.PutPolicy(7, "p", `{"limit": "many"}`), a1.StatusError, "")
 	want(x.DeletePolicy(7, "p"), a1.StatusDeleted, "DELETE p 0")
 	want(x.PutPolicy(7, "p", `{}`), a1.StatusOK, "CREATE p 0")

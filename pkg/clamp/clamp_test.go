@@ -22,7 +22,8 @@ func TestParseMessage(t *testing.T) {
 	if _, err := clamp.ParseMessage([]byte(`{"messageType":"OTHER","state":7}`), clamp.Status); !errors.Is(err, clamp.ErrOtherType) {
 		t.Errorf("another type gave %v", err)
 	}
-	for _, bad := range []string{`[`, `{"messageType":"PARTICIPANT_STATUS","state":7}`, `{"messageType":"PARTICIPANT_STATUS","participantId":"a\u0000:1"}`} {
+	for _, bad := range []string{`[`, `{"messageType":"PARTICIPANT_STATUS","participantStatistics":{"timeStamp":"2021-01-01T00:00:00+24:00"}}`,
+		`{"messageType":"PARTICIPANT_STATUS","state":7}`, `{"messageType":"PARTICIPANT_STATUS","participantId":"a\u0000:1"}`} {
 		if _, err := clamp.ParseMessage([]byte(bad), clamp.Status); err == nil || errors.Is(err, clamp.ErrOtherType) {
 			t.Errorf("%s gave %v", bad, err)
 		}

@@ -109,6 +109,9 @@ func ParseMessage(value []byte, types ...MessageType) (Message, error) {
 		}
 		var m Message
 		err := jsondoc.Decode(value, &m)
+		if err == nil && t == Status {
+			_, err = m.Encode() // package time reads some times that it cannot write, such as those at +24:00
+		}
 		for _, id := range []ID{m.ParticipantID, m.ParticipantType, m.Loop} {
 			if err == nil && !id.IsZero() {
 				err = id.Check()

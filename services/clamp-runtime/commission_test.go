@@ -57,6 +57,8 @@ func TestABadTemplateIsNamedAndStoresNothing(t *testing.T) {
 	}
 	edit := func(old, replacement string) string { return strings.Replace(template, old, replacement, 1) }
 	for body, want := range map[string][]string{
+		edit("white", strings.Repeat("[", 192)+strings.Repeat("]", 192)): {"line 25", "node spot", "deeper than 190"},
+
 		"a: [":                             {"not YAML"},
 		"- a":                              {"must be a mapping"},
 		"description: none":                {"no types, and no node_templates"},

@@ -2,7 +2,6 @@ package main
 
 import (
 	"testing"
-	"time"
 
 	"github.com/ricstack/ricstack/pkg/clamp"
 	"github.com/ricstack/ricstack/pkg/outbox"
@@ -25,10 +24,10 @@ func TestARecordDeliveredAgainIsAppliedOnce(t *testing.T) {
 	status := from(clamp.Status)
 	status.Statistics = &clamp.ParticipantStatistics{}
 	for _, c := range []struct {
-		offset, second int64
+		offset, millis int64
 		want           int
 	}{{7, 10, 1}, {8, 9, 2}, {7, 10, 2}, {8, 9, 2}, {9, 10, 3}, {0, 11, 4}} { // the last is of a topic that was made anew
-		err := r.Receive(t.Context(), []loops.Delivery{{Message: status, Position: loops.Position{Offset: c.offset, Time: time.Unix(c.second, 0)}}})
+		err := r.Receive(t.Context(), []loops.Delivery{{Message: status, Position: loops.Position{Offset: c.offset, Millis: c.millis}}})
 		if stored, _ := r.ParticipantStatistics(t.Context(), loops.Filter{}); err != nil || len(stored) != c.want {
 			t.Fatalf("after %+v there are %d records (%v)", c, len(stored), err)
 		}

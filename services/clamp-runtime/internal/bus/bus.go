@@ -19,7 +19,7 @@ func Handler(r *loops.Runtime, log logrus.FieldLogger, dropped func(reason strin
 		for _, record := range records {
 			switch m, err := clamp.ParseMessage(record.Value, loops.Inbound...); {
 			case err == nil:
-				deliveries = append(deliveries, loops.Delivery{Message: m, Partition: record.Partition, Position: loops.Position{Offset: record.Offset, Time: record.Time}})
+				deliveries = append(deliveries, loops.Delivery{Message: m, Partition: record.Partition, Position: loops.Position{Offset: record.Offset, Millis: record.Time.UnixMilli()}})
 			case !errors.Is(err, clamp.ErrOtherType):
 				log.WithError(err).WithField("offset", record.Offset).Warn("a record was skipped")
 				dropped("bad_message", 1)

@@ -33,8 +33,8 @@ type Delivery struct {
 
 // A Position has the time beside the offset, because a topic that is made anew starts its offsets again.
 type Position struct {
-	Offset int64     `json:"offset"`
-	Time   time.Time `json:"time"`
+	Offset int64 `json:"offset"`
+	Millis int64 `json:"millis"`
 }
 
 // Receive applies the participants' messages in one transaction. Those that Kafka delivers again after
@@ -49,13 +49,10 @@ func (r *Runtime) Receive(ctx context.Context, deliveries []Delivery) error {
 		}
 		for _, d := range deliveries {
 			last, seen := positions[d.Partition]
-			if seen && d.Position.Offset <= last.Offset && !d.Position.Time.After(last.Time) {
+			if seen && d.Position.Offset <= last.Offset && d.Position.Millis <= last.Millis {
 				continue
 			}
-			if d.Position.Time.Before(last.Time) {
-				d.Position.Time = last.Time // senders' clocks differ
-			}
-			positions[d.Partition] = d.Position
+			positions[d.Partition] = Position{d.Position.Offset, max(d.Position.Millis, last.Millis)} // senders' clocks differ
 			if err := b.apply(d.Message); err != nil {
 				return err
 			}

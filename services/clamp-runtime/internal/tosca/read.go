@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/ricstack/ricstack/pkg/clamp"
+	"github.com/ricstack/ricstack/pkg/jsondoc"
 	"github.com/ricstack/ricstack/pkg/yamldoc"
 )
 
@@ -64,8 +65,19 @@ func Read(doc *yamldoc.Node, catalog *Catalog, commissioned func(clamp.ID) *Node
 		if r.size += len(nodes[i].Fragment); r.size > maxExpanded {
 			return nil, at.Errorf("node %s: %v", m.Key, errExpanded)
 		}
+		if !fitsMessage(nodes[i].Wire.Properties) || !fitsMessage(nodes[i].Fragment) {
+			return nil, at.Errorf("node %s: its properties or policies are nested deeper than %d levels", m.Key, jsondoc.MaxDepth-envelope)
+		}
 	}
 	return nodes, nil
+}
+
+// envelope is more levels than any message puts around a node's properties or policies.
+const envelope = 10
+
+// fitsMessage keeps one node from making the priming unreadable for every participant.
+func fitsMessage(value []byte) bool {
+	return jsondoc.Check([]byte(strings.Repeat("[", envelope)+string(value)+strings.Repeat("]", envelope))) == nil
 }
 
 type reader struct {

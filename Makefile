@@ -2,6 +2,7 @@
 
 GOLANGCI_LINT_VERSION := v2.15.0
 SWAG_VERSION          := v1.16.6
+S3_SERVER_VERSION     := v1.8.0
 
 MODULE   := github.com/ricstack/ricstack
 MODULES  := $(patsubst %/go.mod,%,$(wildcard */go.mod cmd/*/go.mod services/*/go.mod))
@@ -13,6 +14,7 @@ LDFLAGS  := -s -w -X $(MODULE)/pkg/version.stamped=$(VERSION)
 
 GOLANGCI_LINT := .tools/golangci-lint-$(GOLANGCI_LINT_VERSION)/golangci-lint
 SWAG          := .tools/swag-$(SWAG_VERSION)/swag
+S3_SERVER     := .tools/versitygw-$(S3_SERVER_VERSION)/versitygw
 
 # The folder with the originals' OpenAPI files and samples, which are not part of this repository.
 CONTRACTS ?= ../shared/contracts
@@ -33,10 +35,10 @@ demo: ## follow messages through a stack of its own
 
 # -count=1, because the test cache knows nothing of the programs and servers that tests start.
 test: ## every test, on the embedded stores
-	go test -count=1 $(TESTFLAGS) $(PACKAGES)
+	go test -count=1 -timeout 30m $(TESTFLAGS) $(PACKAGES)
 
-test-real: ## the same tests on PostgreSQL and Redis, which they start and stop
-	RICSTACK_TEST_REAL=1 go test -count=1 $(TESTFLAGS) $(PACKAGES)
+test-real: $(S3_SERVER) ## the same tests on real servers, which they start and stop
+	PATH='$(abspath $(dir $(S3_SERVER)))':"$$PATH" RICSTACK_TEST_REAL=1 go test -count=1 -timeout 30m $(TESTFLAGS) $(PACKAGES)
 
 conformance: ## run the files in CONTRACTS through the product
 	RICSTACK_CONTRACTS='$(abspath $(CONTRACTS))' go test -count=1 $(TESTFLAGS) ./test/conformance/
@@ -46,7 +48,7 @@ lint: $(GOLANGCI_LINT) ## golangci-lint on all Go code
 
 fuzz: ## run each fuzz target for FUZZTIME
 	@set -e; git grep -o '^func Fuzz[A-Za-z0-9]*' -- '*_test.go' | while IFS=': ' read -r file _ target; do \
-		go test "./$$(dirname "$$file")" -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZTIME); \
+		go test "./$$(dirname "$$file")" -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 1x; \
 	done
 
 bench: ## the benchmarks; with RMR_LIB_DIR set, beside the C library
@@ -81,3 +83,6 @@ $(GOLANGCI_LINT):
 
 $(SWAG):
 	GOBIN='$(abspath $(@D))' go install github.com/swaggo/swag/cmd/swag@$(SWAG_VERSION)
+
+$(S3_SERVER):
+	GOBIN='$(abspath $(@D))' go install github.com/versity/versitygw/cmd/versitygw@$(S3_SERVER_VERSION)

@@ -6,7 +6,6 @@ import (
 	"crypto/tls"
 	"crypto/x509"
 	"encoding/pem"
-	"errors"
 	"fmt"
 	"io"
 	"net"
@@ -20,12 +19,12 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/pkg/sftp"
 	"golang.org/x/crypto/ssh"
 
 	"github.com/ricstack/ricstack/pkg/await"
 	"github.com/ricstack/ricstack/pkg/child"
 	"github.com/ricstack/ricstack/pkg/realtest"
+	"github.com/ricstack/ricstack/pkg/sftptest"
 )
 
 const (
@@ -97,29 +96,7 @@ func newSSHKey() (ssh.Signer, *pem.Block) {
 
 // sftp returns the folder's URL on a server that shows whichever key hostKey gives.
 func (n *node) sftp(hostKey func() ssh.Signer) string {
-	return "sftp://" + login + n.listen(func(conn net.Conn) {
-		config := &ssh.ServerConfig{PasswordCallback: func(_ ssh.ConnMetadata, given []byte) (*ssh.Permissions, error) {
-			if string(given) != password {
-				return nil, errors.New("wrong password")
-			}
-			return nil, nil
-		}}
-		config.AddHostKey(hostKey())
-		_, channels, requests, err := ssh.NewServerConn(conn, config)
-		if err != nil {
-			return
-		}
-		go ssh.DiscardRequests(requests)
-		for offer := range channels {
-			if channel, requests, err := offer.Accept(); err == nil {
-				if request := <-requests; request != nil {
-					_ = request.Reply(request.Type == "subsystem", nil)
-					_ = must(sftp.NewServer(channel, sftp.ReadOnly())).Serve()
-				}
-				channel.Close()
-			}
-		}
-	}) + n.dir
+	return "sftp://" + login + sftptest.Serve(n.t, password, hostKey) + n.dir
 }
 
 // ftpes returns the folder's URL on a server that, like vsftpd, wants the data connection to resume the

@@ -11,12 +11,14 @@ import (
 
 	"github.com/pkg/sftp"
 	"golang.org/x/crypto/ssh"
+
+	"github.com/ricstack/ricstack/pkg/hostkeys"
 )
 
 // An sshIdentity is who we are, and who we take nodes to be.
 type sshIdentity struct {
-	key   ssh.Signer // or nil
-	hosts *hostKeys  // nil if they are not checked
+	key   ssh.Signer     // or nil
+	hosts *hostkeys.File // nil if they are not checked
 }
 
 func newSSHIdentity(s Settings, dataDir string) (_ *sshIdentity, err error) {
@@ -31,7 +33,7 @@ func newSSHIdentity(s Settings, dataDir string) (_ *sshIdentity, err error) {
 		}
 	}
 	if !s.Insecure {
-		id.hosts, err = newHostKeys(s.KnownHosts, dataDir)
+		id.hosts, err = hostkeys.New(s.KnownHosts, dataDir)
 	}
 	return id, err
 }
@@ -39,7 +41,7 @@ func newSSHIdentity(s Settings, dataDir string) (_ *sshIdentity, err error) {
 func (id *sshIdentity) config(user *url.Userinfo, addr string) *ssh.ClientConfig {
 	config := &ssh.ClientConfig{User: user.Username(), HostKeyCallback: ssh.InsecureIgnoreHostKey()}
 	if id.hosts != nil {
-		config.HostKeyCallback, config.HostKeyAlgorithms = id.hosts.check, id.hosts.algorithms(addr)
+		config.HostKeyCallback, config.HostKeyAlgorithms = id.hosts.Check, id.hosts.Algorithms(addr)
 	}
 	if password, ok := user.Password(); ok {
 		// Servers that use PAM ask for the password as a question.

@@ -1,4 +1,5 @@
-package fetch
+// Package hostkeys checks SSH servers against a known_hosts file. Start with [New].
+package hostkeys
 
 import (
 	"cmp"
@@ -15,9 +16,9 @@ import (
 	"golang.org/x/crypto/ssh/knownhosts"
 )
 
-// hostKeys checks nodes against a known_hosts file, which is read again when it changes. Unless the
+// A File checks nodes against a known_hosts file, which is read again when it changes. Unless the
 // operator provides the file, new nodes are added to it, as by OpenSSH's "accept-new".
-type hostKeys struct {
+type File struct {
 	path  string
 	learn bool
 
@@ -28,8 +29,9 @@ type hostKeys struct {
 	added map[string]ssh.PublicKey
 }
 
-func newHostKeys(given, dataDir string) (*hostKeys, error) {
-	h := &hostKeys{path: cmp.Or(given, filepath.Join(dataDir, "known_hosts")), learn: given == ""}
+// New uses the given file, or if that is empty one in dataDir that learns.
+func New(given, dataDir string) (*File, error) {
+	h := &File{path: cmp.Or(given, filepath.Join(dataDir, "known_hosts")), learn: given == ""}
 	if !h.learn {
 		if err := h.load(); err != nil {
 			return nil, fmt.Errorf("SFTP_KNOWN_HOSTS: %w", err)
@@ -38,7 +40,7 @@ func newHostKeys(given, dataDir string) (*hostKeys, error) {
 	return h, nil
 }
 
-func (h *hostKeys) load() error {
+func (h *File) load() error {
 	info, err := os.Stat(h.path)
 	if h.learn && errors.Is(err, fs.ErrNotExist) {
 		info, err = h.append("")
@@ -53,7 +55,7 @@ func (h *hostKeys) load() error {
 	return err
 }
 
-func (h *hostKeys) append(text string) (fs.FileInfo, error) {
+func (h *File) append(text string) (fs.FileInfo, error) {
 	if err := os.MkdirAll(filepath.Dir(h.path), 0o750); err != nil {
 		return nil, err
 	}
@@ -67,7 +69,7 @@ func (h *hostKeys) append(text string) (fs.FileInfo, error) {
 }
 
 // lookup returns nil, or a *knownhosts.KeyError with the keys that the node should have.
-func (h *hostKeys) lookup(addr string, remote net.Addr, key ssh.PublicKey) error {
+func (h *File) lookup(addr string, remote net.Addr, key ssh.PublicKey) error {
 	if err := h.load(); err != nil {
 		return err
 	}
@@ -81,7 +83,8 @@ func (h *hostKeys) lookup(addr string, remote net.Addr, key ssh.PublicKey) error
 	return nil
 }
 
-func (h *hostKeys) check(addr string, remote net.Addr, key ssh.PublicKey) error {
+// Check is an [ssh.HostKeyCallback].
+func (h *File) Check(addr string, remote net.Addr, key ssh.PublicKey) error {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	err := h.lookup(addr, remote, key)
@@ -100,9 +103,9 @@ func (h *hostKeys) check(addr string, remote net.Addr, key ssh.PublicKey) error 
 	return err
 }
 
-// algorithms returns the kinds of key that are known for a node, or nil. A node with several would
+// Algorithms returns the kinds of key that are known for a node, or nil. A node with several would
 // otherwise show one that the file lacks, and be refused.
-func (h *hostKeys) algorithms(addr string) (names []string) {
+func (h *File) Algorithms(addr string) (names []string) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	nobody, _ := ssh.NewPublicKey(make(ed25519.PublicKey, ed25519.PublicKeySize))

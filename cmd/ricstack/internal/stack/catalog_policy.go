@@ -21,6 +21,9 @@ var policyAgent = Component{
 			// The agent finds its dialect, which "--env a1-sim:A1_VERSION=…" may have changed.
 			rics = append(rics, fmt.Sprintf(`{ "name": "ric2", "baseUrl": %q, "managedElementIds": [] }`, l.URL(a1Sim.Name)))
 		}
+		if l.Runs(peSim.Name) {
+			rics = append(rics, fmt.Sprintf(`{ "name": %q, "baseUrl": %q, "customAdapterClass": "OscA1Client", "managedElementIds": [] }`, peSimRIC, l.URL(peSim.Name)))
+		}
 		return map[string]string{"policy-agent.json": fmt.Sprintf(`{
   "config": {
     "ric": [

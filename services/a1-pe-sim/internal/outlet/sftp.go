@@ -1,0 +1,64 @@
+package outlet
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"net"
+	"os"
+	"path"
+	"slices"
+
+	"github.com/pkg/sftp"
+	"golang.org/x/crypto/ssh"
+)
+
+func (o *Outlet) upload(ctx context.Context, addr string, nextName func() string, data []byte) (name string, err error) {
+	ctx, cancel := context.WithTimeout(ctx, timeout)
+	defer cancel()
+	folder := path.Join("/", o.settings.FTPPath)
+	client, err := o.connect(ctx, addr)
+	if err == nil {
+		name, err = freeName(nextName, func(name string) (fs.FileInfo, error) { return client.Lstat(path.Join(folder, name)) })
+	}
+	if err == nil {
+		err = put(client, path.Join(folder, name), data)
+	}
+	if err != nil {
+		return "", fmt.Errorf("upload to %s on %s: %w", folder, addr, errors.Join(err, ctx.Err()))
+	}
+	return name, nil
+}
+
+// connect returns a client that lasts as long as ctx.
+func (o *Outlet) connect(ctx context.Context, addr string) (*sftp.Client, error) {
+	conn, err := new(net.Dialer).DialContext(ctx, "tcp", addr)
+	if err != nil {
+		return nil, err
+	}
+	context.AfterFunc(ctx, func() { conn.Close() })
+	answer := func(_, _ string, questions []string, _ []bool) ([]string, error) {
+		return slices.Repeat([]string{o.settings.FTPPassword}, len(questions)), nil
+	}
+	session, channels, requests, err := ssh.NewClientConn(conn, addr, &ssh.ClientConfig{
+		User: o.settings.FTPUser, Auth: []ssh.AuthMethod{ssh.Password(o.settings.FTPPassword), ssh.KeyboardInteractive(answer)},
+		HostKeyCallback: o.hosts.Check, HostKeyAlgorithms: o.hosts.Algorithms(addr),
+	})
+	if err != nil {
+		return nil, err
+	}
+	return sftp.NewClient(ssh.NewClient(session, channels, requests))
+}
+
+func put(client *sftp.Client, target string, data []byte) error {
+	if err := client.MkdirAll(path.Dir(target)); err != nil {
+		return err
+	}
+	file, err := client.OpenFile(target, os.O_WRONLY|os.O_CREATE|os.O_EXCL)
+	if err != nil {
+		return err
+	}
+	_, err = file.Write(data)
+	return errors.Join(err, file.Close())
+}

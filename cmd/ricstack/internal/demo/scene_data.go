@@ -7,6 +7,7 @@ import (
 	"io"
 	"net"
 	"net/http"
+	"slices"
 	"time"
 
 	"github.com/ricstack/ricstack/pkg/ics"
@@ -44,10 +45,13 @@ var faultReachesSubscriber = scene{
 			s.call(vesCollector, http.MethodPost, "/eventListener/v7", fmt.Sprintf(faultEvent, i, fault[0], fault[1], time.Now().UnixMicro()), http.StatusAccepted)
 			s.say(vesCollector, "put fault %s, %s, on Kafka", fault[0], fault[1])
 		}
-		type counts struct{ Delivered, Filtered int }
-		for _, c := range observe(s, faultProducer, "/statistics", func(c []counts) bool { return len(c) == 1 && c[0] == counts{1, 1} }) {
-			s.say("dmaap-mediator", "filtered out %d event, and delivered %d", c.Filtered, c.Delivered)
+		type counts struct {
+			Job                 string `json:"info_job_identity"`
+			Delivered, Filtered int
 		}
+		c := counts{"critical-faults", 1, 1}
+		observe(s, faultProducer, "/statistics", func(jobs []counts) bool { return slices.Contains(jobs, c) })
+		s.say("dmaap-mediator", "filtered out %d event, and delivered %d", c.Filtered, c.Delivered)
 		var got struct {
 			Event struct {
 				CommonEventHeader struct{ SourceName string }

@@ -3,8 +3,10 @@ package e2e
 import (
 	"fmt"
 	"net"
+	"path/filepath"
 	"regexp"
 	"strings"
+	"syscall"
 	"testing"
 
 	"github.com/ricstack/ricstack/pkg/await"
@@ -49,4 +51,44 @@ func TestTheSimulatorsPMFileReachesASubscriber(t *testing.T) {
 	if strings.Contains(sim.Log(), "s3cret") {
 		t.Errorf("the log has the password: %s", sim.Log())
 	}
+}
+
+func TestTheLoopClosesForEachFailure(t *testing.T) {
+	dir := t.TempDir()
+	upDetached(t, dir, "--with", "a1-pe-sim,sleeping-cell-rapp").Want(0)
+	components := awaitStack(t, dir)
+	client := func(name string) *daemontest.Client { return daemontest.NewClient(t, components[name].URL) }
+	sim, loops := client("a1-pe-sim"), client("control-loop")
+	order := func(orders ...string) {
+		for _, o := range orders {
+			sim.Post("/v1/ran/cells/Cell1/"+o+"?reportingMethod=VES", "").Want(202)
+		}
+	}
+	client("policy-agent").Await("/a1-policy/v2/rics/ric?ric_id=ric3", 200, `"1000"`, `"AVAILABLE"`)
+	order("start")
+	for round := range 2 {
+		order("startFailure")
+		sim.Await("/v1/ran/policies/1000", 200, "emergency_ambulance", "AVOID")
+		sim.Get("/v1/ran/ues/emergency_ambulance").Want(200, `"cellId":"Cell2"`)
+		sim.Get("/v1/ran/ues/mobile_1").Want(200, `"cellId":"Cell1"`)
+		if round == 1 { // an rApp that crashes during the alarm still ends it
+			if err := syscall.Kill(components["sleeping-cell-rapp"].PID, syscall.SIGKILL); err != nil {
+				t.Fatal(err)
+			}
+			loops.AwaitDropped("loops", "absorbed", 1)
+		}
+		order("stopFailure", "start")
+		await.True(t, "the run to end", func() bool {
+			return !strings.Contains(loops.Get("/control-loop/v1/runs?state=running").Want(200).Body, "Cell1")
+		})
+		sim.Get("/v1/ran/policies/1000").WantJSON(200, "{}")
+	}
+
+	// In the stack, pm-collector fetches the files from the simulator itself.
+	sim.Post("/v1/ran/cells/Cell3/start", "").Want(202)
+	sim.Post("/v1/ran/cells/Cell3/stop", "").Want(202)
+	await.True(t, "the collected file", func() bool {
+		files, _ := filepath.Glob(filepath.Join(dir, "data/pm-collector/pm-files/gnb-sim/*.json*"))
+		return len(files) > 0
+	})
 }

@@ -30,9 +30,9 @@ var emergencyUELeavesFailingCell = scene{
 		type ric struct{ State string }
 		observe(s, "policy-agent", "/a1-policy/v2/rics/ric?ric_id=ric3", func(r ric) bool { return r.State == "AVAILABLE" })
 
+		before := observe(s, sim, uePath, func(ue) bool { return true })
 		s.call(sim, http.MethodPost, cellPath+"/start?reportingMethod=VES", "", http.StatusAccepted)
 		s.call(sim, http.MethodPost, cellPath+"/startFailure?reportingMethod=VES", "", http.StatusAccepted)
-		before := observe(s, sim, uePath, func(ue) bool { return true })
 		s.say(sim, "%s, which serves %s, begins to fail", before.CellID, before.ID)
 		v := judged(true)
 		s.say("rApp", "read its VES events from an ICS job: mean latency %.0f, throughput %.0f. It raises an ONSET", v.Latency, v.Throughput)

@@ -49,7 +49,13 @@ func setup(d *daemon.Daemon, cfg config) error {
 	set := &files.Set{Log: d.Log}
 	set.Add(cfg.VNFFile, reporter.LoadNode)
 	set.Add(cfg.CellFile, network.LoadCells)
-	set.Add(cfg.UEFile, network.LoadUEs)
+	set.Add(cfg.UEFile, func(text []byte) error {
+		err := network.LoadUEs(text)
+		if missing := network.MissingCells(); err == nil && len(missing) > 0 {
+			d.Log.Warnf("%s has UEs on cells that are not in %s: %+q", cfg.UEFile, cfg.CellFile, missing)
+		}
+		return err
+	})
 	follow(d, set, time.Duration(cfg.RefreshMS)*time.Millisecond)
 
 	(&api.Simulator{Network: network, Reporter: reporter, Refresh: set.Refresh, Folder: out.Folder()}).Register(d.HTTP, cfg.Version)

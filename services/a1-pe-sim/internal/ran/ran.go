@@ -106,6 +106,13 @@ func (n *Network) LoadUEs(text []byte) error {
 	return nil
 }
 
+// MissingCells lists the cells that UEs are on, and that do not exist.
+func (n *Network) MissingCells() []string {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	return slices.DeleteFunc(sortedKeys(n.served()), func(id string) bool { return id == "" || n.cells[id] != nil })
+}
+
 // Cells returns the cells by ID.
 func (n *Network) Cells() []Cell {
 	n.mu.Lock()

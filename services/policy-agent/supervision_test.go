@@ -38,6 +38,7 @@ func TestSynchronisationSendsOnlyTheDifference(t *testing.T) {
 		t.Errorf("the agent wrote %s", writes)
 	}
 	f.AwaitDropped("policies", "transient", 1)
+	f.AwaitDropped("policies", "unknown_in_ric", 1)
 }
 
 func TestPoliciesWaitForTheirTypeToReturn(t *testing.T) {

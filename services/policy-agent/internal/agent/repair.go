@@ -34,7 +34,7 @@ func (s *supervisor) synchronise(ctx context.Context, a1 A1, d difference) error
 	}
 	var refused refusedRepairs
 	// Strays go first: most RICs refuse an id that they hold under another type.
-	err = repairAll(ctx, d.strays, &refused, func(ctx context.Context, ref Ref) error { return s.removeStray(ctx, a1, ref) })
+	err = repairAll(ctx, d.strays, &refused, func(ctx context.Context, ref Ref) error { return s.evict(ctx, a1, ref) })
 	if err == nil {
 		err = repairAll(ctx, d.lost, &refused, func(ctx context.Context, ref Ref) error { return s.restore(ctx, a1, ref, d.absent[ref.ID]) })
 	}
@@ -71,6 +71,18 @@ func repairAll(ctx context.Context, refs []Ref, refused *refusedRepairs, repair 
 
 func (a *Agent) removeStray(ctx context.Context, a1 A1, ref Ref) error {
 	return a.ifStillStray(ctx, ref, func(ctx context.Context) error { return deleteIfThere(ctx, a1, ref) })
+}
+
+// evict is removeStray for a policy that someone else may have put there, and will be looking for.
+func (s *supervisor) evict(ctx context.Context, a1 A1, ref Ref) error {
+	return s.ifStillStray(ctx, ref, func(ctx context.Context) error {
+		err := deleteIfThere(ctx, a1, ref)
+		if err == nil {
+			s.opts.Dropped("unknown_in_ric", 1)
+			s.log.WithField("policy", ref.ID).WithField("type", ref.Type).Warn("deleted a policy in the RIC that the agent does not have")
+		}
+		return err
+	})
 }
 
 func (s *supervisor) restore(ctx context.Context, a1 A1, ref Ref, absent bool) error {

@@ -52,9 +52,11 @@ linters:
           files:
             - "**/services/a1-mediator/internal/policy/**"
             - "**/services/a1-sim/internal/ric/**"
-            - "**/services/clamp-runtime/internal/loops/**"
-            - "**/services/control-loop/internal/engine/**"
+            - "**/services/admission-xapp/internal/admission/**"
+            - "**/services/clamp-runtime/internal/{loops,tosca}/**"
+            - "**/services/control-loop/internal/{catalog,engine}/**"
             - "**/services/dmaap-mediator-producer/internal/relay/**"
+            - "**/services/e2-sim/internal/{cu,ran}/**"
             - "**/services/ics/internal/coord/**"
             - "**/services/pm-collector/internal/collect/**"
             - "**/services/pm-producer/internal/produce/**"

@@ -51,6 +51,7 @@ linters:
         rules-of-a-service:
           files:
             - "**/services/a1-mediator/internal/policy/**"
+            - "**/services/a1-pe-sim/internal/{ran,report}/**"
             - "**/services/a1-sim/internal/ric/**"
             - "**/services/admission-xapp/internal/admission/**"
             - "**/services/clamp-runtime/internal/{loops,tosca}/**"

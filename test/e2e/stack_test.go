@@ -134,7 +134,8 @@ func TestDemo(t *testing.T) {
 	temp := t.TempDir()
 	cmd := exec.Command(harness.Program(t, "ricstack"), "demo")
 	cmd.Env = []string{"TMPDIR=" + temp, "HOME=" + t.TempDir(), "DATABASE_URL=not for the demo"}
-	harness.RunCommand(t, cmd).Want(0, "sent CREATE over RMR", "heard OK from threshold-xapp", "kill -9", "restored tsapolicy145", "IN EFFECT", "Every step worked")
+	harness.RunCommand(t, cmd).Want(0, "sent CREATE over RMR", "heard OK from threshold-xapp", "kill -9", "restored tsapolicy145", "IN EFFECT",
+		"read RRU.PrbAvailDl", "moved emergency_ambulance to Cell2", "Every step worked")
 	if left, _ := os.ReadDir(temp); len(left) > 0 {
 		t.Errorf("the demo left %v", left)
 	}

@@ -33,15 +33,15 @@ demo: ## follow messages through a stack of its own
 	$(MAKE) --no-print-directory build SERVICES='$(filter-out clamp-participant-k8s,$(SERVICES))'
 	$(BIN)/ricstack demo
 
-# -count=1, because the test cache knows nothing of the programs and servers that tests start.
+# -count=1, because the test cache knows nothing of the programs and servers that tests start. "make lint" vets.
 test: ## every test, on the embedded stores
-	go test -count=1 -timeout 30m $(TESTFLAGS) $(PACKAGES)
+	go test -count=1 -vet=off -timeout 30m $(TESTFLAGS) $(PACKAGES)
 
 test-real: $(S3_SERVER) ## the same tests on real servers, which they start and stop
-	PATH='$(abspath $(dir $(S3_SERVER)))':"$$PATH" RICSTACK_TEST_REAL=1 go test -count=1 -timeout 30m $(TESTFLAGS) $(PACKAGES)
+	PATH='$(abspath $(dir $(S3_SERVER)))':"$$PATH" RICSTACK_TEST_REAL=1 go test -count=1 -vet=off -timeout 30m $(TESTFLAGS) $(PACKAGES)
 
 conformance: ## run the files in CONTRACTS through the product
-	RICSTACK_CONTRACTS='$(abspath $(CONTRACTS))' go test -count=1 $(TESTFLAGS) ./test/conformance/
+	RICSTACK_CONTRACTS='$(abspath $(CONTRACTS))' go test -count=1 -vet=off $(TESTFLAGS) ./test/conformance/
 
 lint: $(GOLANGCI_LINT) ## golangci-lint on all Go code
 	$(GOLANGCI_LINT) run $(PACKAGES)
@@ -65,7 +65,9 @@ openapi: $(SWAG) ## generate api/openapi from the handlers' annotations
 		mv .tools/openapi/swagger.yaml api/openapi/$$service.yaml; \
 	done
 
-tidy: ## go mod tidy in every module
+# With one version of each dependency everywhere, a module built alone is the one that was tested.
+tidy: ## give every module the workspace's versions, and tidy it
+	go work sync
 	@set -e; for module in $(MODULES); do (cd $$module && GOWORK=off go mod tidy); done
 
 check-generated: openapi ## fail if api/openapi is stale, or a module is untidy or needs the workspace

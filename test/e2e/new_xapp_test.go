@@ -34,6 +34,9 @@ func TestANewXAppBuildsElsewhereAndJoinsARunningStack(t *testing.T) {
 	if err := os.Rename(written, project); err != nil {
 		t.Fatal(err)
 	}
+	download := exec.Command("go", "mod", "download") // other people's modules, which a new machine lacks
+	download.Dir = project
+	harness.RunCommand(t, download).Want(0)
 	goOffline(t, project, "test", "-vet=off", ".").Want(0, "ok")
 	goOffline(t, project, "build", ".").Want(0)
 	deps := goOffline(t, project, "list", "-deps", "-f", "{{.Dir}}", ".", "github.com/ricstack/ricstack/pkg/xapp/...").Want(0, "nats.go", "kafkabus")

@@ -72,7 +72,7 @@ tidy: ## give every module the workspace's versions, and tidy it
 
 check-generated: openapi ## fail if api/openapi is stale, or a module is untidy or needs the workspace
 	git diff --exit-code -- api/openapi
-	@set -e; for module in $(MODULES); do (cd $$module && GOWORK=off go mod tidy -diff && GOWORK=off go build -o /dev/null ./...); done
+	@set -e; for module in $(MODULES); do (cd $$module && GOWORK=off go mod tidy -diff && GOWORK=off go list -export ./... >/dev/null); done
 
 clean: ## remove what was built
 	rm -rf bin .tools

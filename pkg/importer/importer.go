@@ -32,10 +32,9 @@ func Skipf(format string, args ...any) error { return fault.New(errSkip, format,
 
 // An Import is one run over one folder.
 type Import struct {
-	root    string
-	out     io.Writer
-	mu      sync.Mutex
-	skipped int
+	root string
+	out  io.Writer
+	mu   sync.Mutex
 }
 
 // New starts on dir, which is the original's data folder or the "database" folder in it. It must
@@ -101,7 +100,6 @@ func Each[T any](ctx context.Context, im *Import, kind string, folders []string,
 	if err := cmp.Or(group.Wait(), ctx.Err()); err != nil {
 		return err
 	}
-	im.skipped += skipped
 	_, err := fmt.Fprintf(im.out, "%s: %d imported, %d already there, %d skipped\n", kind, added, present, skipped)
 	return err
 }
@@ -120,6 +118,3 @@ func loadFile[T any](ctx context.Context, path string, load func(context.Context
 	}
 	return load(ctx, record)
 }
-
-// Skipped returns how many files were passed over so far.
-func (im *Import) Skipped() int { return im.skipped }

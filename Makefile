@@ -22,7 +22,7 @@ BIN       ?= bin
 TESTFLAGS ?=
 FUZZTIME  ?= 30s
 
-.PHONY: build demo test test-real conformance lint fuzz bench openapi check-generated tidy clean help
+.PHONY: build demo test test-real conformance lint fuzz openapi check-generated tidy clean help
 
 # The tag leaves out a codec of gin's that nothing here uses.
 build: ## put every binary in bin/
@@ -51,9 +51,6 @@ fuzz: ## run each fuzz target for FUZZTIME
 		go test "./$$(dirname "$$file")" -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 1x; \
 	done
 
-bench: ## the benchmarks; with RMR_LIB_DIR set, beside the C library
-	go test -p 1 -run '^$$' -bench . -benchtime 5x -timeout 1h ./test/...
-
 # swag reads a service's handlers, and each package that their annotations name as pkg.Type.
 openapi: $(SWAG) ## generate api/openapi from the handlers' annotations
 	@set -e; for service in $(SERVICES); do \
@@ -78,7 +75,10 @@ clean: ## remove what was built
 	rm -rf bin .tools
 
 help: ## list these targets
-	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "%-16s %s\n", $$1, $$2 }' Makefile
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "%-16s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
+
+# A folder with targets of its own keeps them beside what they build or run.
+include $(wildcard */*.mk test/*/*.mk)
 
 $(GOLANGCI_LINT):
 	GOBIN='$(abspath $(@D))' go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_LINT_VERSION)

@@ -8,6 +8,7 @@ MODULE   := github.com/ricstack/ricstack
 MODULES  := $(patsubst %/go.mod,%,$(wildcard */go.mod cmd/*/go.mod services/*/go.mod))
 SERVICES := $(notdir $(wildcard services/*))
 EXAMPLES := $(patsubst %/main.go,%,$(wildcard examples/*/main.go))
+PROGRAMS := cmd/ricstack $(SERVICES:%=services/%) $(EXAMPLES)
 PACKAGES := $(MODULES:%=./%/...)
 VERSION  ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
 LDFLAGS  := -s -w -X $(MODULE)/pkg/version.stamped=$(VERSION)
@@ -25,8 +26,8 @@ FUZZTIME  ?= 30s
 .PHONY: build demo test test-real conformance lint fuzz openapi check-generated tidy clean help
 
 # The tag leaves out a codec of gin's that nothing here uses.
-build: ## put every binary in bin/
-	go build -tags nomsgpack -ldflags '$(LDFLAGS)' -o '$(BIN)/' ./cmd/ricstack $(SERVICES:%=./services/%) $(EXAMPLES:%=./%)
+build: ## put every binary in bin/, or those named in ONLY
+	go build -tags nomsgpack -ldflags '$(LDFLAGS)' -o '$(BIN)/' $(addprefix ./,$(if $(ONLY),$(filter $(addprefix %/,$(ONLY)),$(PROGRAMS)),$(PROGRAMS)))
 
 # The demo does without the one daemon that takes minutes to compile, for Helm's sake.
 demo: ## follow messages through a stack of its own

@@ -34,32 +34,39 @@ func Root() string {
 	return filepath.Join(filepath.Dir(file), "..", "..")
 }
 
-// The programs are built where the next run finds them up to date, since linking them all is slow.
+// built has a func() error for each program, or under "" for all of them.
+var built sync.Map
+
+// The programs are built where the next run finds them up to date, since linking them is slow.
 // The lock keeps suites that run side by side from building at once.
-var build = sync.OnceValues(func() (string, error) {
-	dir := filepath.Join(Root(), ".tools", "test-bin")
+func build(dir, only string) error {
 	if err := os.MkdirAll(dir, 0o750); err != nil {
-		return "", err
+		return err
 	}
 	lock, err := os.Open(dir)
 	if err != nil {
-		return "", err
+		return err
 	}
 	defer lock.Close()
 	if err := syscall.Flock(int(lock.Fd()), syscall.LOCK_EX); err != nil {
-		return "", err
+		return err
 	}
-	if out, err := exec.Command("make", "-C", Root(), "build", "BIN="+dir, "VERSION=test").CombinedOutput(); err != nil {
-		return "", fmt.Errorf("make build: %w\n%s", err, out)
+	if out, err := exec.Command("make", "-C", Root(), "build", "BIN="+dir, "VERSION=test", "NPM=", "ONLY="+only).CombinedOutput(); err != nil {
+		return fmt.Errorf("make build: %w\n%s", err, out)
 	}
-	return dir, nil
-})
+	return nil
+}
 
-// Program returns the path of one of the programs that "make build" builds.
+// Program returns the path of one of the programs that "make build" builds. With "ricstack" come all
+// the others, since it starts them.
 func Program(t testing.TB, name string) string {
 	t.Helper()
-	dir, err := build()
-	if err != nil {
+	dir, only := filepath.Join(Root(), ".tools", "test-bin"), name
+	if name == "ricstack" {
+		only = ""
+	}
+	once, _ := built.LoadOrStore(only, sync.OnceValue(func() error { return build(dir, only) }))
+	if err := once.(func() error)(); err != nil {
 		t.Fatal(err)
 	}
 	return filepath.Join(dir, name)

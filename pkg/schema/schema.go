@@ -1,14 +1,17 @@
 // Package schema validates JSON against schemas that users supply. A schema is draft-07 unless it
-// says otherwise, and its $ref never reads a file or the network. Start with [Compile].
+// says otherwise, its $ref never reads a file or the network, and the work that it can cause is
+// bounded. Start with [Compile].
 package schema
 
 import (
-	"encoding/json"
+	"bytes"
 	"errors"
 	"fmt"
+	"net/url"
+	"runtime"
 	"slices"
-	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/santhosh-tekuri/jsonschema/v6"
 	"golang.org/x/text/language"
@@ -22,87 +25,118 @@ const (
 	// maxFaults and maxFaultLen keep a refusal readable, however wrong the document is.
 	maxFaults   = 10
 	maxFaultLen = 300
-	// maxDigits bounds a number's length and exponent. The validator compares numbers as exact
-	// fractions, which for 1e999999 takes long and for larger exponents fails.
-	maxDigits = 1000
+	// maxExplained is how many faults are put into words, to be sorted. The rest are only counted.
+	maxExplained = 200
 )
 
 // A Schema is a compiled JSON schema. It is safe for concurrent use.
 type Schema struct {
+	text []byte
+	// A meter serves one validation at a time, so there are copies: as many as have been needed at
+	// once, up to one for each core.
+	turns chan struct{}
+	mu    sync.Mutex
+	idle  []*metered
+}
+
+type metered struct {
+	meter
 	compiled *jsonschema.Schema
 }
 
 // Compile checks a schema and prepares it for use.
 func Compile(text []byte) (*Schema, error) {
-	doc, err := decode(text)
+	first, err := compile(text)
 	if err != nil {
 		return nil, err
 	}
+	return &Schema{text: bytes.Clone(text), turns: make(chan struct{}, runtime.GOMAXPROCS(0)), idle: []*metered{first}}, nil
+}
+
+func compile(text []byte) (*metered, error) {
+	s, err := decode(text, true)
+	if err != nil {
+		return nil, err
+	}
+	m := new(metered)
+	m.reset(0)
 	c := jsonschema.NewCompiler()
 	c.DefaultDraft(jsonschema.Draft7)
 	c.UseLoader(nil) // the default loader reads files
-	if err := c.AddResource(baseURL, doc); err != nil {
+	c.UseRegexpEngine(m.pattern)
+	if err := c.AddResource(baseURL, s.doc); err != nil {
 		return nil, err
 	}
-	compiled, err := c.Compile(baseURL)
+	if m.compiled, err = c.Compile(baseURL); m.spent() {
+		return nil, errors.New("the schema's patterns are too large with their repetitions written out")
+	} else if err != nil {
+		return nil, refusal(err)
+	}
+	roots := []*jsonschema.Schema{m.compiled}
+	for _, pointer := range s.anchors {
+		if target, err := c.Compile(baseURL + "#" + (&url.URL{Fragment: pointer}).EscapedFragment()); err == nil { // or else it is only data
+			roots = append(roots, target)
+		}
+	}
+	seen, chains := map[*jsonschema.Schema]bool{}, map[*jsonschema.Schema]int{}
+	for _, root := range roots {
+		m.attach(root, seen)
+	}
+	for sub := range seen {
+		if chain(sub, chains) > maxChain {
+			return nil, fmt.Errorf("the schema's references lead in a circle, or through more than %d subschemas, without going into a member or an item", maxChain)
+		}
+	}
+	return m, nil
+}
+
+func refusal(err error) error {
 	if load, ok := errors.AsType[*jsonschema.LoadURLError](err); ok {
-		return nil, fmt.Errorf("refers to %q, but a schema may not read files or the network", strings.TrimPrefix(load.URL, baseURL))
+		return fmt.Errorf("refers to %q, but a schema may not read files or the network", strings.TrimPrefix(load.URL, baseURL))
 	}
 	if invalid, ok := errors.AsType[*jsonschema.SchemaValidationError](err); ok {
-		return nil, fmt.Errorf("not a JSON schema: %w", explain(invalid.Err))
+		return fmt.Errorf("not a JSON schema: %w", explain(invalid.Err))
 	}
-	if err != nil {
-		return nil, errors.New(strings.ReplaceAll(err.Error(), baseURL, ""))
-	}
-	return &Schema{compiled}, nil
+	return errors.New(strings.ReplaceAll(err.Error(), baseURL, ""))
 }
 
 // Validate returns nil if the document obeys the schema, and otherwise an error that lists the
 // faults, each after its JSON pointer. Defaults are not filled in.
 func (s *Schema) Validate(text []byte) error {
-	doc, err := decode(text)
+	s.turns <- struct{}{}
+	defer func() { <-s.turns }()
+	given, err := decode(text, false)
 	if err != nil {
 		return err
 	}
-	return explain(s.compiled.Validate(doc))
+	m, err := s.take()
+	if err != nil {
+		return err
+	}
+	defer s.give(m)
+	m.reset(given.depth)
+	if err = m.compiled.Validate(given.doc); m.spent() { // under "not", that may even look like success
+		return errSpent
+	}
+	return explain(err)
 }
 
-func decode(text []byte) (any, error) {
-	var doc any
-	if err := jsondoc.Decode(text, &doc); err != nil {
-		return nil, err
+func (s *Schema) take() (m *metered, _ error) {
+	s.mu.Lock()
+	if last := len(s.idle) - 1; last >= 0 {
+		m, s.idle = s.idle[last], s.idle[:last]
 	}
-	if path, found := hugeNumber(doc); found {
-		slices.Reverse(path)
-		return nil, jsondoc.Errorf(jsondoc.Pointer(path...), "a number may have at most %d digits, and an exponent within ±%[1]d", maxDigits)
+	s.mu.Unlock()
+	if m == nil {
+		return compile(s.text)
 	}
-	return doc, nil
+	return m, nil
 }
 
-// hugeNumber looks for a number past maxDigits, and returns its path from the inside out.
-func hugeNumber(v any) (path []string, found bool) {
-	switch v := v.(type) {
-	case json.Number:
-		if i := strings.IndexAny(string(v), "eE"); i >= 0 {
-			if exp, err := strconv.Atoi(string(v[i+1:])); err != nil || exp > maxDigits || exp < -maxDigits {
-				return nil, true
-			}
-		}
-		return nil, len(v) > maxDigits
-	case []any:
-		for i, item := range v {
-			if path, found := hugeNumber(item); found {
-				return append(path, strconv.Itoa(i)), true
-			}
-		}
-	case map[string]any:
-		for name, member := range v {
-			if path, found := hugeNumber(member); found {
-				return append(path, name), true
-			}
-		}
-	}
-	return nil, false
+func (s *Schema) give(m *metered) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.idle = append(s.idle, m)
 }
 
 // explain flattens the validator's tree of causes into one line.
@@ -113,21 +147,27 @@ func explain(err error) error {
 	}
 	printer := message.NewPrinter(language.English)
 	var faults []string
+	extra := 0
 	var visit func(*jsonschema.ValidationError)
 	visit = func(e *jsonschema.ValidationError) {
-		if len(e.Causes) == 0 {
+		switch {
+		case len(e.Causes) > 0:
+			for _, cause := range e.Causes {
+				visit(cause)
+			}
+		case len(faults) == maxExplained:
+			extra++
+		default:
 			reason := strings.ReplaceAll(e.ErrorKind.LocalizedString(printer), baseURL, "")
-			faults = append(faults, jsondoc.Errorf(jsondoc.Pointer(e.InstanceLocation...), "%.*s", maxFaultLen, reason).Error())
-		}
-		for _, cause := range e.Causes {
-			visit(cause)
+			pointer := fmt.Sprintf("%.*s", maxFaultLen, jsondoc.Pointer(e.InstanceLocation...))
+			faults = append(faults, jsondoc.Errorf(pointer, "%.*s", maxFaultLen, reason).Error())
 		}
 	}
 	visit(root)
 	slices.Sort(faults)
 	faults = slices.Compact(faults)
-	if extra := len(faults) - maxFaults; extra > 0 {
-		faults = append(faults[:maxFaults], fmt.Sprintf("and %d more", extra))
+	if extra += max(0, len(faults)-maxFaults); extra > 0 {
+		faults = append(faults[:min(len(faults), maxFaults)], fmt.Sprintf("and %d more", extra))
 	}
 	return errors.New(strings.Join(faults, "; "))
 }

@@ -250,6 +250,14 @@ definitions:
           type: object
         type: array
     type: object
+  controlloop.Accumulation:
+    properties:
+      limit:
+        type: integer
+      period:
+        description: Period is a whole number and one of s, m, h and d, as in "15m".
+        type: string
+    type: object
   controlloop.Attempt:
     properties:
       actor:
@@ -353,6 +361,11 @@ definitions:
         type: object
       name:
         type: string
+      operationsAccumulateParams:
+        allOf:
+        - $ref: '#/definitions/controlloop.Accumulation'
+        description: Accumulation gives failure_guard when the operation has been
+          tried too often.
       payload:
         additionalProperties:
           type: string

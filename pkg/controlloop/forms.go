@@ -55,9 +55,7 @@ func (r *reader) plainLoop(doc object) {
 		} else if o.required("target", owner) != "" {
 			p.Target = target(o, "target", object{r: r})
 		}
-		if !o.blank("operationsAccumulateParams") {
-			r.warn(o.lineOf("operationsAccumulateParams"), "operationsAccumulateParams has no effect; a guard limits how often an operation runs")
-		}
+		p.Accumulation = accumulation(o.child("operationsAccumulateParams"))
 		d.add(p, o, owner)
 	}
 	r.check(d)

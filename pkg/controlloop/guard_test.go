@@ -1,6 +1,7 @@
 package controlloop_test
 
 import (
+	"strings"
 	"testing"
 	"time"
 
@@ -63,6 +64,24 @@ func TestGuardsHoldWithinTheirTimeRange(t *testing.T) {
 				t.Errorf("%s to %s, at %s: got %q", c.start, c.end, clock, denial)
 			}
 			equal(t, "", guard.Judge(controlloop.Operation{Target: "du"}, now, nil))
+		}
+	}
+}
+
+func TestAccumulation(t *testing.T) {
+	loop := func(params string) string {
+		return `{controlLoop: {controlLoopName: L, trigger_policy: a, timeout: 600, pnf: {PNFName: p}},
+			policies: [{id: a, actor: SDNR, recipe: X, target: PNF, operationsAccumulateParams: ` + params + `}]}`
+	}
+	for params, want := range map[string]time.Duration{"{period: 15m, limit: 5}": 15 * time.Minute, "{period: 2 d, limit: 0}": 48 * time.Hour, "{period: null, limit: null}": 0} {
+		equal(t, want, parse(t, loop(params)).Loops[0].Policies[0].Accumulation.Window())
+	}
+	for params, want := range map[string]string{
+		"{period: 15, limit: 5}": "want a time such as", "{period: 0s, limit: 5}": "want a time such as", "{period: 99999d, limit: 5}": "up to 100 years",
+		"{period: 15m}": "has no limit", "{limit: 5}": "has no period",
+	} {
+		if _, problems := controlloop.Parse([]byte(loop(params))); problems.Err() == nil || !strings.Contains(problems.Err().Error(), want) {
+			t.Errorf("%s: got %v, want %q", params, problems, want)
 		}
 	}
 }

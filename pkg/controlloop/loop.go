@@ -114,6 +114,8 @@ type Policy struct {
 	Retry int `json:"retry"`
 	// Timeout is in seconds, and covers one attempt. 0 means the actor's own.
 	Timeout int `json:"timeout"`
+	// Accumulation gives failure_guard when the operation has been tried too often.
+	Accumulation Accumulation `json:"operationsAccumulateParams,omitzero"`
 	// Links maps results to the ids of further policies. The other results are final.
 	Links map[Result]string `json:"links,omitempty"`
 }

@@ -255,3 +255,17 @@ func TestWhatTheBrokerWillNotTakeBlocksNothing(t *testing.T) {
 		t.Errorf("got %+v", n)
 	}
 }
+
+func TestAPolicyLimitsItsOwnOperations(t *testing.T) {
+	t.Parallel()
+	f := start(t, daemontest.Env{"RUN_RETENTION": "1s"}, loop("timeout: 600", restart+", operationsAccumulateParams: {period: 1d, limit: 1}"))
+	f.raise(onset("first", "x"))
+	f.lcm("Restart", 400)
+	f.final("FINAL: SUCCESS", "Restart Success")
+	f.Await("/control-loop/v1/runs/1", 404) // the count outlasts the run
+	f.raise(onset("again", "x"))
+	wantParts(t, f.final("FINAL: FAILURE", "Restart Failure_Guard").Message, "x has reached the limit of 1 in 24h")
+	f.raise(onset("elsewhere", "y"))
+	f.lcm("Restart", 400)
+	f.final("FINAL: SUCCESS", "Restart Success")
+}

@@ -5,6 +5,7 @@ package catalog
 import (
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/ricstack/ricstack/pkg/controlloop"
 )
@@ -62,7 +63,20 @@ func (s *Set) Guards() []*controlloop.Guard {
 	return slices.Clip(s.guards)
 }
 
-// Sources returns where the loops and guards come from, likewise.
+// LongestAccumulation returns the longest time for which a policy counts its operations.
+func (s *Set) LongestAccumulation() (longest time.Duration) {
+	if s == nil {
+		return 0
+	}
+	for _, loop := range s.loops {
+		for _, p := range loop.Policies {
+			longest = max(longest, p.Accumulation.Window())
+		}
+	}
+	return longest
+}
+
+// Sources returns where the loops and guards come from, in such a slice too.
 func (s *Set) Sources() []Source {
 	if s == nil {
 		return nil

@@ -183,10 +183,11 @@ func (e *Engine) fireTimers(ctx context.Context) (time.Duration, error) {
 	})
 }
 
-// prune keeps attempts for as long as some guard counts them.
+// prune keeps attempts for as long as some guard or policy counts them.
 func (e *Engine) prune(ctx context.Context) (time.Duration, error) {
 	counted := e.opts.Retention
 	err := e.take(ctx, func(t *turn) {
+		counted = max(counted, t.tx.Deployed().LongestAccumulation(), e.opts.Files().LongestAccumulation())
 		for _, guard := range t.guards() {
 			for _, c := range guard.Constraints {
 				counted = max(counted, time.Duration(c.WindowSeconds)*time.Second)

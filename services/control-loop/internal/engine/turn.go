@@ -171,7 +171,7 @@ func (t *turn) denial(r *Run) string {
 			return denial
 		}
 	}
-	return ""
+	return r.Loop.Policy(r.Policy).Accumulation.Judge(op, t.now, count)
 }
 
 func (t *turn) guards() []*controlloop.Guard {

@@ -144,8 +144,12 @@ definitions:
         - all
         type: string
       maxRetries:
+        maximum: 100
+        minimum: 0
         type: integer
       retryTimer:
+        maximum: 3600
+        minimum: 0
         type: integer
       targetUrl:
         type: string

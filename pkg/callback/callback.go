@@ -16,10 +16,25 @@ import (
 
 const (
 	timeout      = 10 * time.Second
-	attempts     = 4
+	usualRetries = 3
 	maxPerTarget = 20_000 // waiting posts; past it the oldest is dropped
 	maxTargets   = 20_000 // URLs with waiting posts
 )
+
+// Retries says how a post is repeated after no answer, a 429 or a 5xx.
+type Retries struct {
+	// Count is how many attempts may follow the first.
+	Count int
+	// Pause is the time between attempts. With 0 it doubles from 250 ms to 2 s.
+	Pause time.Duration
+	// Wanted, if set, ends the attempts by returning false.
+	Wanted func() bool
+}
+
+type post struct {
+	body []byte
+	Retries
+}
 
 // A Sender queues posts in memory and sends them in the background.
 type Sender struct {
@@ -29,22 +44,26 @@ type Sender struct {
 	cancel  context.CancelFunc
 	ctx     context.Context
 	wg      sync.WaitGroup
+	closing chan struct{}
 
 	mu      sync.Mutex
 	closed  bool
-	waiting map[string][][]byte // by URL; an entry exists while a goroutine serves it
+	waiting map[string][]post // by URL; an entry exists while a goroutine serves it
 }
 
 // NewSender returns a Sender that reports each post it gives up on to dropped, as "bad_url",
 // "queue_full", "refused", "no_answer" or "shutdown".
 func NewSender(log logrus.FieldLogger, dropped func(reason string, n int)) *Sender {
-	s := &Sender{client: httpcall.New(timeout), log: log, dropped: dropped, waiting: map[string][][]byte{}}
+	s := &Sender{client: httpcall.New(timeout), log: log, dropped: dropped, closing: make(chan struct{}), waiting: map[string][]post{}}
 	s.ctx, s.cancel = context.WithCancel(context.Background())
 	return s
 }
 
 // Post queues a JSON body for the URL and returns at once.
-func (s *Sender) Post(url string, body []byte) {
+func (s *Sender) Post(url string, body []byte) { s.PostWith(url, body, Retries{Count: usualRetries}) }
+
+// PostWith is [Sender.Post] for a client that has chosen its retries.
+func (s *Sender) PostWith(url string, body []byte, retries Retries) {
 	if httpcall.CheckURL(url) != nil {
 		s.dropped("bad_url", 1)
 		return
@@ -65,13 +84,16 @@ func (s *Sender) Post(url string, body []byte) {
 		s.dropped("queue_full", 1)
 		queue = queue[1:]
 	}
-	s.waiting[url] = append(queue, body)
+	s.waiting[url] = append(queue, post{body, retries})
 }
 
 // Drain sends what is waiting until ctx ends, drops the rest, and closes the Sender.
 func (s *Sender) Drain(ctx context.Context) {
 	s.mu.Lock()
-	s.closed = true
+	if !s.closed {
+		s.closed = true
+		close(s.closing)
+	}
 	s.mu.Unlock()
 	defer context.AfterFunc(ctx, s.cancel)()
 	s.wg.Wait()
@@ -81,18 +103,18 @@ func (s *Sender) Drain(ctx context.Context) {
 
 func (s *Sender) serve(url string) {
 	for {
-		body, ok := s.next(url)
+		p, ok := s.next(url)
 		if !ok {
 			return
 		}
-		if reason, err := s.send(url, body); err != nil {
+		if reason, err := s.send(url, p); err != nil {
 			s.dropped(reason, 1)
 			s.log.WithError(err).WithField("url", httpcall.Redact(url)).Warn("notification dropped")
 		}
 	}
 }
 
-func (s *Sender) next(url string) ([]byte, bool) {
+func (s *Sender) next(url string) (post, bool) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	queue := s.waiting[url]
@@ -104,23 +126,35 @@ func (s *Sender) next(url string) ([]byte, bool) {
 		s.dropped("shutdown", len(queue))
 	}
 	delete(s.waiting, url)
-	return nil, false
+	return post{}, false
 }
 
-func (s *Sender) send(url string, body []byte) (reason string, err error) {
+func (s *Sender) send(url string, p post) (reason string, err error) {
 	pause := retry.Backoff{Min: 250 * time.Millisecond, Max: 2 * time.Second}
-	for attempt := 1; ; attempt++ {
-		_, err := s.client.Do(s.ctx, http.MethodPost, url, body)
+	var cutShort <-chan struct{}
+	if p.Pause > 0 {
+		pause, cutShort = retry.Backoff{Min: p.Pause, Max: p.Pause}, s.closing // a long pause must not hold up a stop
+	}
+	for retried := 0; ; retried++ {
+		_, err := s.client.Do(s.ctx, http.MethodPost, url, p.body)
 		status := httpcall.Status(err)
+		if reason = "refused"; status == 0 {
+			reason = "no_answer"
+		}
 		switch {
 		case err == nil:
 			return "", nil
-		case status != 0 && (attempt == attempts || status < 500 && status != http.StatusTooManyRequests):
-			return "refused", err
-		case attempt == attempts:
-			return "no_answer", err
-		case !pause.Wait(s.ctx, nil):
+		case retried >= p.Count, status != 0 && status < 500 && status != http.StatusTooManyRequests:
+			return reason, err
+		case !pause.Wait(s.ctx, cutShort):
 			return "shutdown", err
+		case p.Wanted != nil && !p.Wanted():
+			return reason, err
+		}
+		select {
+		case <-cutShort:
+			p.Count = 0 // one last attempt
+		default:
 		}
 	}
 }

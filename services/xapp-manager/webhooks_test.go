@@ -3,9 +3,12 @@ package main
 import (
 	"encoding/json"
 	"fmt"
+	"net/http"
 	"strings"
 	"testing"
+	"time"
 
+	"github.com/ricstack/ricstack/pkg/await"
 	"github.com/ricstack/ricstack/pkg/daemon/daemontest"
 	"github.com/ricstack/ricstack/pkg/xapp/descriptor"
 )
@@ -58,4 +61,38 @@ func TestWebhooksHearOfChanges(t *testing.T) {
 
 	f.Delete(path + "/" + first.ID).Want(204)
 	f.Delete(path + "/" + first.ID).Want(400)
+}
+
+func TestWebhooksAreRetriedAsTheyAsk(t *testing.T) {
+	f := start(t, nil)
+	const path = "/ric/v1/subscriptions"
+	hook := func(retries, seconds int) (body string, calls chan time.Time) {
+		calls = make(chan time.Time, 200)
+		url := daemontest.Serve(t, func(w http.ResponseWriter, _ *http.Request) {
+			calls <- time.Now()
+			w.WriteHeader(http.StatusServiceUnavailable)
+		})
+		return fmt.Sprintf(`{"data": {"targetUrl": %q, "eventType": "deployed", "maxRetries": %d, "retryTimer": %d}}`, url, retries, seconds), calls
+	}
+	for member, bad := range map[string][2]int{"maxRetries": {101, 1}, "retryTimer": {1, 3601}} {
+		body, _ := hook(bad[0], bad[1])
+		f.Post(path, body).Want(400, "/data/"+member)
+	}
+	twice, twiceCalls := hook(1, 1)
+	once, onceCalls := hook(0, 1)
+	patient, _ := hook(100, 1)
+	var receipt struct{ ID string }
+	f.Post(path, twice).Want(201)
+	f.Post(path, once).Want(201)
+	f.Post(path, patient).Want(201).Decode(&receipt)
+	f.join("x", "1", `"policies": []`)
+
+	first := await.Receive(t, twiceCalls)
+	if pause := await.Receive(t, twiceCalls).Sub(first); pause < 800*time.Millisecond {
+		t.Errorf("the retry came after %v", pause)
+	}
+	f.AwaitDropped("callback", "refused", 2)
+	equal(t, [2]int{0, 1}, [2]int{len(twiceCalls), len(onceCalls)})
+	f.Delete(path + "/" + receipt.ID).Want(204)
+	f.AwaitDropped("callback", "refused", 3)
 }

@@ -2,6 +2,7 @@ package api
 
 import (
 	"net/http"
+	"time"
 
 	"github.com/gin-gonic/gin"
 
@@ -20,8 +21,8 @@ type webhookView struct {
 type webhookData struct {
 	URL        string `json:"targetUrl" validate:"required"`
 	Event      string `json:"eventType" validate:"required" enums:"deployed,undeployed,created,modified,deleted,restarted,all"`
-	MaxRetries int    `json:"maxRetries"`
-	RetryTimer int    `json:"retryTimer"`
+	MaxRetries int    `json:"maxRetries" minimum:"0" maximum:"100"`
+	RetryTimer int    `json:"retryTimer" minimum:"0" maximum:"3600"`
 } // @name SubscriptionData
 
 type webhookReceipt struct {
@@ -37,7 +38,7 @@ type Notifier struct {
 
 // Notify sends the xApps as JSON inside a string. The API file has an array there, but the original
 // sends a string, and that is all that O-RAN SC's routing manager can read.
-func (n Notifier) Notify(hook *registry.Webhook, version int64, event registry.Event, changed *registry.Instance) {
+func (n Notifier) Notify(hook *registry.Webhook, version int64, event registry.Event, changed *registry.Instance, current func() bool) {
 	view := viewXApp(registry.XApp{changed})
 	if event == registry.Undeployed {
 		view.Status, view.Instances[0].Status = "deleted", "completed"
@@ -47,7 +48,11 @@ func (n Notifier) Notify(hook *registry.Webhook, version int64, event registry.E
 		webhookReceipt
 		XApps string `json:"xApps"`
 	}{webhookReceipt{hook.ID, version, string(event)}, string(xapps)})
-	n.Sender.Post(hook.URL, body)
+	if hook.MaxRetries == 0 && hook.RetrySeconds == 0 {
+		n.Sender.Post(hook.URL, body)
+		return
+	}
+	n.Sender.PostWith(hook.URL, body, callback.Retries{Count: hook.MaxRetries, Pause: time.Duration(hook.RetrySeconds) * time.Second, Wanted: current})
 }
 
 func viewWebhook(w *registry.Webhook) webhookView {

@@ -158,7 +158,7 @@ type Subscribers struct {
 type Webhook struct {
 	ID, URL string
 	Event   Event
-	// MaxRetries and RetrySeconds are only kept for the client to read back.
+	// MaxRetries and RetrySeconds are both 0 if the client leaves the retries to the manager.
 	MaxRetries, RetrySeconds int
 }
 

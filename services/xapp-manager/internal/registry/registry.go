@@ -78,8 +78,9 @@ type XApps interface {
 }
 
 // A Notifier tells a webhook of a change, and returns at once. Later changes have higher versions.
+// current reports whether the webhook is still as it was.
 type Notifier interface {
-	Notify(hook *Webhook, version int64, event Event, changed *Instance)
+	Notify(hook *Webhook, version int64, event Event, changed *Instance, current func() bool)
 }
 
 // Options are what a [Registry] works with.

@@ -17,7 +17,18 @@ var wanted = map[Event][]Event{
 	Modified: {Modified}, Restarted: {Restarted}, "all": {Deployed, Undeployed, Modified, Restarted},
 }
 
+const (
+	maxRetries      = 100
+	maxRetrySeconds = 3600
+)
+
 func (w Webhook) check() error {
+	if w.MaxRetries < 0 || w.MaxRetries > maxRetries {
+		return fault.New(ErrInvalid, "/data/maxRetries: want 0 to %d", maxRetries)
+	}
+	if w.RetrySeconds < 0 || w.RetrySeconds > maxRetrySeconds {
+		return fault.New(ErrInvalid, "/data/retryTimer: want 0 to %d seconds", maxRetrySeconds)
+	}
 	if wanted[w.Event] == nil {
 		return fault.New(ErrInvalid, "/data/eventType: want one of %q", slices.Sorted(maps.Keys(wanted)))
 	}
@@ -96,7 +107,10 @@ func (r *Registry) announce(old, next *State) {
 		r.version = max(r.version+1, time.Now().UnixMilli()) // and so rises across a restart too
 		for _, hook := range next.Webhooks {
 			if slices.Contains(wanted[hook.Event], event) {
-				r.opts.Notifier.Notify(hook, r.version, event, in)
+				r.opts.Notifier.Notify(hook, r.version, event, in, func() bool {
+					now := r.state.Load().Webhooks[hook.ID]
+					return now != nil && *now == *hook
+				})
 			}
 		}
 	}

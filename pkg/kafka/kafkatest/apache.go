@@ -59,7 +59,8 @@ type apache struct {
 	formatted             bool
 }
 
-func (a *apache) java(t testing.TB, args ...string) *exec.Cmd {
+// Java returns the command that runs a main class of Apache Kafka, for a test that configures a broker itself.
+func Java(t testing.TB, args ...string) *exec.Cmd {
 	t.Helper()
 	return exec.Command("java", append([]string{
 		"-Xmx512m", "-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1", "-XX:-UsePerfData", "-Djava.net.preferIPv4Stack=true",
@@ -76,7 +77,7 @@ func (a *apache) start(t testing.TB) *child.Process {
 			t.Fatal(err)
 		}
 		format := append([]string{"kafka.tools.StorageTool", "format", "--cluster-id", "cmljc3RhY2sta2Fma2EtMQ", "--config", file}, a.formatArgs...)
-		if out, err := a.java(t, format...).CombinedOutput(); err != nil {
+		if out, err := Java(t, format...).CombinedOutput(); err != nil {
 			t.Fatalf("format Apache Kafka's storage, which needs Java 17: %v\n%s", err, out)
 		}
 		a.formatted = true
@@ -86,7 +87,7 @@ func (a *apache) start(t testing.TB) *child.Process {
 		t.Fatal(err)
 	}
 	defer log.Close()
-	cmd := a.java(t, "kafka.Kafka", file)
+	cmd := Java(t, "kafka.Kafka", file)
 	cmd.Stdout, cmd.Stderr = log, log
 	process, err := child.Start(cmd)
 	if err != nil {

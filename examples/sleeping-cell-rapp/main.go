@@ -49,7 +49,7 @@ var service = daemon.Service[config]{
 func main() { daemon.Main(service) }
 
 func setup(d *daemon.Daemon, cfg config) error {
-	router, topic := dmaap.NewClient(), strings.TrimSuffix(cfg.Router, "/")+"/events/"+controlloop.EventTopic
+	router, topic := dmaap.NewClientUnder(d.Calls), strings.TrimSuffix(cfg.Router, "/")+"/events/"+controlloop.EventTopic
 	app := &rApp{config: cfg, raised: map[alarm]bool{}, cells: map[string]*cell{}, verdicts: map[string]verdict{}}
 	app.publish = func(ctx context.Context, e controlloop.Event) error {
 		d.Log.WithField("target", e.AAI[e.Target]).Info("sending ", e.Status)
@@ -59,7 +59,7 @@ func setup(d *daemon.Daemon, cfg config) error {
 	d.HTTP.Handle(http.MethodGet, "/cells", app.listVerdicts)
 
 	jobs := ics.NewClient(cfg.ICS, router.Client)
-	order := ics.Order{TypeID: cfg.InfoType, Owner: name, Definition: []byte("{}"), ResultURI: cmp.Or(cfg.PublicURL, "http://"+d.Addr()) + "/measurements"}
+	order := ics.Order{TypeID: cfg.InfoType, Owner: name, Definition: []byte("{}"), ResultURI: cmp.Or(cfg.PublicURL, d.URL()) + "/measurements"}
 	d.Prepare("ics", func(ctx context.Context) error { return jobs.PutJob(ctx, name, order) })
 	d.Defer("ics", func(ctx context.Context) error {
 		defer router.Close()

@@ -38,8 +38,8 @@ type Provider struct {
 }
 
 // New returns the provider at url. tokenFile, if not empty, holds the daemon's own bearer token.
-func New(url, tokenFile string, log logrus.FieldLogger) *Provider {
-	client := httpcall.New(timeout)
+func New(calls *httpcall.Policy, url, tokenFile string, log logrus.FieldLogger) *Provider {
+	client := calls.New(timeout)
 	client.TokenFile = tokenFile
 	return &Provider{url, client, log}
 }

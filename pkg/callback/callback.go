@@ -4,12 +4,14 @@ package callback
 
 import (
 	"context"
+	"errors"
 	"net/http"
 	"sync"
 	"time"
 
 	"github.com/sirupsen/logrus"
 
+	"github.com/ricstack/ricstack/pkg/allow"
 	"github.com/ricstack/ricstack/pkg/httpcall"
 	"github.com/ricstack/ricstack/pkg/retry"
 )
@@ -53,8 +55,8 @@ type Sender struct {
 
 // NewSender returns a Sender that reports each post it gives up on to dropped, as "bad_url",
 // "queue_full", "refused", "no_answer" or "shutdown".
-func NewSender(log logrus.FieldLogger, dropped func(reason string, n int)) *Sender {
-	s := &Sender{client: httpcall.New(timeout), log: log, dropped: dropped, closing: make(chan struct{}), waiting: map[string][]post{}}
+func NewSender(calls *httpcall.Policy, log logrus.FieldLogger, dropped func(reason string, n int)) *Sender {
+	s := &Sender{client: calls.New(timeout), log: log, dropped: dropped, closing: make(chan struct{}), waiting: map[string][]post{}}
 	s.ctx, s.cancel = context.WithCancel(context.Background())
 	return s
 }
@@ -64,7 +66,7 @@ func (s *Sender) Post(url string, body []byte) { s.PostWith(url, body, Retries{C
 
 // PostWith is [Sender.Post] for a client that has chosen its retries.
 func (s *Sender) PostWith(url string, body []byte, retries Retries) {
-	if httpcall.CheckURL(url) != nil {
+	if s.client.Policy().Check(url) != nil {
 		s.dropped("bad_url", 1)
 		return
 	}
@@ -144,6 +146,8 @@ func (s *Sender) send(url string, p post) (reason string, err error) {
 		switch {
 		case err == nil:
 			return "", nil
+		case errors.Is(err, allow.ErrRefused):
+			return "bad_url", err
 		case retried >= p.Count, status != 0 && status < 500 && status != http.StatusTooManyRequests:
 			return reason, err
 		case !pause.Wait(s.ctx, cutShort):

@@ -15,6 +15,7 @@ import (
 
 	"github.com/ricstack/ricstack/pkg/await"
 	"github.com/ricstack/ricstack/pkg/callback"
+	"github.com/ricstack/ricstack/pkg/httpcall"
 )
 
 func TestSender(t *testing.T) {
@@ -40,7 +41,7 @@ func TestSender(t *testing.T) {
 	var mu sync.Mutex
 	drops := map[string]int{}
 	log, _ := test.NewNullLogger()
-	s := callback.NewSender(log, func(reason string, n int) {
+	s := callback.NewSender(new(httpcall.Policy), log, func(reason string, n int) {
 		mu.Lock()
 		defer mu.Unlock()
 		drops[reason] += n

@@ -10,16 +10,10 @@ import (
 )
 
 func (d *Daemon) addAdminRoutes() {
-	d.HTTP.Handle(http.MethodGet, "/healthz", func(c *gin.Context) error {
+	d.HTTP.Public(http.MethodGet, "/healthz", func(c *gin.Context) error {
 		return httpapi.WriteText(c, http.StatusOK, "ok")
 	})
-	d.HTTP.Handle(http.MethodGet, "/readyz", func(c *gin.Context) error {
-		r := d.health.readiness(c.Request.Context())
-		if !r.Ready {
-			return httpapi.WriteJSON(c, http.StatusServiceUnavailable, r)
-		}
-		return httpapi.WriteJSON(c, http.StatusOK, r)
-	})
+	d.HTTP.Public(http.MethodGet, "/readyz", d.ServeReadiness)
 	d.HTTP.Handle(http.MethodGet, "/metrics", d.ServeMetrics)
 	d.HTTP.Handle(http.MethodGet, "/admin/log", func(c *gin.Context) error {
 		return httpapi.WriteText(c, http.StatusOK, d.Log.GetLevel().String())
@@ -32,4 +26,20 @@ func (d *Daemon) addAdminRoutes() {
 		d.Log.SetLevel(level)
 		return httpapi.WriteText(c, http.StatusOK, level.String())
 	})
+}
+
+// ServeReadiness is the handler of /readyz, for an API that has the same under another path. The reasons
+// name hosts and files, so a caller who may not read gets only the names of what is missing.
+func (d *Daemon) ServeReadiness(c *gin.Context) error {
+	r := d.Readiness(c.Request.Context())
+	if r.Ready {
+		return httpapi.WriteJSON(c, http.StatusOK, r)
+	}
+	stranger := httpapi.Authorize(c) != nil
+	for name, why := range r.WaitingFor {
+		if r.WaitingFor[name] = d.secrets.String(why); stranger {
+			r.WaitingFor[name] = "the reason needs credentials"
+		}
+	}
+	return httpapi.WriteJSON(c, http.StatusServiceUnavailable, r)
 }

@@ -8,7 +8,7 @@ import (
 
 // Callbacks returns a sender of notifications that is drained at the stop.
 func (d *Daemon) Callbacks() *callback.Sender {
-	sender := callback.NewSender(d.Log, d.Drops("callback"))
+	sender := callback.NewSender(d.Calls, d.Log, d.Drops("callback"))
 	d.Defer("callbacks", func(ctx context.Context) error {
 		sender.Drain(ctx)
 		return nil

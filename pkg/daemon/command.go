@@ -52,6 +52,8 @@ type usage struct {
 	invocation, summary string
 	args                []string
 	commands            []Command
+	// secrets, if set, receives the values of the secret settings.
+	secrets *[]string
 }
 
 // parse fills the settings and returns the arguments. After answering --help or --version it returns
@@ -79,6 +81,9 @@ func (u usage) parse(p Process, targets ...any) ([]string, error) {
 		err = fmt.Errorf("%s is missing", u.args[flags.NArg()])
 	default:
 		err = set.Resolve(p.Getenv)
+	}
+	if u.secrets != nil {
+		*u.secrets = set.Secrets()
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%w (%w)", err, ErrUsage)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"log"
 	"net"
 	"net/http"
@@ -14,7 +15,10 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/sirupsen/logrus"
 
+	"github.com/ricstack/ricstack/pkg/auth"
 	"github.com/ricstack/ricstack/pkg/httpapi"
+	"github.com/ricstack/ricstack/pkg/httpcall"
+	"github.com/ricstack/ricstack/pkg/redact"
 	"github.com/ricstack/ricstack/pkg/retry"
 	"github.com/ricstack/ricstack/pkg/version"
 )
@@ -32,15 +36,19 @@ type Daemon struct {
 	Log     *logrus.Logger
 	Metrics *prometheus.Registry
 	HTTP    *httpapi.Server
+	// Calls makes the clients for all the daemon's outgoing calls, with its certificates, credentials and allow-list.
+	Calls *httpcall.Policy
 
-	listener net.Listener
-	secure   []net.Listener
-	stopping chan struct{}
-	drops    *prometheus.CounterVec
-	health   health
-	prepares []step
-	workers  []step
-	undos    []step
+	listeners []net.Listener // the first is that of LISTEN_ADDR
+	https     bool           // of the first
+	guard     *auth.Guard
+	secrets   redact.Filter
+	stopping  chan struct{}
+	drops     *prometheus.CounterVec
+	health    health
+	prepares  []step
+	workers   []step
+	undos     []step
 }
 
 // A step is a named piece of a daemon's life.
@@ -49,17 +57,32 @@ type step struct {
 	run  func(context.Context) error
 }
 
-func newDaemon(name string, base common, listener net.Listener, log *logrus.Logger) *Daemon {
-	d := &Daemon{Name: name, DataDir: base.Storage.DataDir, Log: log, listener: listener, stopping: make(chan struct{})}
+func newDaemon(name string, base common, listener net.Listener, stderr io.Writer, secrets redact.Filter) *Daemon {
+	d := &Daemon{
+		Name: name, DataDir: base.Storage.DataDir, Log: newLogger(stderr, base.LogLevel, secrets),
+		listeners: []net.Listener{listener}, secrets: secrets, stopping: make(chan struct{}),
+	}
 	d.health.prepared = make(chan struct{})
 	d.addMetrics()
-	d.HTTP = httpapi.NewServer(httpapi.Options{Log: log, Metrics: d.Metrics, Admit: d.health.admit})
-	d.addAdminRoutes()
 	return d
 }
 
+// openHTTP sets d.HTTP and d.Calls.
+func (d *Daemon) openHTTP(s security) error {
+	if err := d.secure(s); err != nil {
+		return err
+	}
+	opts := httpapi.Options{Log: d.Log, Metrics: d.Metrics, Admit: d.health.admit, Guard: d.guard, Origins: s.Origins, Redact: d.secrets, Calls: d.Calls}
+	if s.Audit {
+		opts.Audit = &logrus.Logger{Out: d.Log.Out, Formatter: d.Log.Formatter, Level: logrus.InfoLevel}
+	}
+	d.HTTP = httpapi.NewServer(opts)
+	d.addAdminRoutes()
+	return nil
+}
+
 // Addr returns the host:port on which the daemon serves HTTP.
-func (d *Daemon) Addr() string { return d.listener.Addr().String() }
+func (d *Daemon) Addr() string { return d.listeners[0].Addr().String() }
 
 // Stopping returns a channel that is closed when the stop begins, for requests that would otherwise
 // wait for longer than the stop does.
@@ -113,8 +136,8 @@ func (d *Daemon) Run(ctx context.Context) error {
 		ErrorLog:          log.New(serverLog, "", 0),
 	}
 	closeUnusedOnShutdown(server)
-	failed := make(chan error, len(d.workers)+len(d.secure)+1)
-	for _, listener := range append(d.secure, d.listener) {
+	failed := make(chan error, len(d.workers)+len(d.listeners))
+	for _, listener := range d.listeners {
 		go func() {
 			if err := server.Serve(listener); !errors.Is(err, http.ErrServerClosed) {
 				failed <- fmt.Errorf("serve HTTP: %w", err)

@@ -23,6 +23,8 @@ import (
 
 	"github.com/sirupsen/logrus"
 	"github.com/spf13/pflag"
+
+	"github.com/ricstack/ricstack/pkg/redact"
 )
 
 // A Service describes one daemon. C holds its own settings, tagged for package settings.
@@ -35,6 +37,9 @@ type Service[C any] struct {
 	Setup   func(*Daemon, C) error
 	// Listen, if set, takes the place of Port: it opens the HTTP listener when LISTEN_ADDR is not given.
 	Listen func(C) (net.Listener, error)
+	// TLS, if set, amends the common settings from those of the component that the daemon replaces. It is
+	// called before Setup, when the daemon has its folder, its log and its address.
+	TLS func(*Daemon, C, *TLS) error
 }
 
 // A Process is what a daemon takes from the operating system.
@@ -74,7 +79,7 @@ func MainFunc(name string, run func(context.Context, Process) error) {
 	if err == nil || errors.Is(err, pflag.ErrHelp) {
 		return
 	}
-	fmt.Fprintf(os.Stderr, "%s: %v\n", name, err)
+	fmt.Fprintf(os.Stderr, "%s: %s\n", name, redact.Filter{}.String(err.Error()))
 	status := 1
 	if errors.Is(err, ErrUsage) {
 		status = 2
@@ -101,29 +106,47 @@ func (s Service[C]) serve(ctx context.Context, p Process, u usage) error {
 }
 
 // New reads the settings, listens, and calls Setup. The caller must then call [Daemon.Run].
-// After answering --help or --version it returns [pflag.ErrHelp].
+// After answering --help or --version, or a probe that succeeds, it returns [pflag.ErrHelp].
 func (s Service[C]) New(p Process) (*Daemon, error) {
 	return s.setUp(p, usage{invocation: s.Name, summary: s.Summary})
 }
 
 func (s Service[C]) setUp(p Process, u usage) (*Daemon, error) {
+	if len(p.Args) > 0 && p.Args[0] == probeWord {
+		p.Args = p.Args[1:]
+		return nil, probe(p, u, s.Port)
+	}
 	base := common{ListenAddr: fmt.Sprintf("127.0.0.1:%d", s.Port), Storage: storage{defaultDataDir}, LogLevel: logrus.InfoLevel}
 	if s.Listen != nil {
 		base.ListenAddr = ""
 	}
-	if _, err := u.parse(p, &base, &s.Config); err != nil {
+	security, secrets := security{Audit: true}, []string{}
+	u.secrets, u.commands = &secrets, append(u.commands, Command{word: probeWord, summary: probeSummary})
+	if _, err := u.parse(p, &base, &s.Config, &security); err != nil {
 		return nil, err
 	}
 	listener, err := s.listen(base.ListenAddr)
 	if err != nil {
 		return nil, err
 	}
-	d := newDaemon(s.Name, base, listener, newLogger(p.Stderr, base.LogLevel))
-	d.HTTP.ServeSwagger(s.Name, s.OpenAPI)
-	if err := s.Setup(d, s.Config); err != nil {
-		return nil, errors.Join(err, d.listener.Close(), d.undo(context.Background()))
+	d := newDaemon(s.Name, base, listener, p.Stderr, redact.New(secrets...))
+	if err := s.assemble(d, security); err != nil {
+		return nil, errors.Join(err, closeAll(d.listeners), d.undo(context.Background()))
 	}
 	return d, nil
+}
+
+func (s Service[C]) assemble(d *Daemon, security security) error {
+	if s.TLS != nil {
+		if err := s.TLS(d, s.Config, &security.TLS); err != nil {
+			return err
+		}
+	}
+	if err := d.openHTTP(security); err != nil {
+		return err
+	}
+	d.HTTP.ServeSwagger(s.Name, s.OpenAPI)
+	return s.Setup(d, s.Config)
 }
 
 func (s Service[C]) listen(addr string) (net.Listener, error) {

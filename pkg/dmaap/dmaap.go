@@ -21,7 +21,10 @@ type Client struct {
 }
 
 // NewClient returns a client. Credentials go in each URL, as user:password@.
-func NewClient() Client { return Client{httpcall.New(callTimeout)} }
+func NewClient() Client { return NewClientUnder(new(httpcall.Policy)) }
+
+// NewClientUnder is [NewClient] for a daemon, whose calls obey its policy.
+func NewClientUnder(calls *httpcall.Policy) Client { return Client{calls.New(callTimeout)} }
 
 // Poll fetches the records that are waiting at a URL of the form …/events/TOPIC/GROUP/ID. The router
 // sends each as a JSON string; its stand-ins often send a JSON record unquoted, which is taken too.

@@ -26,18 +26,33 @@ func (s *Server) API(prefix string, style Style) *API {
 }
 
 // GET adds a route. Paths use gin's syntax, as in "/policies/:id".
-func (a *API) GET(path string, h Handler) { a.add(http.MethodGet, path, a.limited(h)) }
+func (a *API) GET(path string, h Handler) { a.add(http.MethodGet, path, guarded(a.limited(h))) }
 
 // PUT adds a route.
-func (a *API) PUT(path string, h Handler) { a.add(http.MethodPut, path, a.limited(h)) }
+func (a *API) PUT(path string, h Handler) {
+	a.add(http.MethodPut, path, writing(guarded(a.limited(h))))
+}
 
 // POST adds a route.
-func (a *API) POST(path string, h Handler) { a.add(http.MethodPost, path, a.limited(h)) }
+func (a *API) POST(path string, h Handler) {
+	a.add(http.MethodPost, path, writing(guarded(a.limited(h))))
+}
 
 // DELETE adds a route.
-func (a *API) DELETE(path string, h Handler) { a.add(http.MethodDelete, path, a.limited(h)) }
+func (a *API) DELETE(path string, h Handler) {
+	a.add(http.MethodDelete, path, writing(guarded(a.limited(h))))
+}
 
-// Probe adds a GET route that is also served while the daemon starts or is overloaded.
+// WritingGET adds a GET route that changes something, and is therefore guarded and audited as a write.
+func (a *API) WritingGET(path string, h Handler) {
+	a.add(http.MethodGet, path, writing(guarded(a.limited(h))))
+}
+
+// OpenPOST adds a route for an API that has users of its own. The handler must call [Authorize] for
+// everyone else.
+func (a *API) OpenPOST(path string, h Handler) { a.add(http.MethodPost, path, writing(a.limited(h))) }
+
+// Probe adds a GET route that needs no credentials, and is also served while the daemon starts or is overloaded.
 func (a *API) Probe(path string, h Handler) { a.add(http.MethodGet, path, h) }
 
 var ginParameter = regexp.MustCompile(`[:*](\w+)`)

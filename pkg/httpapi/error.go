@@ -17,6 +17,8 @@ type Error struct {
 	Status int
 	Detail string // shown to the client
 	Cause  error  // only logged; may be nil
+
+	challenges []string // for WWW-Authenticate
 }
 
 // Errorf returns an error with the given status and detail.

@@ -3,6 +3,7 @@
 package httpapi
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -20,6 +21,9 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promauto"
 	"github.com/sirupsen/logrus"
 
+	"github.com/ricstack/ricstack/pkg/auth"
+	"github.com/ricstack/ricstack/pkg/httpcall"
+	"github.com/ricstack/ricstack/pkg/redact"
 	"github.com/ricstack/ricstack/pkg/requestid"
 )
 
@@ -33,6 +37,16 @@ type Options struct {
 	Metrics prometheus.Registerer
 	// Admit, if set, is asked before each API request. Its error becomes a 503.
 	Admit func(context.Context) error
+	// Guard says who may read and write. If it is nil, everyone may.
+	Guard *auth.Guard
+	// Origins are those whose pages may write, besides the server's own.
+	Origins Origins
+	// Audit, if set, gets a line for each write.
+	Audit *logrus.Logger
+	// Redact is applied to the text of errors.
+	Redact redact.Filter
+	// Calls is what handlers get from [Calls]. It may be nil.
+	Calls *httpcall.Policy
 }
 
 // A Server is an [http.Handler]. Add its routes before it serves.
@@ -40,6 +54,7 @@ type Server struct {
 	opts     Options
 	engine   *gin.Engine
 	apis     []*API
+	source   string // of requests that have no remote address
 	inFlight atomic.Int32
 	duration *prometheus.HistogramVec
 }
@@ -50,6 +65,7 @@ var releaseMode = sync.OnceFunc(func() { gin.SetMode(gin.ReleaseMode) })
 // NewServer returns a server without routes.
 func NewServer(opts Options) *Server {
 	releaseMode()
+	opts.Guard, opts.Calls = cmp.Or(opts.Guard, new(auth.Guard)), cmp.Or(opts.Calls, new(httpcall.Policy))
 	s := &Server{opts: opts, engine: gin.New()}
 	s.duration = promauto.With(opts.Metrics).NewHistogramVec(prometheus.HistogramOpts{
 		Name:    "ricstack_http_request_duration_seconds",
@@ -70,6 +86,14 @@ func NewServer(opts Options) *Server {
 
 func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) { s.engine.ServeHTTP(w, r) }
 
+// Unguarded returns a new server without routes, for requests that do not come over HTTP and have no
+// credentials. Its writes are audited with s's, as coming from source.
+func (s *Server) Unguarded(source string) *Server {
+	inner := NewServer(Options{Log: s.opts.Log, Audit: s.opts.Audit, Redact: s.opts.Redact, Calls: s.opts.Calls})
+	inner.source = source
+	return inner
+}
+
 // Routes lists the API routes as "METHOD /path/{parameter}".
 func (s *Server) Routes() []string {
 	var routes []string
@@ -81,8 +105,22 @@ func (s *Server) Routes() []string {
 
 // Handle adds a route that belongs to no API: one that is served at all times, outside the limits,
 // and is not in the OpenAPI file.
-func (s *Server) Handle(method, path string, h Handler) {
+func (s *Server) Handle(method, path string, h Handler) { s.Public(method, path, byMethod(guarded(h))) }
+
+// Public is [Server.Handle] for a route that needs no credentials.
+func (s *Server) Public(method, path string, h Handler) {
 	s.engine.Handle(method, path, func(c *gin.Context) { s.run(c, Style{Write: Text}, h) })
+}
+
+// Otherwise serves the requests that have no route, in place of the 404 and the 405. They are guarded and
+// limited as an API's are, and errors are written as problems.
+func (s *Server) Otherwise(h Handler) {
+	h = byMethod(guarded((&API{server: s}).limited(h)))
+	s.engine.HandleMethodNotAllowed = false
+	s.engine.NoRoute(func(c *gin.Context) {
+		s.run(c, Style{Write: Problem}, h)
+		c.Writer.WriteHeaderNow() // or gin would give an empty 404 a body of its own
+	})
 }
 
 func (s *Server) observe(c *gin.Context) {
@@ -97,8 +135,14 @@ func (s *Server) observe(c *gin.Context) {
 		}
 	}
 
+	v := &visit{server: s}
+	c.Set(visitKey{}, v)
+
 	c.Next()
 
+	if v.writes && s.opts.Audit != nil {
+		s.audit(c, v)
+	}
 	route := "other"
 	if c.FullPath() != "" {
 		route = c.Request.Method + " " + c.FullPath()
@@ -139,7 +183,10 @@ func (s *Server) run(c *gin.Context, style Style, h Handler) {
 		entry.Debug("request refused")
 	}
 	if !c.Writer.Written() {
-		style.Write(c, reply)
+		for _, challenge := range reply.challenges {
+			c.Writer.Header().Add("WWW-Authenticate", challenge)
+		}
+		style.Write(c, &Error{Status: reply.Status, Detail: s.opts.Redact.String(reply.Detail), Cause: reply.Cause})
 	}
 }
 

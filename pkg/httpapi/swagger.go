@@ -17,7 +17,7 @@ func (s *Server) ServeSwagger(title, openAPI string) {
 	// 8 MiB for each daemon, so the scripts come straight from the binary instead.
 	page := ginswagger.WrapHandler(&webdav.Handler{}, func(c *ginswagger.Config) { c.Title = title })
 	assets := http.StripPrefix("/swagger", http.FileServerFS(swaggerfiles.FS))
-	s.Handle(http.MethodGet, "/swagger/*file", func(c *gin.Context) error {
+	s.Public(http.MethodGet, "/swagger/*file", func(c *gin.Context) error {
 		switch c.Param("file") {
 		case "/":
 			c.Redirect(http.StatusFound, "index.html")
@@ -28,10 +28,30 @@ func (s *Server) ServeSwagger(title, openAPI string) {
 			if err := yaml.Unmarshal([]byte(openAPI), &doc); err != nil {
 				return err
 			}
+			s.DescribeSecurity(doc)
 			return WriteJSON(c, http.StatusOK, doc)
 		default:
 			assets.ServeHTTP(c.Writer, c.Request)
 		}
 		return nil
 	})
+}
+
+// DescribeSecurity adds the credentials that the server takes to an OpenAPI 2 document, so that Swagger UI
+// can ask for them.
+func (s *Server) DescribeSecurity(doc map[string]any) {
+	definitions, alternatives := map[string]any{}, []any{}
+	add := func(name string, definition map[string]string) {
+		definitions[name], alternatives = definition, append(alternatives, map[string][]string{name: {}})
+	}
+	basic, issuer := s.opts.Guard.Methods()
+	if basic {
+		add("BasicAuth", map[string]string{"type": "basic"})
+	}
+	if issuer != "" {
+		add("BearerToken", map[string]string{"type": "apiKey", "in": "header", "name": "Authorization", "description": `"Bearer", a space, and a token from ` + issuer})
+	}
+	if doc != nil && len(alternatives) > 0 {
+		doc["securityDefinitions"], doc["security"] = definitions, alternatives
+	}
 }

@@ -1,5 +1,6 @@
 // Package httpcall makes a daemon's outgoing HTTP calls. Each has a deadline and a bounded answer,
-// passes on the request ID, and keeps passwords out of its errors. Start with [New].
+// passes on the request ID, and keeps passwords out of its errors. A [Policy] says whom the calls trust,
+// where they may go, and who gets the daemon's credentials. Start with [Policy.New], or with [New].
 package httpcall
 
 import (
@@ -8,14 +9,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"net"
 	"net/http"
 	"net/url"
 	"strings"
 	"time"
 
 	"github.com/ricstack/ricstack/pkg/requestid"
-	"github.com/ricstack/ricstack/pkg/textfile"
 )
 
 // MaxAnswer is the size of the largest response body that is read.
@@ -34,23 +33,18 @@ type Client struct {
 	// that have no other credentials. It is read for each call, since whoever issues tokens renews it.
 	TokenFile string
 
-	http *http.Client
+	http   *http.Client
+	policy *Policy
 }
 
-// New returns a client whose calls, answer included, take at most timeout.
-func New(timeout time.Duration) *Client {
-	return &Client{http: &http.Client{
-		Timeout:       timeout,
-		CheckRedirect: keepMethod,
-		Transport: &http.Transport{
-			Proxy:               http.ProxyFromEnvironment,
-			DialContext:         (&net.Dialer{Timeout: connectTimeout}).DialContext,
-			TLSHandshakeTimeout: connectTimeout,
-			MaxConnsPerHost:     maxConnsPerHost,
-			MaxIdleConnsPerHost: maxConnsPerHost,
-			IdleConnTimeout:     90 * time.Second,
-		},
-	}}
+// New returns a client whose calls, answer included, take at most timeout. It has no certificates or
+// credentials; a daemon gets its clients from [Policy.New].
+func New(timeout time.Duration) *Client { return new(Policy).New(timeout) }
+
+// New returns a client that obeys the policy, and has connections of its own. Its calls, answer included,
+// take at most timeout.
+func (p *Policy) New(timeout time.Duration) *Client {
+	return &Client{policy: p, http: &http.Client{Timeout: timeout, CheckRedirect: keepMethod, Transport: p.Guard(p.Transport())}}
 }
 
 // keepMethod stops net/http from turning a redirected write into a GET, whose 200 would pass for
@@ -61,6 +55,12 @@ func keepMethod(req *http.Request, via []*http.Request) error {
 	}
 	return nil
 }
+
+// Policy returns the one that the client obeys.
+func (c *Client) Policy() *Policy { return c.policy }
+
+// Standard returns the client in the form that other libraries take. It does not bound answers.
+func (c *Client) Standard() *http.Client { return c.http }
 
 // Close releases idle connections.
 func (c *Client) Close() { c.http.CloseIdleConnections() }
@@ -110,11 +110,11 @@ func (c *Client) Send(req *http.Request) (Answer, error) {
 		req.Header.Set(requestid.Header, id)
 	}
 	if c.TokenFile != "" && req.URL.User == nil && req.Header.Get("Authorization") == "" {
-		token, err := textfile.Read(c.TokenFile)
+		header, err := bearerFrom(c.TokenFile)
 		if err != nil {
-			return Answer{}, fmt.Errorf("read the bearer token: %w", err)
+			return Answer{}, err
 		}
-		req.Header.Set("Authorization", "Bearer "+string(bytes.TrimSpace(token)))
+		req.Header.Set("Authorization", header)
 	}
 	resp, err := c.http.Do(req)
 	if err != nil {

@@ -20,7 +20,8 @@ import (
 // DefaultURL is where ICS listens unless it is told otherwise.
 const DefaultURL = "http://127.0.0.1:8083"
 
-const callTimeout = 15 * time.Second
+// CallTimeout suits a call to ICS, which may itself wait for producers.
+const CallTimeout = 15 * time.Second
 
 // Settings say where ICS and the producer find each other.
 type Settings struct {
@@ -44,7 +45,7 @@ type Options struct {
 	Settings
 	// ID names the producer in ICS. Its replicas all use the same.
 	ID string
-	// Addr is the host:port on which the callbacks are served. It stands in for an empty PublicURL.
+	// Addr is where the callbacks are served, as host:port or https://host:port. It stands in for an empty PublicURL.
 	Addr string
 	// Prefix is the path before the callbacks, "/info_job" and "/health_check". It may be empty.
 	Prefix string
@@ -91,12 +92,12 @@ type Producer struct {
 // NewProducer returns a producer that has no types yet.
 func NewProducer(opts Options) *Producer {
 	if opts.Calls == nil {
-		opts.Calls = httpcall.New(callTimeout)
+		opts.Calls = httpcall.New(CallTimeout)
 	}
 	if opts.Log == nil {
 		opts.Log = logrus.StandardLogger()
 	}
-	opts.PublicURL = strings.TrimRight(cmp.Or(opts.PublicURL, "http://"+reachable(opts.Addr)), "/")
+	opts.PublicURL = strings.TrimRight(cmp.Or(opts.PublicURL, reachable(opts.Addr)), "/")
 	return &Producer{
 		opts: opts, client: NewClient(cmp.Or(opts.URL, DefaultURL), opts.Calls),
 		wake: make(chan struct{}, 1), current: make(chan struct{}),
@@ -105,15 +106,19 @@ func NewProducer(opts Options) *Producer {
 	}
 }
 
-// reachable puts this machine's name in place of a listener's "any address".
+// reachable returns a URL, with this machine's name in place of a listener's "any address".
 func reachable(addr string) string {
+	scheme := "http://"
+	if before, rest, ok := strings.Cut(addr, "://"); ok {
+		scheme, addr = before+"://", rest
+	}
 	host, port, _ := net.SplitHostPort(addr)
 	if host == "" || net.ParseIP(host).IsUnspecified() {
 		if name, err := os.Hostname(); err == nil {
-			return net.JoinHostPort(name, port)
+			return scheme + net.JoinHostPort(name, port)
 		}
 	}
-	return addr
+	return scheme + addr
 }
 
 // Client returns a client for the producer's ICS, for a producer that also orders data.

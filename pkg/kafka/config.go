@@ -40,7 +40,7 @@ type TLS struct {
 	CAFile      string `env:"KAFKA_TLS_CA_FILE" help:"PEM certificates to trust in place of the system's"`
 	CertFile    string `env:"KAFKA_TLS_CERT_FILE" help:"the PEM client certificate"`
 	KeyFile     string `env:"KAFKA_TLS_KEY_FILE" help:"the client certificate's PEM key"`
-	KeyPassword string `env:"KAFKA_TLS_KEY_PASSWORD" help:"that key's password, if it is encrypted"`
+	KeyPassword string `env:"KAFKA_TLS_KEY_PASSWORD" secret:"true" help:"that key's password, if it is encrypted"`
 }
 
 // SASL is in use if it names a mechanism. With OAUTHBEARER, Username and Password are the id and
@@ -48,7 +48,7 @@ type TLS struct {
 type SASL struct {
 	Mechanism string `env:"KAFKA_SASL_MECHANISM" help:"PLAIN, SCRAM-SHA-256, SCRAM-SHA-512 or OAUTHBEARER"`
 	Username  string `env:"KAFKA_SASL_USERNAME" help:"the user, or the OAuth client's id"`
-	Password  string `env:"KAFKA_SASL_PASSWORD" help:"the password, or the OAuth client's secret"`
+	Password  string `env:"KAFKA_SASL_PASSWORD" secret:"true" help:"the password, or the OAuth client's secret"`
 	TokenURL  string `env:"KAFKA_SASL_TOKEN_URL" help:"for OAUTHBEARER, the token endpoint of the client credentials grant"`
 	Scope     string `env:"KAFKA_SASL_SCOPE" help:"for OAUTHBEARER, the scope to ask for"`
 }

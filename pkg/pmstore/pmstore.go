@@ -5,6 +5,7 @@ package pmstore
 import (
 	"cmp"
 	"context"
+	"crypto/tls"
 	"errors"
 	"fmt"
 	"io"
@@ -30,10 +31,12 @@ type Settings struct {
 	Path         string `env:"PM_FILES_PATH,APP_PM_FILES_PATH" help:"the folder for PM files; unset means pm-files under DATA_DIR"`
 	Endpoint     string `env:"S3_ENDPOINT,APP_S3_ENDPOINTOVERRIDE" help:"http(s)://host:port of an S3 server, to use in place of the folder"`
 	AccessKey    string `env:"S3_ACCESS_KEY,APP_S3_ACCESSKEYID,AWS_ACCESS_KEY_ID" help:"the S3 access key"`
-	SecretKey    string `env:"S3_SECRET_KEY,APP_S3_SECRETACCESSKEY,AWS_SECRET_ACCESS_KEY" help:"the S3 secret key"`
+	SecretKey    string `env:"S3_SECRET_KEY,APP_S3_SECRETACCESSKEY,AWS_SECRET_ACCESS_KEY" secret:"true" help:"the S3 secret key"`
 	Region       string `env:"S3_REGION" help:"the buckets' region; unset means that the server is asked"`
 	XMLBucket    string `env:"S3_XML_BUCKET" help:"the bucket for the nodes' files; unset means ropfiles"`
 	ReportBucket string `env:"S3_REPORT_BUCKET" help:"the bucket for reports; unset means pm-files-json"`
+	// TLS, if set, has the certificates for an https endpoint.
+	TLS *tls.Config
 }
 
 // A Store is safe for concurrent use. In a folder, its two buckets are the same.

@@ -25,8 +25,16 @@ func dialS3(s Settings) (*minio.Client, error) {
 	if err != nil || u.Scheme != "http" && u.Scheme != "https" || u.User != nil || strings.Trim(u.Path, "/") != "" {
 		return nil, errors.New("want http://host:port or https://host:port, without a user or a path")
 	}
+	transport, err := minio.DefaultTransport(u.Scheme == "https")
+	if err != nil {
+		return nil, err
+	}
+	if s.TLS != nil {
+		transport.TLSClientConfig = s.TLS
+	}
 	return minio.New(u.Host, &minio.Options{
-		Creds: credentials.NewStaticV4(s.AccessKey, s.SecretKey, ""), Secure: u.Scheme == "https", Region: s.Region,
+		Transport: transport,
+		Creds:     credentials.NewStaticV4(s.AccessKey, s.SecretKey, ""), Secure: u.Scheme == "https", Region: s.Region,
 		MaxRetries: 2, // the daemons try again themselves, and meanwhile say what is wrong
 	})
 }

@@ -28,12 +28,13 @@ type shard struct {
 	addr string
 }
 
-func openRedis(addrs []shardAddr) redisStore {
+func openRedis(addrs []shardAddr, password string) redisStore {
 	store := make(redisStore, len(addrs))
 	for i, a := range addrs {
 		options := redis.UniversalOptions{
 			Addrs:                 []string{a.addr},
 			MasterName:            a.master,
+			Password:              password,
 			ContextTimeoutEnabled: true,
 			DialTimeout:           redisTimeout,
 			ReadTimeout:           redisTimeout,

@@ -69,7 +69,7 @@ func Open(s Settings, dataDir string) (*Client, error) {
 		return nil, err
 	}
 	if len(shards) > 0 {
-		return newClient(openRedis(shards)), nil
+		return newClient(openRedis(shards, s.Password)), nil
 	}
 	file, err := openFile(cmp.Or(s.Dir, dataDir))
 	if err != nil {

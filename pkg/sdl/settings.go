@@ -17,6 +17,7 @@ type Settings struct {
 	Shards       string `env:"DBAAS_CLUSTER_ADDR_LIST" help:"Redis hosts, comma-separated, among which the namespaces are divided"`
 	SentinelPort string `env:"DBAAS_SERVICE_SENTINEL_PORT" help:"if set, each Redis host is a Sentinel on this port"`
 	MasterName   string `env:"DBAAS_MASTER_NAME" help:"the name of the Sentinels' master"`
+	Password     string `env:"DBAAS_PASSWORD" secret:"true" help:"the password of the Redis servers; Sentinels are asked without one"`
 	Dir          string `env:"SDL_DIR" help:"the folder of SDL's embedded file, which processes may share; DATA_DIR if unset"`
 }
 

@@ -10,7 +10,8 @@
 //		File string `env:"CONFIG_FILE,APP_FILEPATH" help:"the configuration file"`
 //	}
 //
-// A field is a string, bool, int, [time.Duration] or [encoding.TextUnmarshaler].
+// A field is a string, bool, int, [time.Duration] or [encoding.TextUnmarshaler]. A string with the tag
+// secret:"true" can also be read from the file that NAME_FILE names, and is listed by [Set.Secrets].
 package settings
 
 import (
@@ -23,6 +24,8 @@ import (
 	"time"
 
 	"github.com/spf13/pflag"
+
+	"github.com/ricstack/ricstack/pkg/textfile"
 )
 
 // A Validator is a settings struct that checks its own values once they are all set.
@@ -56,16 +59,8 @@ func FromEnv(getenv func(string) string, targets ...any) error {
 func (s *Set) Resolve(getenv func(string) string) error {
 	var errs []error
 	for _, f := range s.fields {
-		if s.flags.Changed(f.flagName()) {
-			continue
-		}
-		for _, name := range f.names {
-			if text := getenv(name); text != "" {
-				if err := f.Set(text); err != nil {
-					errs = append(errs, fmt.Errorf("%s=%q: %w", name, text, err))
-				}
-				break
-			}
+		if !s.flags.Changed(f.flagName()) {
+			errs = append(errs, f.resolve(getenv))
 		}
 	}
 	for _, v := range s.validators {
@@ -74,12 +69,26 @@ func (s *Set) Resolve(getenv func(string) string) error {
 	return errors.Join(errs...)
 }
 
+// Secrets returns the values of the secret settings, so that they can be kept out of logs.
+func (s *Set) Secrets() (values []string) {
+	for _, f := range s.fields {
+		if f.fileName != "" {
+			values = append(values, f.String())
+		}
+	}
+	return values
+}
+
 func (s *Set) bind(v reflect.Value) {
 	for info, value := range v.Fields() {
 		names, tagged := info.Tag.Lookup("env")
 		switch {
 		case tagged:
 			f := field{names: strings.Split(names, ","), value: value}
+			if info.Tag.Get("secret") == "true" {
+				f.fileName = f.names[0] + "_FILE"
+				f.names = append(f.names, f.fileName)
+			}
 			help := fmt.Sprintf("%s [$%s]", info.Tag.Get("help"), strings.Join(f.names, ", $"))
 			if flag := s.flags.VarPF(f, f.flagName(), "", help); value.Kind() == reflect.Bool {
 				flag.NoOptDefVal = "true"
@@ -100,6 +109,31 @@ func (s *Set) bind(v reflect.Value) {
 type field struct {
 	names []string
 	value reflect.Value
+	// fileName is, for a secret, the last of the names: the variable that holds a path instead of the value.
+	fileName string
+}
+
+func (f field) resolve(getenv func(string) string) error {
+	for _, name := range f.names {
+		text := getenv(name)
+		if text == "" {
+			continue
+		}
+		if name == f.fileName {
+			content, err := textfile.Read(text)
+			if err != nil {
+				return fmt.Errorf("%s: %w", name, err)
+			}
+			if text = strings.Trim(string(content), "\n"); text == "" {
+				return fmt.Errorf("%s: %s is empty", name, getenv(name))
+			}
+		}
+		if err := f.Set(text); err != nil {
+			return fmt.Errorf("%s=%q: %w", name, text, err)
+		}
+		break
+	}
+	return nil
 }
 
 func (f field) flagName() string {

@@ -1,6 +1,7 @@
 package sqldb
 
 import (
+	"cmp"
 	"errors"
 	"time"
 
@@ -11,12 +12,13 @@ import (
 // postgresConns leaves room for several daemons within PostgreSQL's default of 100 connections.
 const postgresConns = 12
 
-func openPostgres(url string, schema Schema) (*DB, error) {
-	config, err := pgx.ParseConfig(url)
+func openPostgres(s Settings, schema Schema) (*DB, error) {
+	config, err := pgx.ParseConfig(s.URL)
 	if err != nil {
 		// pgx quotes the URL, and can hide the password only in one that is well formed.
 		return nil, errors.New("DATABASE_URL: want postgres://user:password@host:port/database")
 	}
+	config.Password = cmp.Or(s.Password, config.Password)
 	if config.ConnectTimeout == 0 {
 		config.ConnectTimeout = 5 * time.Second
 	}

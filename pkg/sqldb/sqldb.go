@@ -25,7 +25,8 @@ const timeout = 30 * time.Second
 
 // Settings choose the database.
 type Settings struct {
-	URL string `env:"DATABASE_URL" help:"postgres://… for PostgreSQL; unset means SQLite under DATA_DIR"`
+	URL      string `env:"DATABASE_URL" secret:"true" help:"postgres://… for PostgreSQL; unset means SQLite under DATA_DIR"`
+	Password string `env:"DATABASE_PASSWORD" secret:"true" help:"the password, if it is not in that URL"`
 }
 
 // A Schema is one service's tables.
@@ -53,7 +54,7 @@ func Open(s Settings, dataDir string, schema Schema) (*DB, error) {
 	if s.URL == "" {
 		return openSQLite(dataDir, schema)
 	}
-	return openPostgres(s.URL, schema)
+	return openPostgres(s, schema)
 }
 
 // Ping reports whether the database answers.

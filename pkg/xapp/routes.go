@@ -108,8 +108,12 @@ func (a *App) addStandardRoutes() {
 			a.HTTP.Handle(http.MethodGet, path, h)
 		}
 	}
-	get(func(c *gin.Context) error { return httpapi.WriteText(c, http.StatusOK, "ok") }, descriptor.AlivePath, "/health/alive")
-	get(a.serveReadiness, descriptor.ReadyPath, "/health/ready")
+	for _, path := range []string{descriptor.AlivePath, "/health/alive"} {
+		a.HTTP.Public(http.MethodGet, path, func(c *gin.Context) error { return httpapi.WriteText(c, http.StatusOK, "ok") })
+	}
+	for _, path := range []string{descriptor.ReadyPath, "/health/ready"} {
+		a.HTTP.Public(http.MethodGet, path, a.ServeReadiness)
+	}
 	get(a.ServeMetrics, metricsPath)
 	get(a.serveDescriptor, descriptor.ConfigPath)
 	get(a.serveSymptoms, symptomsPath)
@@ -139,14 +143,6 @@ func (a *App) addMetricsRoute() (err error) {
 	}()
 	a.HTTP.Handle(http.MethodGet, path, a.ServeMetrics)
 	return nil
-}
-
-func (a *App) serveReadiness(c *gin.Context) error {
-	r := a.Readiness(c.Request.Context())
-	if !r.Ready {
-		return httpapi.WriteJSON(c, http.StatusServiceUnavailable, r)
-	}
-	return httpapi.WriteJSON(c, http.StatusOK, r)
 }
 
 func (a *App) serveDescriptor(c *gin.Context) error {

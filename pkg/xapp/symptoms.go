@@ -225,5 +225,5 @@ func (a *App) announceTo(ctx context.Context, collector string) error {
 	if slices.ContainsFunc(sources, func(s symptomSource) bool { return s.Service == a.Name }) {
 		return nil
 	}
-	return a.exchange(ctx, http.MethodPost, collector, symptomSource{"http://" + a.httpEndpoint() + symptomsPath, a.Name, "1"}, nil)
+	return a.exchange(ctx, http.MethodPost, collector, symptomSource{a.Calls.BaseURL(a.httpEndpoint()) + symptomsPath, a.Name, "1"}, nil)
 }

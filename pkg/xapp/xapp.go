@@ -155,7 +155,7 @@ func New(spec Spec, p daemon.Process) (*App, error) {
 func (a *App) assemble() error {
 	a.Name = cmp.Or(a.Descriptor().Name, a.spec.Name)
 	a.dropped = a.Drops("xapp")
-	a.client = httpcall.New(callTimeout)
+	a.client = a.Calls.New(callTimeout)
 	a.Defer("HTTP client", func(context.Context) error {
 		a.client.Close()
 		return nil

@@ -8,6 +8,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/daemon"
 	"github.com/ricstack/ricstack/pkg/rmr"
 	"github.com/ricstack/ricstack/pkg/sdl"
+	"github.com/ricstack/ricstack/pkg/sdl/sdld"
 	"github.com/ricstack/ricstack/services/a1-mediator/internal/api"
 	"github.com/ricstack/ricstack/services/a1-mediator/internal/ics"
 	"github.com/ricstack/ricstack/services/a1-mediator/internal/policy"
@@ -36,12 +37,10 @@ var service = daemon.Service[config]{
 func main() { daemon.Main(service) }
 
 func setup(d *daemon.Daemon, cfg config) error {
-	sdl.QuietRedis()
-	db, err := sdl.Open(cfg.SDL, d.DataDir)
+	db, err := sdld.Open(d, cfg.SDL)
 	if err != nil {
 		return err
 	}
-	d.Use("SDL", db)
 	node, err := d.ListenRMR(cfg.RMR)
 	if err != nil {
 		return err
@@ -50,7 +49,7 @@ func setup(d *daemon.Daemon, cfg config) error {
 	mediator := policy.NewMediator(cfg.Policy, store.New(db), link, d.Callbacks(), d.Log)
 	d.Prepare("SDL", mediator.Recover)
 	d.Go("policies", mediator.Run)
-	link.Serve(mediator, ics.New(cfg.ICS))
+	link.Serve(mediator, ics.New(cfg.ICS, d.Calls))
 	api.Register(d, mediator, link)
 	return nil
 }

@@ -28,7 +28,7 @@ func setup(d *daemon.Daemon, cfg config) error {
 	if err != nil {
 		return err
 	}
-	out, err := outlet.New(cfg.Outlet, d.DataDir)
+	out, err := outlet.New(cfg.Outlet, d.Calls, d.DataDir)
 	if err != nil {
 		return err
 	}

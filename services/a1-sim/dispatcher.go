@@ -34,6 +34,9 @@ var dispatcher = daemon.Service[dispatcherConfig]{
 	Name: "a1-sim-dispatcher", Port: 7075, OpenAPI: openapi.A1Sim, Setup: setUpDispatcher,
 	Summary: "The dispatcher publishes a simulator's operations on Kafka, and answers with what a receiver says of them.",
 	Config:  dispatcherConfig{Timeout: 30, Serving: defaultServing},
+	TLS: func(d *daemon.Daemon, cfg dispatcherConfig, t *daemon.TLS) error {
+		return cfg.Serving.likeOriginal(d, t)
+	},
 }
 
 func setUpDispatcher(d *daemon.Daemon, cfg dispatcherConfig) (err error) {
@@ -57,5 +60,6 @@ func setUpDispatcher(d *daemon.Daemon, cfg dispatcherConfig) (err error) {
 		}
 		return err
 	})
-	return cfg.Serving.serve(d, func(opts api.Options) { api.RegisterDispatcher(opts, service) })
+	api.RegisterDispatcher(cfg.Serving.options(d), service)
+	return nil
 }

@@ -20,6 +20,7 @@ type config struct {
 
 var simulator = daemon.Service[config]{
 	Name: "a1-sim", Port: 8085, OpenAPI: openapi.A1Sim, Setup: setup,
+	TLS:     func(d *daemon.Daemon, cfg config, t *daemon.TLS) error { return cfg.Serving.likeOriginal(d, t) },
 	Summary: "The A1 simulator stands in for a Near-RT RIC, and misbehaves on request. It forgets everything when it stops.",
 	Config:  config{Version: ric.STD2, Serving: defaultServing},
 }
@@ -27,7 +28,7 @@ var simulator = daemon.Service[config]{
 func main() { daemon.Main(simulator, callout.As("callout"), dispatcher.As("dispatcher")) }
 
 func setup(d *daemon.Daemon, cfg config) error {
-	client := peers.New(cfg.Peers)
+	client := peers.New(cfg.Peers, d.Calls)
 	d.Defer("peers", client.Close)
 	rules := ric.Options{Version: cfg.Version, DuplicateCheck: cfg.DuplicateCheck, Log: d.Log}
 	if cfg.Peers != (peers.Settings{}) {
@@ -37,7 +38,6 @@ func setup(d *daemon.Daemon, cfg config) error {
 			d.Log.Warnf("EXT_SRV_URL and KAFKA_DISPATCHER_URL have no effect in %s", cfg.Version)
 		}
 	}
-	return cfg.Serving.serve(d, func(opts api.Options) {
-		api.RegisterSimulator(opts, ric.New(rules), client, bool(cfg.RemoteHosts))
-	})
+	api.RegisterSimulator(cfg.Serving.options(d), ric.New(rules), client, bool(cfg.RemoteHosts))
+	return nil
 }

@@ -5,20 +5,19 @@ import (
 
 	"github.com/ricstack/ricstack/pkg/daemon"
 	"github.com/ricstack/ricstack/services/a1-sim/internal/api"
-	"github.com/ricstack/ricstack/services/a1-sim/internal/https"
 )
 
 // serving holds the settings that the simulator shares with its subcommands.
 type serving struct {
 	PayloadLogging bool `env:"PAYLOAD_LOGGING" help:"log headers and bodies from the start, as after POST /payload_logging/on"`
-	HTTPS          https.Settings
+	AllowHTTP      bool `env:"ALLOW_HTTP" help:"if false, the API is served over HTTPS only; without a certificate, with a self-signed one on the HTTP port + 100"`
 }
 
-var defaultServing = serving{HTTPS: https.Settings{AllowHTTP: true}}
+var defaultServing = serving{AllowHTTP: true}
 
-func (s serving) serve(d *daemon.Daemon, register func(api.Options)) error {
+func (s serving) options(d *daemon.Daemon) api.Options {
 	opts := api.Options{HTTP: d.HTTP, Log: d.Log, PayloadLogging: s.PayloadLogging, Stopping: d.Stopping()}
-	if !s.HTTPS.AllowHTTP {
+	if !s.AllowHTTP {
 		dropped := d.Drops("http")
 		warn := sync.OnceFunc(func() { d.Log.Warn("closing connections that use plain HTTP, since ALLOW_HTTP is false") })
 		opts.RefusePlain = func() {
@@ -26,8 +25,7 @@ func (s serving) serve(d *daemon.Daemon, register func(api.Options)) error {
 			dropped("plain_http", 1)
 		}
 	}
-	register(opts)
-	return https.Serve(d, s.HTTPS)
+	return opts
 }
 
 // present is a switch that any value turns on, as the original's are.

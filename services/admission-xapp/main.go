@@ -57,6 +57,7 @@ func setup(app *xapp.App, cfg config) error {
 		return err
 	}
 	opts.Name, opts.Controller, opts.Log, opts.Dropped = cmp.Or(cfg.Name, app.ID()), controller, app.Log, app.Drops("ves")
+	opts.Calls = app.Calls
 	reporter, err := report.New(opts)
 	if err != nil {
 		return err

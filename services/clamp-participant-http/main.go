@@ -9,7 +9,6 @@ import (
 	"github.com/ricstack/ricstack/pkg/clamp/clamphttp"
 	"github.com/ricstack/ricstack/pkg/clamp/participant"
 	"github.com/ricstack/ricstack/pkg/daemon"
-	"github.com/ricstack/ricstack/pkg/httpcall"
 	"github.com/ricstack/ricstack/services/clamp-participant-http/internal/api"
 	"github.com/ricstack/ricstack/services/clamp-participant-http/internal/dialogue"
 )
@@ -27,7 +26,7 @@ var service = daemon.Service[config]{
 func main() { daemon.Main(service) }
 
 func setup(d *daemon.Daemon, cfg config) error {
-	client := httpcall.New(0).WithoutRedirects() // each element has its own time limit
+	client := d.Calls.New(0).WithoutRedirects() // each element has its own time limit
 	d.Defer("connections", func(context.Context) error { client.Close(); return nil })
 	p, err := participant.Attach(d, cfg.Participant, participant.Options{
 		ID:      clamp.ID{Name: "HttpParticipant0", Version: "1.0.0"},

@@ -36,7 +36,7 @@ func setup(d *daemon.Daemon, cfg config) error {
 	}
 	d.Use("chart store", db)
 	d.Prepare("chart store", db.Migrate)
-	repositories := helm.NewRepositories()
+	repositories := helm.NewRepositories(d.Calls)
 	d.Defer("repositories", repositories.Close)
 	s := &charts.Service{Store: store.New(db), Cluster: helm.NewCluster(cfg.Helm, d.Log), Repositories: repositories}
 	api.Register(d.HTTP, cfg.Auth, s)

@@ -24,7 +24,7 @@ var service = daemon.Service[config]{
 func main() { daemon.Main(service) }
 
 func setup(d *daemon.Daemon, cfg config) error {
-	handler := policies.New(d.Log)
+	handler := policies.New(d.Calls, d.Log)
 	d.Defer("connections", handler.Close)
 	p, err := participant.Attach(d, cfg.Participant, participant.Options{
 		ID:      clamp.ID{Name: "org.onap.PM_Policy", Version: "1.0.0"},

@@ -13,6 +13,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/kafka/kafkad"
 	"github.com/ricstack/ricstack/pkg/outbox"
 	"github.com/ricstack/ricstack/pkg/sqldb"
+	"github.com/ricstack/ricstack/pkg/sqldb/sqldbd"
 	"github.com/ricstack/ricstack/services/clamp-runtime/internal/api"
 	"github.com/ricstack/ricstack/services/clamp-runtime/internal/bus"
 	"github.com/ricstack/ricstack/services/clamp-runtime/internal/loops"
@@ -44,12 +45,10 @@ var service = daemon.Service[config]{
 func main() { daemon.Main(service) }
 
 func setup(d *daemon.Daemon, cfg config) error {
-	db, err := sqldb.Open(cfg.Database, d.DataDir, store.Schema)
+	db, err := sqldbd.Open(d, cfg.Database, store.Schema)
 	if err != nil {
 		return err
 	}
-	d.Use("database", db)
-	d.Prepare("database", db.Migrate)
 	client, err := kafkad.Open(d, cfg.Kafka)
 	if err != nil {
 		return err

@@ -8,7 +8,6 @@ import (
 
 	"github.com/ricstack/ricstack/api/openapi"
 	"github.com/ricstack/ricstack/pkg/daemon"
-	"github.com/ricstack/ricstack/pkg/httpcall"
 	"github.com/ricstack/ricstack/pkg/kafka"
 	"github.com/ricstack/ricstack/pkg/kafka/kafkad"
 	"github.com/ricstack/ricstack/pkg/sqldb"
@@ -57,7 +56,7 @@ func setup(d *daemon.Daemon, cfg config) error {
 		return err
 	}
 	link := &topics.Link{Settings: cfg.Topics, Client: client, Log: d.Log, Dropped: d.Drops("topics")}
-	actors := actor.New(cfg.Actors, httpcall.New(24*time.Hour), link.Send) // each attempt brings its own deadline
+	actors := actor.New(cfg.Actors, d.Calls.New(24*time.Hour), link.Send) // each attempt brings its own deadline
 	// No request may go to a default topic because the file that names another has a fault.
 	d.Prepare("actors", d.WatchConfig(cfg.File, actors.Configure))
 	folder := &catalog.Folder{Path: cfg.PolicyDir, Log: d.Log}

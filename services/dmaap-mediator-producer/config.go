@@ -2,8 +2,6 @@ package main
 
 import (
 	"cmp"
-	"crypto/tls"
-	"crypto/x509"
 	"errors"
 	"fmt"
 	"net"
@@ -11,13 +9,11 @@ import (
 	"os"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/ricstack/ricstack/pkg/daemon"
 	"github.com/ricstack/ricstack/pkg/httpcall"
 	"github.com/ricstack/ricstack/pkg/ics"
 	"github.com/ricstack/ricstack/pkg/kafka"
-	"github.com/ricstack/ricstack/pkg/textfile"
 	"github.com/ricstack/ricstack/services/dmaap-mediator-producer/internal/relay"
 )
 
@@ -25,8 +21,6 @@ const (
 	defaultPort = 8085
 	// Where the original looks for its files.
 	originalFile, originalCert, originalKey = "configs/type_config.json", "security/producer.crt", "security/producer.key"
-
-	icsTimeout = 15 * time.Second
 )
 
 type config struct {
@@ -98,29 +92,19 @@ func (c config) servesHTTPS() bool {
 	return isHTTPS(c.Host) || isHTTPS(c.ICS.PublicURL) && c.CertFile != ""
 }
 
-// secure makes the daemon serve HTTPS if it should, and returns the certificates for its own calls.
-func (c config) secure(d *daemon.Daemon) (client *tls.Config, err error) {
-	client = &tls.Config{}
-	if c.servesHTTPS() || c.CertFile != "" {
-		own, err := tls.LoadX509KeyPair(cmp.Or(c.CertFile, originalCert), cmp.Or(c.KeyFile, originalKey))
-		if err != nil {
-			return nil, fmt.Errorf("PRODUCER_CERT_PATH and PRODUCER_KEY_PATH: %w", err)
-		}
-		if client.Certificates = []tls.Certificate{own}; c.servesHTTPS() {
-			d.RequireTLS(&tls.Config{Certificates: client.Certificates})
-		}
+// serveTLS takes the original's certificate, if the producer should serve HTTPS and has no other.
+func serveTLS(_ *daemon.Daemon, c config, t *daemon.TLS) error {
+	if c.servesHTTPS() && t.CertFile == "" {
+		t.CertFile, t.KeyFile = cmp.Or(c.CertFile, originalCert), cmp.Or(c.KeyFile, originalKey)
 	}
-	if c.CAFile != "" {
-		text, err := textfile.Read(c.CAFile)
-		if err != nil {
-			return nil, fmt.Errorf("PRODUCER_CA_PATH: %w", err)
-		}
-		if client.RootCAs, err = x509.SystemCertPool(); err != nil {
-			client.RootCAs = x509.NewCertPool()
-		}
-		if !client.RootCAs.AppendCertsFromPEM(text) {
-			return nil, fmt.Errorf("PRODUCER_CA_PATH: %s has no PEM certificate", c.CAFile)
-		}
+	return nil
+}
+
+// clientTLS is what the original's settings add to the daemon's own calls.
+func (c config) clientTLS() httpcall.TLS {
+	t := httpcall.TLS{CAFile: c.CAFile}
+	if c.CertFile != "" {
+		t.CertFile, t.KeyFile = c.CertFile, cmp.Or(c.KeyFile, originalKey)
 	}
-	return client, nil
+	return t
 }

@@ -4,13 +4,13 @@ package main
 
 import (
 	"context"
+	"fmt"
 	"sync/atomic"
 	"time"
 
 	"github.com/ricstack/ricstack/api/openapi"
 	"github.com/ricstack/ricstack/pkg/daemon"
 	"github.com/ricstack/ricstack/pkg/dmaap"
-	"github.com/ricstack/ricstack/pkg/httpcall"
 	"github.com/ricstack/ricstack/pkg/ics"
 	"github.com/ricstack/ricstack/pkg/kafka"
 	"github.com/ricstack/ricstack/services/dmaap-mediator-producer/internal/api"
@@ -21,7 +21,7 @@ import (
 )
 
 var service = daemon.Service[config]{
-	Name: "dmaap-mediator-producer", Port: defaultPort, Listen: config.listen, OpenAPI: openapi.DMaaPMediatorProducer, Setup: setup,
+	Name: "dmaap-mediator-producer", Port: defaultPort, Listen: config.listen, TLS: serveTLS, OpenAPI: openapi.DMaaPMediatorProducer, Setup: setup,
 	Summary: "The DMaaP mediator producer offers Kafka and DMaaP topics as information types, and posts their messages to the jobs' consumers.",
 	Config: config{
 		ID: "DMaaP_Mediator_Producer", RouterURL: "http://127.0.0.1:3904",
@@ -32,25 +32,22 @@ var service = daemon.Service[config]{
 func main() { daemon.Main(service) }
 
 func setup(d *daemon.Daemon, cfg config) error {
-	clientTLS, err := cfg.secure(d)
+	calls, err := d.Calls.WithTLS(cfg.clientTLS())
 	if err != nil {
-		return err
+		return fmt.Errorf("PRODUCER_CA_PATH, PRODUCER_CERT_PATH or PRODUCER_KEY_PATH: %w", err)
 	}
 	brokers, err := kafka.Open(cfg.Kafka, kafka.Options{Name: d.Name, Log: d.Log})
 	if err != nil {
 		return err
 	}
-	coordinator, router := httpcall.New(icsTimeout), dmaap.NewClient()
-	coordinator.SetTLS(clientTLS)
-	router.SetTLS(clientTLS)
 	var delivered atomic.Int64
 	d.Counter("ricstack_delivered_total", "Messages that a consumer has taken.", func() float64 { return float64(delivered.Load()) })
 	m := mediator.New(mediator.Options{
-		Kafka: brokers, Router: router,
-		Producer: ics.Options{Settings: cfg.icsSettings(d.Addr()), ID: cfg.ID, Addr: d.Addr(), Calls: coordinator, Log: d.Log},
+		Kafka: brokers, Router: dmaap.NewClientUnder(calls), CheckTarget: calls.Check,
+		Producer: ics.Options{Settings: cfg.icsSettings(d.Addr()), ID: cfg.ID, Addr: d.URL(), Calls: calls.New(ics.CallTimeout), Log: d.Log},
 		Relay: relay.Options{
 			Settings: cfg.Relay, Log: d.Log, Dropped: d.Drops("messages"), Delivered: func(n int) { delivered.Add(int64(n)) },
-			NewPoster: func() relay.Poster { return webhook.New(cfg.Relay.Timeout, clientTLS) },
+			NewPoster: func() relay.Poster { return webhook.New(cfg.Relay.Timeout, calls) },
 		},
 	})
 	d.Defer("topics", func(context.Context) error { m.Close(); return brokers.Close() })

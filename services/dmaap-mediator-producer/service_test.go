@@ -149,8 +149,9 @@ func TestHTTPS(t *testing.T) {
 		"INFO_PRODUCER_HOST": "https://127.0.0.1", "PRODUCER_CERT_PATH": own.CertFile, "PRODUCER_KEY_PATH": own.KeyFile, "PRODUCER_CA_PATH": ca.CertFile,
 	})
 	f.Instance = daemontest.Launch(t, service, f.env)
-	base, client := "https://"+f.Daemon.Addr(), httpcall.New(await.Timeout)
-	client.SetTLS(&tls.Config{RootCAs: ca.Pool()})
+	calls, err := new(httpcall.Policy).WithTLS(httpcall.TLS{CAFile: ca.CertFile})
+	must(t, err)
+	base, client := "https://"+f.Daemon.Addr(), calls.New(await.Timeout)
 	defer client.Close()
 	await.NoError(t, func() error { _, err := client.Do(t.Context(), "GET", base+"/readyz", nil); return err })
 

@@ -10,7 +10,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/daemon"
 	"github.com/ricstack/ricstack/pkg/rmr"
 	"github.com/ricstack/ricstack/pkg/rnib"
-	"github.com/ricstack/ricstack/pkg/sdl"
+	"github.com/ricstack/ricstack/pkg/sdl/sdld"
 	"github.com/ricstack/ricstack/services/e2-sim/internal/api"
 	"github.com/ricstack/ricstack/services/e2-sim/internal/bus"
 	"github.com/ricstack/ricstack/services/e2-sim/internal/platform"
@@ -34,12 +34,10 @@ func setup(d *daemon.Daemon, cfg config) error {
 	if err != nil {
 		return err
 	}
-	sdl.QuietRedis()
-	db, err := sdl.Open(cfg.SDL, d.DataDir)
+	db, err := sdld.Open(d, cfg.SDL)
 	if err != nil {
 		return err
 	}
-	d.Use("SDL", db)
 	node, err := d.ListenRMR(cfg.RMR)
 	if err != nil {
 		return err

@@ -8,6 +8,7 @@ import (
 	"github.com/ricstack/ricstack/api/openapi"
 	"github.com/ricstack/ricstack/pkg/daemon"
 	"github.com/ricstack/ricstack/pkg/sqldb"
+	"github.com/ricstack/ricstack/pkg/sqldb/sqldbd"
 	"github.com/ricstack/ricstack/services/ics/internal/api"
 	"github.com/ricstack/ricstack/services/ics/internal/coord"
 	"github.com/ricstack/ricstack/services/ics/internal/legacy"
@@ -30,15 +31,13 @@ var service = daemon.Service[config]{
 func main() { daemon.Main(service, legacy.Import.As("import")) }
 
 func setup(d *daemon.Daemon, cfg config) error {
-	db, err := sqldb.Open(cfg.Database, d.DataDir, store.Schema)
+	db, err := sqldbd.Open(d, cfg.Database, store.Schema)
 	if err != nil {
 		return err
 	}
-	d.Use("database", db)
-	d.Prepare("database", db.Migrate)
 	c := coord.New(coord.Options{
 		Settings: cfg.Coord, Store: store.New(db), Locks: db, Log: d.Log, Dropped: d.Drops("ics"),
-		Peers: peers.New(), Authorize: peers.Authorizer(cfg.Peers, d.Log),
+		Peers: peers.New(d.Calls), Authorize: peers.Authorizer(cfg.Peers, d.Calls, d.Log),
 	})
 	d.Go("supervision", c.Run)
 	api.Register(d.HTTP, c)

@@ -40,11 +40,12 @@ var service = daemon.Service[config]{
 func main() { daemon.Main(service) }
 
 func setup(d *daemon.Daemon, cfg config) error {
+	cfg.Store.TLS = d.Calls.TLSConfig()
 	store, err := pmstore.Open(cfg.Store, d.DataDir)
 	if err != nil {
 		return err
 	}
-	fetcher, err := fetch.New(cfg.Fetch, d.DataDir)
+	fetcher, err := fetch.New(cfg.Fetch, d.Calls, d.DataDir)
 	if err != nil {
 		return err
 	}

@@ -13,6 +13,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/kafka/kafkad"
 	"github.com/ricstack/ricstack/pkg/pmstore"
 	"github.com/ricstack/ricstack/pkg/sqldb"
+	"github.com/ricstack/ricstack/pkg/sqldb/sqldbd"
 	"github.com/ricstack/ricstack/services/pm-producer/internal/api"
 	"github.com/ricstack/ricstack/services/pm-producer/internal/appconfig"
 	"github.com/ricstack/ricstack/services/pm-producer/internal/input"
@@ -41,18 +42,17 @@ var service = daemon.Service[config]{
 func main() { daemon.Main(service) }
 
 func setup(d *daemon.Daemon, cfg config) error {
+	cfg.Store.TLS = d.Calls.TLSConfig()
 	files, err := pmstore.Open(cfg.Store, d.DataDir)
 	if err != nil {
 		return err
 	}
 	d.Prepare("report store", files.Reports.Create)
 	d.Check("report store", files.Reports.Ping)
-	db, err := sqldb.Open(cfg.Database, d.DataDir, store.Schema)
+	db, err := sqldbd.Open(d, cfg.Database, store.Schema)
 	if err != nil {
 		return err
 	}
-	d.Use("database", db)
-	d.Prepare("database", db.Migrate)
 	client, err := kafkad.Open(d, cfg.Kafka)
 	if err != nil {
 		return err
@@ -62,7 +62,9 @@ func setup(d *daemon.Daemon, cfg config) error {
 	p := produce.New(produce.Options{Reports: files.Reports, Outbox: out, Ledger: store.New(db), Zip: cfg.Zip, Log: d.Log, Dropped: d.Drops("reports")})
 	d.Defer("history", p.Close)
 
-	registry := ics.NewProducer(ics.Options{Settings: cfg.ICS, ID: cfg.Group, Addr: d.Addr(), Prefix: api.Prefix, Start: p.Start, Stop: p.Stop, Log: d.Log})
+	registry := ics.NewProducer(ics.Options{
+		Settings: cfg.ICS, ID: cfg.Group, Addr: d.URL(), Prefix: api.Prefix, Start: p.Start, Stop: p.Stop, Calls: d.Calls.New(ics.CallTimeout), Log: d.Log,
+	})
 	d.Check("ICS", registry.Ready)
 	d.Go("ICS", registry.Run)
 	in := input.New(input.Options{Client: client, Group: cfg.Group, Registry: registry, Producer: p, Log: d.Log})

@@ -9,6 +9,7 @@ import (
 	"github.com/ricstack/ricstack/api/openapi"
 	"github.com/ricstack/ricstack/pkg/daemon"
 	"github.com/ricstack/ricstack/pkg/sqldb"
+	"github.com/ricstack/ricstack/pkg/sqldb/sqldbd"
 	"github.com/ricstack/ricstack/services/policy-agent/internal/agent"
 	"github.com/ricstack/ricstack/services/policy-agent/internal/api"
 	"github.com/ricstack/ricstack/services/policy-agent/internal/appconfig"
@@ -36,22 +37,20 @@ var service = daemon.Service[config]{
 func main() { daemon.Main(service, legacy.Import.As("import")) }
 
 func setup(d *daemon.Daemon, cfg config) error {
-	db, err := sqldb.Open(cfg.Database, d.DataDir, store.Schema)
+	db, err := sqldbd.Open(d, cfg.Database, store.Schema)
 	if err != nil {
 		return err
 	}
-	d.Use("database", db)
-	d.Prepare("database", db.Migrate)
 	a := agent.New(agent.Options{
-		Settings: cfg.Agent, Store: store.New(db), Locks: db, Authorize: authz.New(cfg.Authz, cfg.TokenFile, d.Log),
-		Dial: southbound.Dialer(cfg.TokenFile, d.Log), Notifier: d.Callbacks(), Log: d.Log, Dropped: d.Drops("policies"),
+		Settings: cfg.Agent, Store: store.New(db), Locks: db, Authorize: authz.New(cfg.Authz, d.Calls, cfg.TokenFile, d.Log),
+		Dial: southbound.Dialer(d.Calls, cfg.TokenFile, d.Log), Notifier: d.Callbacks(), Log: d.Log, Dropped: d.Drops("policies"),
 	})
 	d.Prepare("services", a.ResetClocks)
 	d.Go("supervision", a.Run)
 
 	file := &appconfig.File{Path: cfg.File}
 	api.Register(d.HTTP, a, file)
-	dmaap := bridge.New(api.InProcess(d.Log, a, file), cfg.TokenFile, d.Log, d.Drops("dmaap"))
+	dmaap := bridge.New(api.InProcess(d, a, file), d.Calls, cfg.TokenFile, d.Log, d.Drops("dmaap"))
 	d.Go("DMaaP", dmaap.Run)
 	file.Reload = d.WatchConfig(cfg.File, appconfig.Apply(func(ctx context.Context, c appconfig.Config) error {
 		dmaap.SetTopics(c.Requests, c.Responses)

@@ -147,7 +147,7 @@ func TestBadSettings(t *testing.T) {
 		"line 2 of the certificate":    {"VES_AUTH_METHOD": "certBasicAuth", "VES_CERT_SUBJECTS_FILE": write(t, "subjects", "a\n(")},
 		"has no domain":                {"VES_TOPICS": "file-ready"},
 		"the topic for fault":          {"VES_TOPICS": "fault=a b"},
-		"HTTPS needs all of":           {"HTTPS_ADDR": "127.0.0.1:0"},
+		"HTTPS needs both":             {"HTTPS_ADDR": "127.0.0.1:0"},
 		"not a JSON schema":            {"VES_SCHEMA_FILE": write(t, "schema.json", `{"type": 1}`)},
 	} {
 		env["LISTEN_ADDR"], env["KAFKA_BROKERS"] = "127.0.0.1:0", kafkatest.Brokers(t)

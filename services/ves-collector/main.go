@@ -17,7 +17,6 @@ import (
 type config struct {
 	App     appconfig.Settings
 	Schemas string `env:"VES_SCHEMA_FILE" help:"the official JSON schema to validate against too; those of v5 and v7 may both be given, with a comma between"`
-	HTTPS   appconfig.HTTPS
 	Kafka   kafka.Config
 }
 
@@ -34,22 +33,13 @@ func setup(d *daemon.Daemon, cfg config) error {
 	if err != nil {
 		return err
 	}
-	if cfg.HTTPS.Addr != "" {
-		tlsConfig, err := cfg.HTTPS.Load()
-		if err == nil {
-			err = d.ListenTLS(cfg.HTTPS.Addr, tlsConfig)
-		}
-		if err != nil {
-			return err
-		}
-	}
 	client, err := kafkad.Open(d, cfg.Kafka)
 	if err != nil {
 		return err
 	}
 	var current atomic.Pointer[appconfig.Config]
 	api.Register(d.HTTP, api.Options{
-		Kafka: client, Schemas: schemas, Config: current.Load, HTTPS: cfg.HTTPS.Addr != "", Metrics: d.Metrics, Dropped: d.Drops("requests"),
+		Kafka: client, Schemas: schemas, Config: current.Load, HTTPS: d.HasHTTPS(), Metrics: d.Metrics, Dropped: d.Drops("requests"),
 	})
 	apply := func(_ context.Context, text []byte) error {
 		loaded, err := cfg.App.Load(text, current.Load())

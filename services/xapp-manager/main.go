@@ -9,6 +9,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/daemon"
 	"github.com/ricstack/ricstack/pkg/rmr"
 	"github.com/ricstack/ricstack/pkg/sdl"
+	"github.com/ricstack/ricstack/pkg/sdl/sdld"
 	"github.com/ricstack/ricstack/services/xapp-manager/internal/api"
 	"github.com/ricstack/ricstack/services/xapp-manager/internal/push"
 	"github.com/ricstack/ricstack/services/xapp-manager/internal/registry"
@@ -34,18 +35,16 @@ var service = daemon.Service[config]{
 func main() { daemon.Main(service) }
 
 func setup(d *daemon.Daemon, cfg config) error {
-	sdl.QuietRedis()
-	db, err := sdl.Open(cfg.SDL, d.DataDir)
+	db, err := sdld.Open(d, cfg.SDL)
 	if err != nil {
 		return err
 	}
-	d.Use("SDL", db)
 	cfg.RMR.RouteService = "-1" // this is the route manager, whatever a shared environment tells the others
 	node, err := d.ListenRMR(cfg.RMR)
 	if err != nil {
 		return err
 	}
-	pusher, client := push.New(node, d.Log, d.Drops("routes")), xapps.NewClient()
+	pusher, client := push.New(node, d.Log, d.Drops("routes")), xapps.NewClient(d.Calls)
 	r := registry.New(registry.Options{
 		Settings: cfg.Registry, Store: store.New(db), Pusher: pusher, XApps: client,
 		Notifier: api.Notifier{Sender: d.Callbacks()}, Log: d.Log,

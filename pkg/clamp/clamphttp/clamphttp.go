@@ -23,10 +23,11 @@ import (
 
 const requestIDHeader = "X-ONAP-RequestID"
 
-// Auth is the one user of an API. Without one, the API is open.
+// Auth is the one user of an API. Without one, the API is open. Where the daemon has users of its own,
+// those take its place.
 type Auth struct {
 	User     string `env:"SPRING_SECURITY_USER_NAME" help:"with a password, the user that the API asks for; unset means no authentication"`
-	Password string `env:"SPRING_SECURITY_USER_PASSWORD" help:"that user's password"`
+	Password string `env:"SPRING_SECURITY_USER_PASSWORD" secret:"true" help:"that user's password"`
 }
 
 // Validate refuses half a login, which would leave open an API that was meant to be closed.
@@ -90,9 +91,12 @@ func (a API) DELETE(path string, h httpapi.Handler) { a.api.DELETE(path, a.wrap(
 func (a API) wrap(h httpapi.Handler) httpapi.Handler {
 	return func(c *gin.Context) error {
 		setHeaders(c)
-		if !a.auth.admits(c.Request) {
+		if !httpapi.Caller(c).SignedIn && !a.auth.admits(c.Request) {
 			c.Header("WWW-Authenticate", `Basic realm="clamp"`)
 			return httpapi.Errorf(http.StatusUnauthorized, "the user or the password is missing or wrong")
+		}
+		if !httpapi.Caller(c).SignedIn && a.auth.User != "" {
+			httpapi.NameCaller(c, a.auth.User)
 		}
 		if _, err := httpapi.Query(c); err != nil {
 			return err

@@ -40,6 +40,19 @@ func (c *Client) WithHeader(name, value string) *Client {
 	return &with
 }
 
+// WithTLS returns a client with these certificates alone, and with new connections.
+func (c *Client) WithTLS(certificates httpcall.TLS) *Client {
+	c.t.Helper()
+	calls, err := new(httpcall.Policy).WithTLS(certificates)
+	if err != nil {
+		c.t.Fatal(err)
+	}
+	with := *c
+	with.http = calls.New(2 * await.Timeout)
+	c.t.Cleanup(with.http.Close)
+	return &with
+}
+
 // Get sends a GET.
 func (c *Client) Get(path string) Reply { return c.Do(http.MethodGet, path, "") }
 

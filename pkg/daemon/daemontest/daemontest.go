@@ -15,6 +15,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/ricstack/ricstack/pkg/daemon"
+	"github.com/ricstack/ricstack/pkg/httpcall"
 )
 
 // Env holds a daemon's environment variables.
@@ -59,7 +60,11 @@ func Launch[C any](t testing.TB, service daemon.Service[C], env Env) *Instance {
 		}
 	})
 	t.Cleanup(stop)
-	return &Instance{Client: NewClient(t, "http://"+d.Addr()), Daemon: d, Stop: stop}
+	client := NewClient(t, d.URL())
+	if strings.HasPrefix(d.URL(), "https:") { // its own certificates are the ones that reach it
+		client = client.WithTLS(httpcall.TLS{CAFile: all["TLS_CA_FILE"], CertFile: all["TLS_CERT_FILE"], KeyFile: all["TLS_KEY_FILE"]})
+	}
+	return &Instance{Client: client, Daemon: d, Stop: stop}
 }
 
 // CheckOpenAPI fails the test unless the daemon's API routes are exactly those of the OpenAPI

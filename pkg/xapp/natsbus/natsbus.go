@@ -6,13 +6,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"net/url"
 	"sync"
 	"time"
 
 	"github.com/nats-io/nats.go"
 
 	"github.com/ricstack/ricstack/pkg/jsondoc"
+	"github.com/ricstack/ricstack/pkg/natsd"
 	"github.com/ricstack/ricstack/pkg/xapp"
 )
 
@@ -55,21 +55,13 @@ type subscription struct {
 func Connect(app *xapp.App) (*Bus, error) {
 	b := &Bus{app: app, dropped: app.Drops("nats"), queue: make(chan *nats.Msg, queueLength), bySubject: map[string]*subscription{}}
 	var err error
-	b.Conn, err = nats.Connect(cmp.Or(app.Endpoint("NATS_URL"), localStack),
-		nats.Name(app.Name), nats.RetryOnFailedConnect(true), nats.MaxReconnects(-1), nats.IgnoreAuthErrorAbort(),
-		nats.ReconnectWait(200*time.Millisecond), nats.ReconnectBufSize(-1), nats.PingInterval(10*time.Second),
-		nats.NoCallbacksAfterClientClose(),
+	b.Conn, err = natsd.Connect(app.Daemon, cmp.Or(app.Endpoint("NATS_URL"), localStack),
+		nats.PingInterval(10*time.Second), nats.NoCallbacksAfterClientClose(),
 		nats.DisconnectErrHandler(func(_ *nats.Conn, err error) { app.Log.WithError(err).Warn("the connection to NATS is lost") }),
 		nats.ReconnectHandler(func(*nats.Conn) { app.Log.Info("connected to NATS") }),
-		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) {
-			app.Log.WithError(err).Warn("NATS reports an error")
-		}),
 	)
-	if _, quotesPassword := errors.AsType[*url.Error](err); quotesPassword {
-		return nil, errors.New("NATS_URL: want nats://HOST:PORT")
-	}
 	if err != nil {
-		return nil, fmt.Errorf("NATS_URL: %w", err)
+		return nil, err
 	}
 	app.Check("NATS", b.Flush)
 	app.Go("NATS", b.dispatch)

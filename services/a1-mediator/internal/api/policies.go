@@ -9,7 +9,6 @@ import (
 
 	"github.com/ricstack/ricstack/pkg/a1"
 	"github.com/ricstack/ricstack/pkg/httpapi"
-	"github.com/ricstack/ricstack/pkg/httpcall"
 	"github.com/ricstack/ricstack/services/a1-mediator/internal/policy"
 )
 
@@ -70,7 +69,7 @@ func (h handlers) putPolicy(c *gin.Context) error {
 		return err
 	}
 	notifyURL := query.Get("notificationDestination")
-	if err := httpcall.CheckURL(notifyURL); err != nil && notifyURL != "" {
+	if err := httpapi.Calls(c).Check(notifyURL); err != nil && notifyURL != "" {
 		return httpapi.Errorf(http.StatusBadRequest, "notificationDestination: %v", err)
 	}
 	body, err := httpapi.ReadObject(c)

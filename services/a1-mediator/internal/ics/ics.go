@@ -34,7 +34,9 @@ type Client struct {
 }
 
 // New returns a client. Without a URL, each call fails and says so.
-func New(s Settings) *Client { return &Client{strings.TrimRight(s.URL, "/"), httpcall.New(timeout)} }
+func New(s Settings, calls *httpcall.Policy) *Client {
+	return &Client{strings.TrimRight(s.URL, "/"), calls.New(timeout)}
+}
 
 // Types returns the JSON list of information types.
 func (c *Client) Types(ctx context.Context) ([]byte, error) {

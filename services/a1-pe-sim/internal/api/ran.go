@@ -31,7 +31,7 @@ type ueList struct {
 
 func (s *Simulator) registerRAN(r *httpapi.API) {
 	r.GET("", s.topology)
-	r.GET("/refresh", s.refresh)
+	r.WritingGET("/refresh", s.refresh)
 	r.GET("/cells", s.cells)
 	r.GET("/cells/:id", s.cell)
 	r.POST("/cells/:id/start", s.start)

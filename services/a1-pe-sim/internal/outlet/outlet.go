@@ -5,7 +5,6 @@ package outlet
 import (
 	"cmp"
 	"context"
-	"crypto/tls"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -37,7 +36,7 @@ type Settings struct {
 	Upload      bool   `env:"FTP_SERVER_UPLOAD" help:"upload PM files by SFTP"`
 	FTPProtocol string `env:"FTP_SERVER_PROTOCOL" help:"the scheme of a file's announced location"`
 	FTPUser     string `env:"FTP_SERVER_USERNAME" help:"the user, for the upload and in the location"`
-	FTPPassword string `env:"FTP_SERVER_PASSWORD" help:"that user's password"`
+	FTPPassword string `env:"FTP_SERVER_PASSWORD" secret:"true" help:"that user's password"`
 	FTPPath     string `env:"FTP_SERVER_FILEPATH" help:"the files' folder on the server, from its root"`
 	KnownHosts  string `env:"SFTP_KNOWN_HOSTS" help:"a known_hosts file; without it, a server's first key is remembered"`
 }
@@ -62,12 +61,12 @@ type Outlet struct {
 }
 
 // New connects to nothing yet.
-func New(s Settings, dataDir string) (_ *Outlet, err error) {
+func New(s Settings, calls *httpcall.Policy, dataDir string) (_ *Outlet, err error) {
 	s.Folder = cmp.Or(s.Folder, filepath.Join(dataDir, "pm-files"))
-	o := &Outlet{settings: s, http: httpcall.New(timeout)}
-	if s.Insecure {
-		o.http.SetTLS(&tls.Config{InsecureSkipVerify: true})
+	if calls, err = calls.WithTLS(httpcall.TLS{Insecure: s.Insecure}); err != nil {
+		return nil, err
 	}
+	o := &Outlet{settings: s, http: calls.New(timeout)}
 	o.hosts, err = hostkeys.New(s.KnownHosts, dataDir)
 	return o, err
 }

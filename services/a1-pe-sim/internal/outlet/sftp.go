@@ -5,7 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"net"
+	"net/url"
 	"os"
 	"path"
 	"slices"
@@ -33,7 +33,11 @@ func (o *Outlet) upload(ctx context.Context, addr string, nextName func() string
 
 // connect returns a client that lasts as long as ctx.
 func (o *Outlet) connect(ctx context.Context, addr string) (*sftp.Client, error) {
-	conn, err := new(net.Dialer).DialContext(ctx, "tcp", addr)
+	calls := o.http.Policy()
+	if err := calls.Rule().CheckURL(&url.URL{Scheme: "sftp", Host: addr, Path: path.Join("/", o.settings.FTPPath)}); err != nil {
+		return nil, err
+	}
+	conn, err := calls.Dialer(timeout).DialContext(ctx, "tcp", addr)
 	if err != nil {
 		return nil, err
 	}

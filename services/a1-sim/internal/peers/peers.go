@@ -53,8 +53,8 @@ type Client struct {
 }
 
 // New returns a client.
-func New(s Settings) *Client {
-	return &Client{settings: s, quick: httpcall.New(callTimeout), patient: httpcall.New(dispatcherTimeout)}
+func New(s Settings, calls *httpcall.Policy) *Client {
+	return &Client{settings: s, quick: calls.New(callTimeout), patient: calls.New(dispatcherTimeout)}
 }
 
 // Close releases idle connections.

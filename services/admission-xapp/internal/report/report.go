@@ -50,6 +50,7 @@ type Options struct {
 	// Schema, if set, is one that events must satisfy.
 	Schema *schema.Schema
 
+	Calls      *httpcall.Policy
 	Controller *admission.Controller
 	Log        logrus.FieldLogger
 	Dropped    func(reason string, n int)
@@ -92,7 +93,7 @@ func New(opts Options) (*Reporter, error) {
 			return nil, fmt.Errorf("SAMPLE_FILE: %w", err)
 		}
 	}
-	r := &Reporter{Options: opts, client: httpcall.New(postTimeout), header: samples.Metrics.Event.Header, lastTime: time.Now(), reported: map[int]mark{}}
+	r := &Reporter{Options: opts, client: opts.Calls.New(postTimeout), header: samples.Metrics.Event.Header, lastTime: time.Now(), reported: map[int]mark{}}
 	if _, err := r.encode(totalClass, mark{at: r.lastTime}, mark{at: r.lastTime}); err != nil {
 		return nil, fmt.Errorf("the events would not satisfy VES_SCHEMA_FILE: %w", err)
 	}

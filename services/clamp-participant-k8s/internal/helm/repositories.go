@@ -24,7 +24,9 @@ type Repositories struct {
 }
 
 // NewRepositories returns an implementation of charts.Repositories.
-func NewRepositories() Repositories { return Repositories{httpcall.New(time.Minute)} }
+func NewRepositories(calls *httpcall.Policy) Repositories {
+	return Repositories{calls.New(time.Minute)}
+}
 
 func (rs Repositories) Close(context.Context) error {
 	rs.client.Close()

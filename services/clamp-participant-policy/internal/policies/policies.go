@@ -48,7 +48,9 @@ type Handler struct {
 }
 
 // New returns a handler that is yet to be configured.
-func New(log logrus.FieldLogger) *Handler { return &Handler{client: httpcall.New(0), log: log} }
+func New(calls *httpcall.Policy, log logrus.FieldLogger) *Handler {
+	return &Handler{client: calls.New(0), log: log}
+}
 
 // Close releases the connections.
 func (h *Handler) Close(context.Context) error {

@@ -13,7 +13,6 @@ import (
 	"sync"
 
 	"github.com/ricstack/ricstack/pkg/dmaap"
-	"github.com/ricstack/ricstack/pkg/httpcall"
 	"github.com/ricstack/ricstack/pkg/ics"
 	"github.com/ricstack/ricstack/pkg/kafka"
 	"github.com/ricstack/ricstack/services/dmaap-mediator-producer/internal/relay"
@@ -28,6 +27,8 @@ type Options struct {
 	Relay    relay.Options
 	Kafka    *kafka.Client
 	Router   dmaap.Client
+	// CheckTarget refuses a job's URL that could not be posted to.
+	CheckTarget func(string) error
 }
 
 // A Mediator is safe for concurrent use, but calls of Configure and Close must not overlap.
@@ -134,7 +135,7 @@ func (m *Mediator) Ready(ctx context.Context) error {
 }
 
 func (m *Mediator) startJob(ctx context.Context, typeID string, job ics.Job) error {
-	if err := httpcall.CheckURL(job.TargetURI); err != nil {
+	if err := m.opts.CheckTarget(job.TargetURI); err != nil {
 		return fmt.Errorf("/target_uri: %w", err)
 	}
 	order, err := relay.ParseOrder(job.TargetURI, job.Definition)

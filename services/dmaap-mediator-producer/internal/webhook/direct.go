@@ -24,6 +24,7 @@ const (
 // keeps its order can go no faster than one call does.
 type direct struct {
 	timeout time.Duration
+	dialer  *net.Dialer
 
 	mu   sync.Mutex
 	idle []*connection
@@ -54,7 +55,7 @@ func (d *direct) call(req *http.Request) (status int, err error) {
 			return 0, err
 		}
 	}
-	conn, err := (&net.Dialer{Deadline: deadline}).DialContext(req.Context(), "tcp", addr)
+	conn, err := d.dialer.DialContext(req.Context(), "tcp", addr)
 	if err != nil {
 		return 0, err
 	}

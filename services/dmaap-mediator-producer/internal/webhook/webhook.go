@@ -4,7 +4,6 @@ package webhook
 import (
 	"bytes"
 	"context"
-	"crypto/tls"
 	"errors"
 	"net"
 	"net/http"
@@ -12,6 +11,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/ricstack/ricstack/pkg/allow"
 	"github.com/ricstack/ricstack/pkg/fault"
 	"github.com/ricstack/ricstack/pkg/httpcall"
 	"github.com/ricstack/ricstack/services/dmaap-mediator-producer/internal/relay"
@@ -20,15 +20,13 @@ import (
 // A Poster serves one job, so that a job whose calls hang takes no connections from another.
 type Poster struct {
 	direct     direct
-	client     *httpcall.Client // for HTTPS, proxies, credentials and redirects
+	client     *httpcall.Client // for HTTPS, proxies, passwords in the URL and redirects
 	redirected atomic.Bool
 }
 
 // New returns a poster whose calls take at most timeout.
-func New(timeout time.Duration, config *tls.Config) *Poster {
-	p := &Poster{direct: direct{timeout: timeout}, client: httpcall.New(timeout)}
-	p.client.SetTLS(config)
-	return p
+func New(timeout time.Duration, calls *httpcall.Policy) *Poster {
+	return &Poster{direct: direct{timeout: timeout, dialer: calls.Dialer(timeout)}, client: calls.New(timeout)}
 }
 
 func (p *Poster) Close() {
@@ -51,6 +49,9 @@ func (p *Poster) Post(ctx context.Context, target string, body []byte, list bool
 		answer, err := p.client.Send(req)
 		return outcome(answer.Status, err)
 	}
+	if req, err = p.client.Policy().Prepare(req); err != nil {
+		return outcome(0, err)
+	}
 	status, err := p.direct.call(req)
 	if status == http.StatusTemporaryRedirect || status == http.StatusPermanentRedirect {
 		p.redirected.Store(true)
@@ -67,10 +68,17 @@ func outcome(status int, err error) error {
 		return fault.New(relay.ErrBusy, "the consumer answered %d", status)
 	case status != 0:
 		return fault.New(relay.ErrRefused, "the consumer answered %d", status)
+	case errors.Is(err, allow.ErrRefused):
+		return fault.New(relay.ErrRefused, "%v", withoutURL(err))
 	case isTimeout(err):
 		return relay.ErrTimeout
 	}
-	if quoted, ok := errors.AsType[*url.Error](err); ok { // the target's query may hold a secret
+	return withoutURL(err)
+}
+
+// withoutURL leaves out the target, whose query may hold a secret.
+func withoutURL(err error) error {
+	if quoted, ok := errors.AsType[*url.Error](err); ok {
 		return quoted.Err
 	}
 	return err

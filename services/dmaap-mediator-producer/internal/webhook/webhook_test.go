@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/ricstack/ricstack/pkg/await"
+	"github.com/ricstack/ricstack/pkg/httpcall"
 	"github.com/ricstack/ricstack/services/dmaap-mediator-producer/internal/relay"
 )
 
@@ -71,7 +72,7 @@ func TestConsumersOfEveryHabit(t *testing.T) {
 		{server.URL + "/private", relay.ErrRefused, 1, 0},
 		{strings.Replace(server.URL, "//", "//user:secret@", 1) + "/private", nil, 1, 3},
 	} {
-		p := New(await.Timeout, nil)
+		p := New(await.Timeout, new(httpcall.Policy))
 		for range 3 {
 			if err := p.Post(t.Context(), c.target, []byte("message"), false); !errors.Is(err, c.want) {
 				t.Errorf("%s: got %v, want %v", c.target, err, c.want)
@@ -83,7 +84,7 @@ func TestConsumersOfEveryHabit(t *testing.T) {
 		}
 	}
 
-	p := New(await.Timeout, nil)
+	p := New(await.Timeout, new(httpcall.Policy))
 	defer p.Close()
 	for range 3 {
 		if err := p.Post(t.Context(), server.URL, []byte("message"), false); err != nil {

@@ -23,6 +23,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/callback"
 	"github.com/ricstack/ricstack/pkg/daemon"
 	"github.com/ricstack/ricstack/pkg/httpapi"
+	"github.com/ricstack/ricstack/pkg/httpcall"
 	"github.com/ricstack/ricstack/pkg/jsondoc"
 	"github.com/ricstack/ricstack/services/e2-sim/internal/bus"
 	"github.com/ricstack/ricstack/services/e2-sim/internal/cu"
@@ -34,13 +35,14 @@ type handlers struct {
 	ran         *ran.RAN
 	termination *termination.Termination
 	cu          *cu.CU // nil without NATS
+	calls       *httpcall.Policy
 	callbacks   *callback.Sender
 	run         string // differs with each start, so that no subscription id comes back
 }
 
 // Register adds the routes and the metrics to the daemon.
 func Register(d *daemon.Daemon, r *ran.RAN, t *termination.Termination, c *cu.CU) {
-	h := handlers{r, t, c, d.Callbacks(), rand.Text()}
+	h := handlers{r, t, c, d.Calls, d.Callbacks(), rand.Text()}
 	api := d.HTTP.API("", httpapi.Style{Write: httpapi.Problem, Status: statusOf})
 	api.POST("/ric/v1", h.subscribe)
 	api.POST("/ric/v1/subscriptions", h.subscribe)

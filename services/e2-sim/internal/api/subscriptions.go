@@ -104,7 +104,7 @@ func actionsOf(d subscription.Detail) (actions []e2ap.Action) {
 func (h handlers) notify(client subscription.Endpoint, id string, outcome subscription.Instance) error {
 	body, err := jsondoc.Encode(subscription.Response{ID: jsondoc.ID(id), Instances: []subscription.Instance{outcome}})
 	if err == nil && client.HTTPPort != 0 {
-		h.callbacks.Post("http://"+net.JoinHostPort(client.Host, strconv.Itoa(int(client.HTTPPort)))+subscription.OutcomePath, body)
+		h.callbacks.Post(h.calls.BaseURL(net.JoinHostPort(client.Host, strconv.Itoa(int(client.HTTPPort))))+subscription.OutcomePath, body)
 	}
 	return err
 }

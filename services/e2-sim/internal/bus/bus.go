@@ -6,7 +6,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"net/url"
 	"strconv"
 	"time"
 
@@ -18,6 +17,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/jsondoc"
 	"github.com/ricstack/ricstack/pkg/kafka"
 	"github.com/ricstack/ricstack/pkg/kafka/kafkad"
+	"github.com/ricstack/ricstack/pkg/natsd"
 	"github.com/ricstack/ricstack/services/e2-sim/internal/cu"
 )
 
@@ -71,16 +71,8 @@ func Connect(d *daemon.Daemon, s Settings) (_ *cu.CU, err error) {
 		return nil, nil
 	}
 	b := &bus{Settings: s, d: d, dropped: d.Drops("drax"), inbox: make(chan *nats.Msg, 1<<17), subs: map[*nats.Subscription]*taker{}}
-	b.conn, err = nats.Connect(s.URL, nats.Name(d.Name), nats.RetryOnFailedConnect(true), nats.MaxReconnects(-1),
-		nats.ReconnectWait(200*time.Millisecond), nats.ReconnectBufSize(-1), nats.IgnoreAuthErrorAbort(),
-		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) {
-			d.Log.WithError(err).Warn("NATS reports an error")
-		}))
-	if _, quotesPassword := errors.AsType[*url.Error](err); quotesPassword {
-		err = errors.New("want nats://HOST:PORT")
-	}
-	if err != nil {
-		return nil, fmt.Errorf("NATS_URL: %w", err)
+	if b.conn, err = natsd.Connect(d, s.URL); err != nil {
+		return nil, err
 	}
 	d.Use("NATS", b)
 	b.cu = cu.New(s.Name, b.publish)

@@ -13,7 +13,6 @@ import (
 
 	"github.com/ricstack/ricstack/pkg/daemon"
 	"github.com/ricstack/ricstack/pkg/e2smni"
-	"github.com/ricstack/ricstack/pkg/httpcall"
 	"github.com/ricstack/ricstack/pkg/jsondoc"
 	"github.com/ricstack/ricstack/pkg/retry"
 	"github.com/ricstack/ricstack/pkg/rnib"
@@ -77,7 +76,7 @@ func Announce(d *daemon.Daemon, managerURL string, gnbs []ran.GNB, addr string) 
 	if err != nil {
 		return err
 	}
-	client := httpcall.New(leaveTime)
+	client := d.Calls.New(leaveTime)
 	url := strings.TrimSuffix(strings.TrimRight(managerURL, "/"), "/ric/v1") + "/ric/v1/handles/e2t"
 	var state atomic.Pointer[error]
 	state.Store(new(errors.New("not asked yet")))

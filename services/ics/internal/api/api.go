@@ -18,7 +18,6 @@ import (
 
 	"github.com/ricstack/ricstack/pkg/authz"
 	"github.com/ricstack/ricstack/pkg/httpapi"
-	"github.com/ricstack/ricstack/pkg/httpcall"
 	"github.com/ricstack/ricstack/pkg/jsondoc"
 	"github.com/ricstack/ricstack/pkg/sqldb"
 	"github.com/ricstack/ricstack/services/ics/internal/coord"
@@ -132,8 +131,8 @@ func object(name string, value json.RawMessage) error {
 	return present(name, value != nil)
 }
 
-func callable(name, text string) error {
-	if err := httpcall.CheckURL(text); err != nil && text != "" {
+func callable(c *gin.Context, name, text string) error {
+	if err := httpapi.Calls(c).Check(text); err != nil && text != "" {
 		return badMember(name, err)
 	}
 	return present(name, text != "")

@@ -175,7 +175,7 @@ func (h handlers) putSubscription(c *gin.Context) error {
 	if err := httpapi.DecodeObject(c, &s); err != nil {
 		return err
 	}
-	if err := cmp.Or(callable("status_result_uri", s.URL), present("owner", s.Owner != "")); err != nil {
+	if err := cmp.Or(callable(c, "status_result_uri", s.URL), present("owner", s.Owner != "")); err != nil {
 		return err
 	}
 	created, err := h.PutSubscription(c.Request.Context(), coord.Subscription{ID: c.Param("subscriptionId"), Owner: s.Owner, URL: s.URL})

@@ -16,20 +16,20 @@ type orderNames struct {
 	typeID, owner, definition, resultURI, statusURI string
 }
 
-func (n orderNames) check(o ics.Order) error {
+func (n orderNames) check(c *gin.Context, o ics.Order) error {
 	err := cmp.Or(present(n.typeID, o.TypeID != ""), present(n.owner, o.Owner != ""), object(n.definition, o.Definition))
 	// The result URI is the producer's to use, and may have any scheme.
 	if u, bad := url.Parse(o.ResultURI); o.ResultURI != "" && (bad != nil || u.Scheme == "" || u.Host == "") {
 		err = cmp.Or(err, badMember(n.resultURI, "want an absolute URI"))
 	}
 	if o.StatusURI != "" {
-		err = cmp.Or(err, callable(n.statusURI, o.StatusURI))
+		err = cmp.Or(err, callable(c, n.statusURI, o.StatusURI))
 	}
 	return err
 }
 
 func (h handlers) putOrder(c *gin.Context, id string, names orderNames, order ics.Order) error {
-	if err := names.check(order); err != nil {
+	if err := names.check(c, order); err != nil {
 		return err
 	}
 	created, err := h.PutJob(c.Request.Context(), token(c), id, order)

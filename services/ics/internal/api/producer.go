@@ -118,7 +118,7 @@ func (h handlers) putProducer(c *gin.Context) error {
 	}
 	if err := cmp.Or(
 		present("supported_info_types", r.Types != nil),
-		callable("info_job_callback_url", r.JobURL), callable("info_producer_supervision_callback_url", r.SupervisionURL),
+		callable(c, "info_job_callback_url", r.JobURL), callable(c, "info_producer_supervision_callback_url", r.SupervisionURL),
 	); err != nil {
 		return err
 	}

@@ -27,11 +27,11 @@ func (s Settings) Validate() error {
 }
 
 // Authorizer returns nil if there is no provider.
-func Authorizer(s Settings, log logrus.FieldLogger) coord.Authorizer {
+func Authorizer(s Settings, calls *httpcall.Policy, log logrus.FieldLogger) coord.Authorizer {
 	if s.URL == "" {
 		return nil
 	}
-	provider := authz.New(s.URL, s.TokenFile, log)
+	provider := authz.New(calls, s.URL, s.TokenFile, log)
 	return func(ctx context.Context, token string, intent coord.Intent, j coord.Job) error {
 		subject := map[string]any{"info_type_id": j.TypeID, "job_definition": j.Definition}
 		switch allowed, err := provider.Allows(ctx, token, string(intent), subject); {

@@ -25,7 +25,7 @@ type Client struct {
 }
 
 // New returns a client. It sends no token of its own, since anyone who can reach ICS can name a URL.
-func New() Client { return Client{httpcall.New(timeout)} }
+func New(calls *httpcall.Policy) Client { return Client{calls.New(timeout)} }
 
 func (Client) Answered(err error) bool { return httpcall.Status(err) != 0 }
 

@@ -53,10 +53,10 @@ func Register(s *httpapi.Server, opts Options) {
 	api := s.API("", httpapi.Style{Write: writeError, Status: statusOf})
 	route := func(method string, add func(string, httpapi.Handler), path string, handler httpapi.Handler) {
 		add(path, handler)
-		s.Handle(method, path+"/", withoutSlash(s))
+		s.Public(method, path+"/", withoutSlash(s)) // the route that it leads to is guarded
 	}
 	route(http.MethodPost, api.POST, "/events/:topic", h.publish)
-	route(http.MethodGet, api.GET, "/events/:topic/:group/:consumerId", h.consume)
+	route(http.MethodGet, api.WritingGET, "/events/:topic/:group/:consumerId", h.consume)
 	route(http.MethodGet, api.GET, "/topics", h.topics)
 	route(http.MethodGet, api.GET, "/topics/listAll", h.listAll)
 	route(http.MethodPost, api.POST, "/topics/create", h.createTopic)

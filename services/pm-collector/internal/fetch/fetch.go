@@ -4,19 +4,18 @@ package fetch
 
 import (
 	"context"
-	"crypto/tls"
-	"crypto/x509"
 	"errors"
 	"fmt"
 	"io"
 	"net"
 	"net/http"
 	"net/url"
-	"os"
 	"strings"
 	"time"
 
+	"github.com/ricstack/ricstack/pkg/allow"
 	"github.com/ricstack/ricstack/pkg/fault"
+	"github.com/ricstack/ricstack/pkg/httpcall"
 	"github.com/ricstack/ricstack/pkg/pm"
 	"github.com/ricstack/ricstack/services/pm-collector/internal/collect"
 )
@@ -46,51 +45,30 @@ func (s Settings) Validate() error {
 // A Fetcher is safe for concurrent use.
 type Fetcher struct {
 	timeout time.Duration
-	tls     *tls.Config
-	http    *http.Client
+	calls   *httpcall.Policy
 	ssh     *sshIdentity
 }
 
 // New reads the keys and certificates. Host keys are remembered under dataDir.
-func New(s Settings, dataDir string) (_ *Fetcher, err error) {
+func New(s Settings, calls *httpcall.Policy, dataDir string) (_ *Fetcher, err error) {
 	f := &Fetcher{timeout: s.Timeout}
-	if f.tls, err = s.tlsConfig(); err != nil {
-		return nil, err
+	if f.calls, err = calls.WithTLS(httpcall.TLS{CAFile: s.CAFile, CertFile: s.CertFile, KeyFile: s.KeyFile, Insecure: s.Insecure}); err != nil {
+		return nil, fmt.Errorf("FETCH_CA_FILE, FETCH_CERT_FILE or FETCH_KEY_FILE: %w", err)
 	}
 	if f.ssh, err = newSSHIdentity(s, dataDir); err != nil {
 		return nil, err
 	}
-	f.http = &http.Client{Transport: &http.Transport{
-		Proxy: http.ProxyFromEnvironment, TLSClientConfig: f.tls,
-		DialContext: func(ctx context.Context, _, addr string) (net.Conn, error) { return f.dial(ctx, addr) },
-		// A file is stored as the node has it. A node is called once in a period, so no connection is kept.
-		DisableCompression: true, DisableKeepAlives: true,
-	}}
 	return f, nil
 }
 
-func (s Settings) tlsConfig() (*tls.Config, error) {
-	config := &tls.Config{InsecureSkipVerify: s.Insecure}
-	if s.CAFile != "" {
-		pem, err := os.ReadFile(s.CAFile)
-		if err != nil {
-			return nil, fmt.Errorf("FETCH_CA_FILE: %w", err)
-		}
-		if config.RootCAs, err = x509.SystemCertPool(); err != nil {
-			config.RootCAs = x509.NewCertPool()
-		}
-		if !config.RootCAs.AppendCertsFromPEM(pem) {
-			return nil, fmt.Errorf("FETCH_CA_FILE: %s holds no PEM certificate", s.CAFile)
-		}
-	}
-	if s.CertFile != "" || s.KeyFile != "" {
-		certificate, err := tls.LoadX509KeyPair(s.CertFile, s.KeyFile)
-		if err != nil {
-			return nil, fmt.Errorf("FETCH_CERT_FILE and FETCH_KEY_FILE: %w", err)
-		}
-		config.Certificates = []tls.Certificate{certificate}
-	}
-	return config, nil
+// client has the certificates as they are now. A node is called once in a period, so no connection is kept.
+func (f *Fetcher) client() *http.Client {
+	return &http.Client{Transport: f.calls.Guard(&http.Transport{
+		Proxy: http.ProxyFromEnvironment, TLSClientConfig: f.calls.TLSConfig(),
+		DialContext:        func(ctx context.Context, _, addr string) (net.Conn, error) { return f.dial(ctx, addr) },
+		DisableKeepAlives:  true,
+		DisableCompression: true, // a file is stored as the node has it
+	})}
 }
 
 // Fetch writes the file at a location.
@@ -107,10 +85,15 @@ func (f *Fetcher) Fetch(ctx context.Context, location string, to io.Writer) erro
 	}
 	ctx, cancel := context.WithTimeoutCause(ctx, maxDuration, fmt.Errorf("the transfer took more than %v", maxDuration))
 	defer cancel()
-	if err = get(ctx, u, &limited{to, pm.MaxFile}); err == nil {
-		return nil
+	if err = f.calls.Rule().CheckURL(u); err == nil {
+		err = httpcall.ExplainTLS(get(ctx, u, &limited{to, pm.MaxFile}))
 	}
-	if ctx.Err() != nil {
+	switch {
+	case err == nil:
+		return nil
+	case errors.Is(err, allow.ErrRefused):
+		err = fault.New(collect.ErrHopeless, "%v", err)
+	case ctx.Err() != nil:
 		err = context.Cause(ctx)
 	}
 	if u.User == nil && strings.Contains(location, "@") && strings.Contains(u.Host, ":") {
@@ -147,7 +130,7 @@ func (l *limited) Write(p []byte) (int, error) {
 }
 
 func (f *Fetcher) dial(ctx context.Context, addr string) (net.Conn, error) {
-	conn, err := (&net.Dialer{Timeout: f.timeout}).DialContext(ctx, "tcp", addr)
+	conn, err := f.calls.Dialer(f.timeout).DialContext(ctx, "tcp", addr)
 	if err != nil {
 		return nil, err
 	}
@@ -190,7 +173,7 @@ func (f *Fetcher) getHTTP(ctx context.Context, u *url.URL, to io.Writer) error {
 	req, err := http.NewRequestWithContext(ctx, http.MethodGet, u.String(), nil)
 	var resp *http.Response
 	if err == nil {
-		resp, err = f.http.Do(req)
+		resp, err = f.client().Do(req)
 	}
 	if withURL, ok := errors.AsType[*url.Error](err); ok {
 		err = withURL.Err

@@ -12,7 +12,7 @@ import (
 
 // getFTPES is FTP with AUTH TLS (RFC 4217), in passive mode.
 func (f *Fetcher) getFTPES(ctx context.Context, u *url.URL, to io.Writer) error {
-	config := f.tls.Clone()
+	config := f.calls.TLSConfig()
 	// Servers such as vsftpd insist that the data connection resumes the control connection's session.
 	config.ServerName, config.ClientSessionCache = u.Hostname(), tls.NewLRUClientSessionCache(1)
 	var node string

@@ -16,9 +16,9 @@ import (
 	"net/url"
 
 	"github.com/gin-gonic/gin"
-	"github.com/sirupsen/logrus"
 
 	"github.com/ricstack/ricstack/pkg/authz"
+	"github.com/ricstack/ricstack/pkg/daemon"
 	"github.com/ricstack/ricstack/pkg/httpapi"
 	"github.com/ricstack/ricstack/pkg/sqldb"
 	"github.com/ricstack/ricstack/services/policy-agent/internal/agent"
@@ -35,8 +35,8 @@ func Register(s *httpapi.Server, a *agent.Agent, file *appconfig.File) {
 
 // InProcess returns the three APIs alone, without the daemon's own routes, for requests that do not
 // come over HTTP.
-func InProcess(log *logrus.Logger, a *agent.Agent, file *appconfig.File) http.Handler {
-	s := httpapi.NewServer(httpapi.Options{Log: log})
+func InProcess(d *daemon.Daemon, a *agent.Agent, file *appconfig.File) http.Handler {
+	s := d.HTTP.Unguarded("DMaaP")
 	Register(s, a, file)
 	return s
 }

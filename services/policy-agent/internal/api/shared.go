@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"github.com/ricstack/ricstack/pkg/httpapi"
-	"github.com/ricstack/ricstack/pkg/httpcall"
 	"github.com/ricstack/ricstack/pkg/jsondoc"
 	"github.com/ricstack/ricstack/services/policy-agent/internal/agent"
 	"github.com/ricstack/ricstack/services/policy-agent/internal/appconfig"
@@ -68,15 +67,15 @@ func checkPolicyBody(name string, body json.RawMessage) error {
 	return nil
 }
 
-func checkURL(name, url string) error {
-	if err := httpcall.CheckURL(url); err != nil && url != "" {
+func (c call) checkURL(name, url string) error {
+	if err := httpapi.Calls(c.Context).Check(url); err != nil && url != "" {
 		return httpapi.Errorf(http.StatusBadRequest, "/%s: %v", name, err)
 	}
 	return nil
 }
 
 func (h shared) registerService(c call, s agent.Service, nameField, urlField string) error {
-	if err := cmp.Or(require(text(nameField, s.Name)), checkURL(urlField, s.CallbackURL)); err != nil {
+	if err := cmp.Or(require(text(nameField, s.Name)), c.checkURL(urlField, s.CallbackURL)); err != nil {
 		return err
 	}
 	created, err := h.agent.Register(c.ctx, s)

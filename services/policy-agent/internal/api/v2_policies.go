@@ -64,7 +64,7 @@ func (h v2) putPolicy(c call) error {
 	}
 	if err := cmp.Or(
 		require(text("policy_id", p.ID), text("ric_id", p.RIC), field{"policytype_id", p.Type != nil}),
-		checkPolicyBody("policy_data", p.Body), checkURL("status_notification_uri", p.NotifyURL),
+		checkPolicyBody("policy_data", p.Body), c.checkURL("status_notification_uri", p.NotifyURL),
 	); err != nil {
 		return err
 	}

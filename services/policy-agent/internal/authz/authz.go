@@ -28,11 +28,11 @@ func (s Settings) Validate() error {
 }
 
 // New returns nil if there is no provider. Anything but {"result": true} is a refusal.
-func New(s Settings, tokenFile string, log logrus.FieldLogger) agent.Authorizer {
+func New(s Settings, calls *httpcall.Policy, tokenFile string, log logrus.FieldLogger) agent.Authorizer {
 	if s.URL == "" {
 		return nil
 	}
-	provider := authz.New(s.URL, tokenFile, log)
+	provider := authz.New(calls, s.URL, tokenFile, log)
 	return func(ctx context.Context, token string, intent agent.Intent, typeID string) error {
 		switch allowed, err := provider.Allows(ctx, token, string(intent), map[string]any{"policy_type_id": typeID}); {
 		case err != nil:

@@ -37,8 +37,8 @@ type Bridge struct {
 type topics struct{ requests, responses string }
 
 // New returns a bridge to the API, on which [Bridge.Run] must be called.
-func New(api http.Handler, tokenFile string, log logrus.FieldLogger, dropped func(string, int)) *Bridge {
-	b := &Bridge{api: api, client: dmaap.NewClient(), log: log, dropped: dropped, restart: func() {}}
+func New(api http.Handler, calls *httpcall.Policy, tokenFile string, log logrus.FieldLogger, dropped func(string, int)) *Bridge {
+	b := &Bridge{api: api, client: dmaap.NewClientUnder(calls), log: log, dropped: dropped, restart: func() {}}
 	b.client.TokenFile = tokenFile
 	return b
 }

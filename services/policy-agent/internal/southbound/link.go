@@ -29,11 +29,11 @@ var (
 )
 
 // Dialer returns the function that makes links. tokenFile may be empty.
-func Dialer(tokenFile string, log logrus.FieldLogger) func(string, agent.Access) agent.Link {
+func Dialer(calls *httpcall.Policy, tokenFile string, log logrus.FieldLogger) func(string, agent.Access) agent.Link {
 	return func(name string, access agent.Access) agent.Link {
 		// Each RIC has its own connections, so that one that hangs behind a shared controller
 		// cannot use up those of the others.
-		l := &link{ric: name, base: access.BaseURL, http: httpcall.New(callTimeout)}
+		l := &link{ric: name, base: access.BaseURL, http: calls.New(callTimeout)}
 		l.http.TokenFile = tokenFile
 		l.send = l.direct
 		if access.Controller != (agent.Controller{}) {

@@ -54,8 +54,8 @@ func Register(s *httpapi.Server, opts Options) {
 	api.Probe("/", welcome)
 	api.Probe("/healthcheck", healthcheck)
 	for version := range latest {
-		api.POST("/eventListener/"+string(version), h.event(version))
-		api.POST("/eventListener/"+string(version)+"/eventBatch", h.batch(version))
+		api.OpenPOST("/eventListener/"+string(version), h.event(version))
+		api.OpenPOST("/eventListener/"+string(version)+"/eventBatch", h.batch(version))
 	}
 }
 
@@ -137,16 +137,21 @@ func (h handlers) publish(c *gin.Context, version collector.Version, batch bool)
 
 func (h handlers) admit(c *gin.Context, guard *auth.Guard) error {
 	if guard == nil {
-		return nil
+		return httpapi.Authorize(c)
 	}
 	connection := c.Request.TLS
 	if connection == nil && h.HTTPS {
 		return httpapi.Errorf(http.StatusUnauthorized, "Unauthorized user: events are taken on the HTTPS port only")
 	}
 	if connection != nil && len(connection.VerifiedChains) > 0 && guard.AdmitsCertificate(connection.VerifiedChains[0][0]) {
+		httpapi.NameCaller(c, connection.VerifiedChains[0][0].Subject.String())
 		return nil
 	}
 	if user, password, given := c.Request.BasicAuth(); given && guard.AdmitsUser(c.Request.Context(), user, password) {
+		httpapi.NameCaller(c, user)
+		return nil
+	}
+	if httpapi.Authorize(c) == nil && httpapi.Caller(c).SignedIn { // one of the daemon's own users
 		return nil
 	}
 	c.Header("WWW-Authenticate", `Basic realm="VES", charset="UTF-8"`)

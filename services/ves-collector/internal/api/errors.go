@@ -37,7 +37,7 @@ func classify(err error) (*httpapi.Error, string) {
 		}
 	}
 	switch reply.Status {
-	case http.StatusUnauthorized:
+	case http.StatusUnauthorized, http.StatusForbidden:
 		return reply, "unauthorized"
 	case http.StatusRequestEntityTooLarge:
 		return reply, "too_large"
@@ -56,7 +56,7 @@ func writeError(c *gin.Context, e *httpapi.Error) {
 	}
 	refusal.RequestError.Service = exception
 	switch {
-	case e.Status == http.StatusUnauthorized:
+	case e.Status == http.StatusUnauthorized, e.Status == http.StatusForbidden:
 		refusal.RequestError = ves.RequestError{Policy: &ves.Exception{MessageID: "POL2000", Text: e.Detail}}
 	case errors.Is(e, collector.ErrInvalid):
 		*exception = ves.Exception{MessageID: "SVC0002", Text: "Bad Parameter (JSON does not conform to schema): " + e.Detail}

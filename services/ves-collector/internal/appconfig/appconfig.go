@@ -20,7 +20,7 @@ type Settings struct {
 	File         string `env:"CONFIG_FILE" help:"the original's collector.properties, or the same in JSON or YAML; reloaded when it changes"`
 	Topics       string `env:"VES_TOPICS" help:"changes to the map of topics, as notification=file-ready|syslog=logs"`
 	AuthMethod   string `env:"VES_AUTH_METHOD" help:"noAuth, the default, or certBasicAuth"`
-	Users        string `env:"VES_AUTH_LIST" help:"for certBasicAuth, user,bcrypt-hash pairs joined by |"`
+	Users        string `env:"VES_AUTH_LIST" secret:"true" help:"for certBasicAuth, user,bcrypt-hash pairs joined by |"`
 	SubjectsFile string `env:"VES_CERT_SUBJECTS_FILE" help:"for certBasicAuth, a file of regular expressions for the subjects of client certificates"`
 }
 

@@ -4,53 +4,35 @@ package auth
 
 import (
 	"context"
-	"crypto/hmac"
-	"crypto/rand"
-	"crypto/sha256"
 	"crypto/x509"
 	"crypto/x509/pkix"
 	"encoding/asn1"
 	"errors"
 	"fmt"
 	"regexp"
-	"runtime"
 	"slices"
 	"strings"
-	"sync/atomic"
 
-	"golang.org/x/crypto/bcrypt"
+	"github.com/ricstack/ricstack/pkg/auth"
 )
 
 // A Guard is safe for concurrent use.
 type Guard struct {
 	subjects []*regexp.Regexp
-	users    map[string]*user
-	decoy    []byte // checked for an unknown user, so that the time taken does not tell
-	salt     []byte
-	// hashing leaves processors for known senders while wrong passwords are being checked.
-	hashing chan struct{}
-}
-
-type user struct {
-	hash []byte
-	// proven is a fast digest of the password that last matched. bcrypt is slow by design, and would
-	// hold a sender to some ten events a second.
-	proven atomic.Pointer[[]byte]
+	users    *auth.Passwords
 }
 
 // New takes "user,bcrypt-hash" pairs joined by "|", and regular expressions for subjects, one a line.
 func New(users, subjects string) (*Guard, error) {
-	g := &Guard{users: map[string]*user{}, salt: []byte(rand.Text()), hashing: make(chan struct{}, max(1, runtime.GOMAXPROCS(0)/2))}
+	g := &Guard{users: auth.NewPasswords()}
 	for i, pair := range strings.Split(users, "|") {
 		if strings.TrimSpace(pair) == "" {
 			continue
 		}
 		name, hash, _ := strings.Cut(pair, ",")
-		g.decoy = []byte(strings.TrimSpace(hash))
-		if _, err := bcrypt.Cost(g.decoy); err != nil || strings.TrimSpace(name) == "" {
+		if name = strings.TrimSpace(name); name == "" || g.users.Add(name, strings.TrimSpace(hash)) != nil {
 			return nil, fmt.Errorf("item %d of the list of users is not user,bcrypt-hash", i+1)
 		}
-		g.users[strings.TrimSpace(name)] = &user{hash: g.decoy}
 	}
 	for i, line := range strings.Split(subjects, "\n") {
 		if line = strings.TrimSpace(line); line == "" || line[0] == '#' {
@@ -62,7 +44,7 @@ func New(users, subjects string) (*Guard, error) {
 		}
 		g.subjects = append(g.subjects, pattern)
 	}
-	if len(g.users)+len(g.subjects) == 0 {
+	if g.users.Len()+len(g.subjects) == 0 {
 		return nil, errors.New("certBasicAuth would admit nobody: there are no users and no certificate subjects")
 	}
 	return g, nil
@@ -86,30 +68,5 @@ func (g *Guard) AdmitsCertificate(cert *x509.Certificate) bool {
 
 // AdmitsUser reports whether the password is the user's.
 func (g *Guard) AdmitsUser(ctx context.Context, name, password string) bool {
-	u, known := g.users[name]
-	if !known {
-		u = &user{hash: g.decoy}
-	}
-	mac := hmac.New(sha256.New, g.salt)
-	mac.Write([]byte(password))
-	digest := mac.Sum(nil)
-	if u.isProven(digest) {
-		return true
-	}
-	select {
-	case g.hashing <- struct{}{}:
-		defer func() { <-g.hashing }()
-	case <-ctx.Done():
-		return false
-	}
-	if !u.isProven(digest) && bcrypt.CompareHashAndPassword(u.hash, []byte(password)) != nil {
-		return false
-	}
-	u.proven.Store(&digest)
-	return known
-}
-
-func (u *user) isProven(digest []byte) bool {
-	proven := u.proven.Load()
-	return proven != nil && hmac.Equal(*proven, digest)
+	return g.users.Match(ctx, name, password)
 }

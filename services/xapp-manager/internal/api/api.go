@@ -35,7 +35,7 @@ func Register(d *daemon.Daemon, r *registry.Registry, client *xapps.Client, stor
 
 	api := d.HTTP.API("/ric/v1", style)
 	api.Probe("/health/alive", h.alive)
-	api.GET("/health/ready", h.ready)
+	api.Probe("/health/ready", h.ready)
 	api.POST("/register", h.register)
 	api.POST("/deregister", h.deregister)
 	api.GET("/xapps", h.listXApps)

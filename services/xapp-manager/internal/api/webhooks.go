@@ -65,7 +65,7 @@ func readWebhook(c *gin.Context) (registry.Webhook, error) {
 		return registry.Webhook{}, err
 	}
 	d := view.Data
-	if err := httpcall.CheckURL(d.URL); err != nil {
+	if err := httpapi.Calls(c).Check(d.URL); err != nil {
 		return registry.Webhook{}, httpapi.Errorf(http.StatusBadRequest, "/data/targetUrl: %v", err)
 	}
 	return registry.Webhook{ID: c.Param("id"), URL: d.URL, Event: registry.Event(d.Event), MaxRetries: d.MaxRetries, RetrySeconds: d.RetryTimer}, nil

@@ -4,7 +4,6 @@ package xapps
 import (
 	"context"
 	"fmt"
-	"net"
 	"net/http"
 	"strings"
 	"time"
@@ -21,11 +20,11 @@ type Client struct {
 }
 
 // NewClient returns a client whose calls take at most ten seconds.
-func NewClient() *Client { return &Client{httpcall.New(10 * time.Second)} }
+func NewClient(calls *httpcall.Policy) *Client { return &Client{calls.New(10 * time.Second)} }
 
 // Descriptor takes a path with or without its first slash, since descriptors have both.
 func (c *Client) Descriptor(ctx context.Context, endpoint, path, name string) ([]byte, error) {
-	url := "http://" + endpoint + "/" + strings.TrimPrefix(path, "/")
+	url := c.http.Policy().BaseURL(endpoint) + "/" + strings.TrimPrefix(path, "/")
 	answer, err := c.http.Do(ctx, http.MethodGet, url, nil)
 	if status := httpcall.Status(err); status != 0 { // the body is not for whoever named the URL
 		return nil, fmt.Errorf("GET %s answered %d", url, status)
@@ -47,16 +46,16 @@ func (c *Client) Descriptor(ctx context.Context, endpoint, path, name string) ([
 
 // Probe connects to the RMR port afresh, since an open connection outlives a host that is gone.
 func (c *Client) Probe(ctx context.Context, in *registry.Instance) (port, liveness error) {
-	conn, err := new(net.Dialer).DialContext(ctx, "tcp", in.RMR)
+	conn, err := c.http.Policy().Dialer(0).DialContext(ctx, "tcp", in.RMR)
 	if err != nil {
 		return err, err
 	}
 	_ = conn.Close()
-	_, err = c.http.Do(ctx, http.MethodGet, "http://"+in.HTTP+descriptor.AlivePath, nil)
+	_, err = c.http.Do(ctx, http.MethodGet, c.http.Policy().BaseURL(in.HTTP)+descriptor.AlivePath, nil)
 	return nil, err
 }
 
 // Options passes a request on to the instance's /config, where a dRAX-style xApp has its options.
 func (c *Client) Options(ctx context.Context, in *registry.Instance, method string, body []byte) (httpcall.Answer, error) {
-	return c.http.Do(ctx, method, "http://"+in.HTTP+"/config", body)
+	return c.http.Do(ctx, method, c.http.Policy().BaseURL(in.HTTP)+"/config", body)
 }

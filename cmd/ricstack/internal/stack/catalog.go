@@ -15,4 +15,5 @@ var catalog = slices.Concat(
 	clampComponents,
 	e2Components,
 	xappComponents,
+	frontComponents,
 )

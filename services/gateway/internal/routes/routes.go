@@ -1,0 +1,153 @@
+// Package routes decides where a request goes: by the prefix /api/NAME, then by the route file, then
+// by the paths that belong to one daemon alone. Paths are escaped throughout, so that an id with a
+// slash in it stays one segment. Start with [NewTable].
+package routes
+
+import (
+	"net/url"
+	"slices"
+	"strings"
+	"sync/atomic"
+
+	"github.com/ricstack/ricstack/services/gateway/internal/fleet"
+)
+
+// A Route leads some paths to one server.
+type Route struct {
+	id     string
+	server *url.URL
+	order  int
+	// A path must fit a pattern in each of the predicates.
+	predicates [][]pattern
+	filters    []filter
+}
+
+// A filter changes a path on its way to the server.
+type filter func(path string) string
+
+// ownPaths are the routes that need no prefix. Whatever several daemons serve, such as /status and
+// /services, is left out; and /a1-p is the real RIC's, not a simulator's.
+var ownPaths = map[string][]string{
+	"a1-mediator":              {"/a1-p", "/A1-P", "/data-delivery"},
+	"a1-pe-sim":                {"/v1/ran", "/v1/a1-p", "/ws", "/pm-files"},
+	"clamp-participant-http":   {"/onap/httpparticipant"},
+	"clamp-participant-k8s":    {"/onap/k8sparticipant"},
+	"clamp-participant-policy": {"/onap/policyparticipant"},
+	"clamp-participant-sim":    {"/onap/participantsim"},
+	"clamp-runtime":            {"/onap/controlloop"},
+	"control-loop":             {"/control-loop", "/policy/api", "/policy/pap"},
+	"e2-sim":                   {"/sim", "/drax"},
+	"ics":                      {"/data-consumer", "/data-producer", "/A1-EI"},
+	"message-router":           {"/events", "/topics"},
+	"pm-collector":             {"/dead-letters"},
+	"policy-agent":             {"/a1-policy", "/a1-policy-management"},
+	"ves-collector":            {"/eventListener"},
+	"xapp-manager":             {"/ric/v1", "/xappconfiguration"},
+}
+
+// SwaggerPage is where Swagger UI has all the daemons.
+const SwaggerPage = "/gateway/swagger"
+
+// Prefix returns the path under which all of a daemon's routes are served.
+func Prefix(daemon string) string { return "/api/" + daemon }
+
+// A Table is safe for concurrent use.
+type Table struct {
+	daemons            fleet.List
+	prefixed, defaults []Route
+	all                atomic.Pointer[[]Route]
+}
+
+// NewTable returns the routes to the daemons.
+func NewTable(daemons fleet.List) *Table {
+	t := &Table{daemons: daemons}
+	for _, m := range daemons {
+		t.prefixed = append(t.prefixed, Route{id: m.Name, server: m.URL, predicates: below(Prefix(m.Name)), filters: []filter{stripSegments(2)}})
+		if paths := ownPaths[m.Name]; paths != nil {
+			t.defaults = append(t.defaults, Route{id: m.Name, server: m.URL, predicates: below(paths...)})
+		}
+	}
+	t.Use(nil)
+	return t
+}
+
+func below(paths ...string) [][]pattern {
+	patterns := make([]pattern, len(paths))
+	for i, path := range paths {
+		patterns[i], _ = parsePattern(path + "/**") // these paths have no special characters
+	}
+	return [][]pattern{patterns}
+}
+
+// Use replaces the routes of the file.
+func (t *Table) Use(file []Route) { t.all.Store(new(slices.Concat(t.prefixed, file, t.defaults))) }
+
+// A Destination is where one request goes.
+type Destination struct {
+	// Name is the daemon's, or else the route's id.
+	Name   string
+	Server *url.URL
+	// Path includes any path of the server's URL.
+	Path string
+}
+
+// Resolve returns the destination of a path, if it has one.
+func (t *Table) Resolve(path string) (Destination, bool) {
+	segments := decode(path)
+	for _, r := range *t.all.Load() {
+		if r.matches(segments) {
+			for _, change := range r.filters {
+				path = "/" + strings.TrimPrefix(change(path), "/")
+			}
+			return Destination{r.id, r.server, r.server.EscapedPath() + path}, true
+		}
+	}
+	return Destination{}, false
+}
+
+func (r Route) matches(segments []string) bool {
+	for _, patterns := range r.predicates {
+		if !slices.ContainsFunc(patterns, func(p pattern) bool { return p.matches(segments) }) {
+			return false
+		}
+	}
+	return true
+}
+
+// Exchange returns the start of a path that was taken off on the way to the destination, and the
+// start that was put in its place.
+func (d Destination) Exchange(path string) (removed, added string) {
+	removed, added = path, d.Path
+	for {
+		i, j := strings.LastIndexByte(removed, '/'), strings.LastIndexByte(added, '/')
+		if i < 0 || j < 0 || removed[i:] != added[j:] {
+			return strings.TrimSuffix(removed, "/"), strings.TrimSuffix(added, "/")
+		}
+		removed, added = removed[:i], added[:j]
+	}
+}
+
+// Reverse returns a path of the gateway that leads to the path theirs on the destination's server, if
+// there is one. It prefers the form of asked, the path that led to the destination.
+func (t *Table) Reverse(asked string, d Destination, theirs string) (string, bool) {
+	removed, added := d.Exchange(asked)
+	candidates := []string{removed + strings.TrimPrefix(theirs, added)}
+	if m, listed := t.daemons.At(d.Server); listed {
+		candidates = append(candidates, Prefix(m.Name)+strings.TrimPrefix(theirs, m.URL.EscapedPath()))
+	}
+	for _, ours := range candidates {
+		if back, ok := t.Resolve(ours); ok && back.Path == theirs && fleet.SameServer(back.Server, d.Server) {
+			return ours, true
+		}
+	}
+	return "", false
+}
+
+func stripSegments(n int) filter {
+	return func(path string) string {
+		if parts := strings.SplitN(path, "/", n+2); len(parts) == n+2 {
+			return "/" + parts[n+1]
+		}
+		return "/"
+	}
+}

@@ -21,9 +21,12 @@ import (
 //go:embed xapp_metadata.json
 var metadata string
 
+//go:embed README.md
+var readme string
+
 var spec = xapp.Spec{
 	Name: "steering-xapp", Summary: "An example xApp that admits UEs and hands them over.",
-	Port: 8092, Metadata: metadata, Setup: setup,
+	Port: 8092, Metadata: metadata, Readme: readme, Setup: setup,
 }
 
 func main() { xapp.Main(spec) }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/ricstack/ricstack/cmd/ricstack/internal/show"
 	"github.com/ricstack/ricstack/pkg/version"
 )
 
@@ -26,14 +27,14 @@ func main() {
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w (see %s --help)", err, cmd.CommandPath())
 	})
-	root.AddCommand(slices.Concat(stackCommands(), brokerCommands(), xappCommands(), pmCommands(), loopCommands())...)
+	root.AddCommand(slices.Concat(stackCommands(), dailyCommands(), brokerCommands(), xappCommands(), pmCommands(), loopCommands())...)
 
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
 	context.AfterFunc(ctx, stop) // a second signal ends the process at once
 	// With SIGPIPE handled, a reader that has gone, as in "ricstack up | head", costs only the output.
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
 	if err := root.ExecuteContext(ctx); err != nil {
-		fmt.Fprintln(os.Stderr, "ricstack:", err)
+		fmt.Fprintln(os.Stderr, "ricstack:", show.SafeLines(err.Error())) // errors quote ids and daemons' answers
 		os.Exit(1)
 	}
 }

@@ -3,12 +3,15 @@
 package show
 
 import (
+	"bytes"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"strconv"
 	"strings"
 	"text/tabwriter"
+	"unicode/utf16"
 	"unicode/utf8"
 
 	"github.com/spf13/cobra"
@@ -25,6 +28,7 @@ type Format struct {
 func AddFormat(cmd *cobra.Command) *Format {
 	f := new(Format)
 	cmd.Flags().VarP(f, "output", "o", "text or json")
+	_ = cmd.RegisterFlagCompletionFunc("output", cobra.FixedCompletions([]string{"text", "json"}, cobra.ShellCompDirectiveNoFileComp)) // the flag is there
 	return f
 }
 
@@ -48,9 +52,35 @@ func (f *Format) Set(text string) error {
 func JSON(out io.Writer, v any) error {
 	text, err := jsondoc.Encode(v)
 	if err == nil {
-		_, err = fmt.Fprintf(out, "%s\n", text)
+		_, err = fmt.Fprintln(out, safeJSON(string(text)))
 	}
 	return err
+}
+
+// Indented prints a JSON document for people.
+func Indented(out io.Writer, doc []byte) error {
+	var text bytes.Buffer
+	err := json.Indent(&text, bytes.TrimSpace(doc), "", "  ")
+	if err == nil {
+		_, err = fmt.Fprintln(out, safeJSON(text.String()))
+	}
+	return err
+}
+
+// safeJSON escapes what JSON allows in a string and a terminal would act on, such as the C1 controls
+// and the marks that turn text around. The value stays the same.
+func safeJSON(text string) string {
+	var b strings.Builder
+	for _, r := range text {
+		if r == '\n' || strconv.IsPrint(r) {
+			b.WriteRune(r)
+			continue
+		}
+		for _, unit := range utf16.AppendRune(nil, r) {
+			fmt.Fprintf(&b, `\u%04x`, unit)
+		}
+	}
+	return b.String()
 }
 
 // Table prints rows in aligned columns. The first row is the heading.
@@ -86,6 +116,15 @@ func Safe(text string) string {
 		text = text[size:]
 	}
 	return b.String()
+}
+
+// SafeLines is [Safe] for text that has several lines.
+func SafeLines(text string) string {
+	lines := strings.Split(text, "\n")
+	for i, line := range lines {
+		lines[i] = Safe(strings.ReplaceAll(line, "\t", "    "))
+	}
+	return strings.Join(lines, "\n")
 }
 
 // Group returns a command that only holds others, and that fails on a name it does not have.

@@ -1,6 +1,14 @@
 package stack
 
-var loopComponents = []Component{controlLoop}
+var loopComponents = []Component{controlLoop, loopResponder}
+
+// loopResponder is optional because it would answer in place of a real SDNR or APPC.
+var loopResponder = Component{
+	Name:     "loop-responder",
+	Optional: true,
+	Ports:    []Port{{"http", 9697}},
+	Env:      func(l Layout) Env { return Env{"KAFKA_BROKERS": l.Addr("infra", "kafka")} },
+}
 
 // Other components add their loops as files in the folder "loops".
 var controlLoop = Component{

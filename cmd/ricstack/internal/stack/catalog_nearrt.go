@@ -4,7 +4,7 @@ import "fmt"
 
 var (
 	nearRTComponents = []Component{xappManager, a1Mediator}
-	xappComponents   = []Component{thresholdXApp}
+	xappComponents   = []Component{thresholdXApp, steeringXApp}
 )
 
 // xappManager has the ports at which an xApp without settings looks for it.
@@ -39,6 +39,18 @@ var thresholdXApp = Component{
 	Optional: true,
 	Ports:    []Port{{"http", 8091}, {"rmr", 4570}, {"rmr-route", 4571}},
 	Env:      func(l Layout) Env { return xappEnv(l, "threshold-xapp") },
+}
+
+// steeringXApp answers the UEs of e2-sim's dRAX side.
+var steeringXApp = Component{
+	Name:     "steering-xapp",
+	Optional: true,
+	Ports:    []Port{{"http", 8092}, {"rmr", 4574}, {"rmr-route", 4575}},
+	Env: func(l Layout) Env {
+		env := xappEnv(l, "steering-xapp")
+		env["NATS_URL"] = "nats://" + l.Addr("infra", "nats")
+		return env
+	},
 }
 
 // rmrEnv is for a component with the port "rmr".

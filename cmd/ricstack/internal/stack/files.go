@@ -15,13 +15,14 @@ import (
 // writeFiles writes the components' configuration. A file that the user has edited is left alone,
 // which is told by comparing it with a copy of what was last generated. It returns the edited files
 // that may be out of date, because what would be generated has changed since.
-func writeFiles(l Layout, components []Component) (stale []string, _ error) {
+func writeFiles(l Layout, components []Component, replacements map[string]string) (stale []string, _ error) {
 	files := map[string]string{}
 	for _, c := range components {
 		if c.Files != nil {
 			maps.Copy(files, c.Files(l))
 		}
 	}
+	maps.Copy(files, replacements)
 	for _, name := range slices.Sorted(maps.Keys(files)) {
 		path, reference, text := l.File(name), l.File(filepath.Join(".generated", name)), []byte(files[name])
 		current, err := os.ReadFile(path)

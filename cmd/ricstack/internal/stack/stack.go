@@ -26,6 +26,8 @@ type Options struct {
 	FreePorts bool
 	// Env has "KEY=value" for all components, and "name:KEY=value" for one.
 	Env []string
+	// Files replace the components' own configuration files of the same names.
+	Files map[string]string
 	// Notify hears of what a user should know, such as a daemon that died. It may be nil.
 	Notify func(format string, args ...any)
 }
@@ -73,7 +75,7 @@ func (s *Stack) launch(opts Options, components []Component) (err error) {
 	if s.Layout, err = newLayout(opts, components); err != nil {
 		return err
 	}
-	stale, err := writeFiles(s.Layout, components)
+	stale, err := writeFiles(s.Layout, components, opts.Files)
 	if err != nil {
 		return err
 	}

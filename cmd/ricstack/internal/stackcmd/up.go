@@ -14,6 +14,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/ricstack/ricstack/cmd/ricstack/internal/sample"
+	"github.com/ricstack/ricstack/cmd/ricstack/internal/show"
 	"github.com/ricstack/ricstack/cmd/ricstack/internal/stack"
 	"github.com/ricstack/ricstack/pkg/retry"
 )
@@ -23,32 +25,49 @@ const readyWait = 30 * time.Second
 
 func up() *cobra.Command {
 	var opts stack.Options
-	var detach bool
+	var detach, withSample, supervising bool
 	cmd := &cobra.Command{
 		Use:   "up [COMPONENT...]",
 		Short: "Run the daemons on loopback, and restart any that dies",
 		Long: "Run the daemons on loopback, and restart any that dies. Ctrl-C stops them all.\n" +
 			"With names, only those run. The components are:\n  " + strings.Join(stack.Names(), ", "),
-		Example:   "  ricstack up --with threshold-xapp\n  ricstack up -d --port policy-agent=18081 --env a1-mediator:LOG_LEVEL=debug",
+		Example:   "  ricstack up --sample\n  ricstack up --with threshold-xapp\n  ricstack up -d --port policy-agent=18081 --env a1-mediator:LOG_LEVEL=debug",
 		ValidArgs: stack.Names(),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if opts.Only = args; detach {
-				return runDetached(cmd, opts.Dir)
+			if opts.Only = args; withSample && len(args) > 0 {
+				return errors.New("--sample is for the whole stack, so it cannot go with the names of components")
 			}
-			return run(cmd, opts)
+			fill := func(context.Context, stack.State) error { return nil }
+			if withSample {
+				sample.Extend(&opts)
+			}
+			if withSample && !supervising { // the command that waits fills the stack, and so can tell of a failure
+				fill = sample.Fill
+			}
+			if detach && !supervising {
+				return runDetached(cmd, opts.Dir, fill)
+			}
+			return run(cmd, opts, fill)
 		},
 	}
 	AddDataFlag(cmd, &opts.Dir)
 	flags := cmd.Flags()
 	flags.BoolVarP(&detach, "detach", "d", false, "return once the stack is up, and leave it running")
+	flags.BoolVar(&withSample, "sample", false, "also run the simulators and the example apps, and fill the stack with data to look at")
+	flags.BoolVar(&supervising, "supervise", false, "be the process that --detach leaves running")
+	_ = flags.MarkHidden("supervise") // the flag is there
 	flags.StringSliceVar(&opts.With, "with", nil, "also run these optional components")
 	flags.StringToIntVar(&opts.Ports, "port", nil, "use another port, as in policy-agent=18081 or a1-mediator.rmr=14562")
 	flags.BoolVar(&opts.FreePorts, "free-ports", false, "use any free ports instead of the usual ones")
 	flags.StringArrayVarP(&opts.Env, "env", "e", nil, "set KEY=value for every daemon, or component:KEY=value for one")
+	_ = cmd.RegisterFlagCompletionFunc("with", cobra.FixedCompletions(stack.Names(), cobra.ShellCompDirectiveNoFileComp))
 	return cmd
 }
 
-func run(cmd *cobra.Command, opts stack.Options) error {
+// A filler puts data into a stack that is up.
+type filler func(context.Context, stack.State) error
+
+func run(cmd *cobra.Command, opts stack.Options, fill filler) error {
 	opts.Notify = func(format string, args ...any) { cmd.PrintErrf(format+"\n", args...) }
 	s, err := stack.Start(opts)
 	if err != nil {
@@ -60,16 +79,29 @@ func run(cmd *cobra.Command, opts stack.Options) error {
 	if err := s.AwaitReady(ctx); err != nil && !errors.Is(err, stack.ErrNotReady) {
 		return err
 	}
+	if err := fill(cmd.Context(), s.State()); err != nil && cmd.Context().Err() == nil {
+		cmd.PrintErrln(show.SafeLines(err.Error())) // the stack stays up, so that the cause can be looked for
+	}
 	if cmd.Context().Err() == nil {
 		_ = printStatus(cmd, s.State(), false) // the table says what is not ready
-		cmd.PrintErrf("\nState, configuration and logs are in %s. Ctrl-C stops the stack.\n", s.Dir)
+		printAddresses(cmd, s.Dir, s.State(), "Ctrl-C")
 	}
 	<-cmd.Context().Done()
 	return nil
 }
 
+// printAddresses ends the output with where to go next.
+func printAddresses(cmd *cobra.Command, dir string, state stack.State, stopper string) {
+	cmd.PrintErrf("\nState, configuration and logs are in %s. %s stops the stack.\n", dir, stopper)
+	for _, p := range state.Processes {
+		if p.Name == stack.Gateway {
+			cmd.PrintErrf("Every API is at %s/gateway/swagger\nThe console is at %[1]s/console/\n", p.URL)
+		}
+	}
+}
+
 // runDetached runs the same command again in a session of its own, and waits until that has started.
-func runDetached(cmd *cobra.Command, dir string) error {
+func runDetached(cmd *cobra.Command, dir string, fill filler) error {
 	self, err := stack.FindProgram("ricstack")
 	if err != nil {
 		return err
@@ -84,7 +116,7 @@ func runDetached(cmd *cobra.Command, dir string) error {
 	}
 	defer log.Close()
 	before, _ := log.Seek(0, io.SeekEnd)
-	supervisor := exec.Command(self, append(os.Args[1:], "--detach=false")...)
+	supervisor := exec.Command(self, append(os.Args[1:], "--supervise")...)
 	supervisor.Stdout, supervisor.Stderr, supervisor.SysProcAttr = log, log, &syscall.SysProcAttr{Setsid: true}
 	if err := supervisor.Start(); err != nil {
 		return err
@@ -98,8 +130,8 @@ func runDetached(cmd *cobra.Command, dir string) error {
 
 	for pause := (retry.Backoff{Min: 10 * time.Millisecond, Max: 50 * time.Millisecond}); pause.Wait(running, nil); {
 		if state, err := stack.ReadState(dir); err == nil && state.Started && state.PID == supervisor.Process.Pid {
-			defer cmd.PrintErrf("\nState, configuration and logs are in %s. \"ricstack down\" stops the stack.\n", dir)
-			return printStatus(cmd, state, false)
+			defer printAddresses(cmd, dir, state, `"ricstack down"`)
+			return errors.Join(fill(cmd.Context(), state), printStatus(cmd, state, false))
 		}
 	}
 	output, _ := io.ReadAll(io.NewSectionReader(log, before, 1<<20))

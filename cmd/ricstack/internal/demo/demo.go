@@ -1,73 +1,108 @@
-// Package demo shows the stack at work, on a stack of its own. It prints only what it has observed
-// through the daemons' APIs. To add a scene, write it in a file of its own and list it in scenes.
+// Package demo shows the stack at work: on a stack of its own, or as a guest on one that already runs.
+// It prints only what it has observed through the daemons' APIs. To add a scene, write it in a file of
+// its own and list it in scenes.
 package demo
 
 import (
 	"cmp"
-	"context"
 	"errors"
 	"fmt"
-	"io"
+	"net"
 	"os"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/ricstack/ricstack/cmd/ricstack/internal/reach"
 	"github.com/ricstack/ricstack/cmd/ricstack/internal/stack"
 )
 
 var scenes = slices.Concat(a1Scenes, dataScenes, pmScenes, e2Scenes, clampScenes, loopScenes)
 
-// A scene is a short story. Later ones may build on what earlier ones left.
+// A scene is a short story. It names what it makes with [stage.name], and says with [stage.undo] how to
+// remove it. Only one that a guest never plays may build on what earlier ones left.
 type scene struct {
 	title string
 	needs []string // components
-	play  func(*stage)
+	// obstacle, if set, says why a guest cannot play the scene, or returns "".
+	obstacle func(*stage) string
+	play     func(*stage)
 }
 
 // Command returns "ricstack demo".
 func Command() *cobra.Command {
-	return &cobra.Command{
+	var gateway string
+	s := new(stage)
+	cmd := &cobra.Command{
 		Use:   "demo",
-		Short: "Start a stack in a temporary folder, and follow messages through it",
-		Args:  cobra.NoArgs,
-		RunE:  func(cmd *cobra.Command, _ []string) error { return run(cmd.Context(), cmd.OutOrStdout()) },
+		Short: "Follow messages through a stack of its own, or through one that runs",
+		Long: "Start a stack in a temporary folder, and follow messages through it.\n" +
+			"With --gateway, play on a stack that already runs, and remove afterwards what was made. That makes\n" +
+			"a simulated cell fail and raises a false alarm, so it is for a lab and not for a live network.",
+		Example: "  ricstack demo\n  ricstack demo --gateway http://127.0.0.1:9090 --callback-host host.docker.internal",
+		Args:    cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			s.ctx, s.out, s.began = cmd.Context(), cmd.OutOrStdout(), time.Now()
+			switch {
+			case s.timeout <= 0:
+				return errors.New("--timeout must be more than 0")
+			case strings.ContainsAny(s.callbackHost, ":/") && net.ParseIP(strings.Trim(s.callbackHost, "[]")) == nil:
+				return errors.New("--callback-host takes a name or an address, without a scheme or a port")
+			case cmd.Flags().Changed("gateway"): // and never $RICSTACK_GATEWAY, since the demo writes
+				return s.visit(gateway)
+			case s.callbackHost != "":
+				return errors.New("--callback-host goes with --gateway")
+			}
+			return s.host()
+		},
 	}
+	cmd.Flags().StringVar(&gateway, "gateway", "", "play on the running stack behind this URL")
+	cmd.Flags().StringVar(&s.callbackHost, "callback-host", "", "the name or address at which that stack's daemons reach this machine, unless they run on it")
+	cmd.Flags().DurationVar(&s.timeout, "timeout", 30*time.Second, "how long one step may take")
+	return cmd
 }
 
-func run(ctx context.Context, out io.Writer) error {
-	began := time.Now()
+// host plays every scene on a stack of its own.
+func (s *stage) host() error {
 	dir, err := os.MkdirTemp("", "ricstack-demo-")
 	if err != nil {
 		return err
 	}
-	if err := perform(ctx, dir, out); err != nil && ctx.Err() == nil {
+	if err := s.playIn(dir); err != nil && s.ctx.Err() == nil {
 		return fmt.Errorf("the demo failed: %w\nThe daemons' logs are kept: ricstack logs --data %s", err, dir)
 	}
-	if err := os.RemoveAll(dir); err != nil || ctx.Err() != nil {
-		return cmp.Or(err, errors.New("the demo was interrupted"))
+	if err := os.RemoveAll(dir); err != nil || s.ctx.Err() != nil {
+		return cmp.Or(err, errInterrupted)
 	}
-	fmt.Fprintf(out, "\nEvery step worked, in %.1f s. For a stack that stays: ricstack up\n", time.Since(began).Seconds())
+	fmt.Fprintf(s.out, "\nEvery step worked, in %.1f s. For a stack that stays: ricstack up\n", time.Since(s.began).Seconds())
 	return nil
 }
 
-func perform(ctx context.Context, dir string, out io.Writer) error {
+var errInterrupted = errors.New("the demo was interrupted")
+
+func (s *stage) playIn(dir string) (err error) {
 	opts := stack.Options{Dir: dir, FreePorts: true}
-	for _, s := range scenes {
-		opts.Only = append(opts.Only, s.needs...)
+	for _, scene := range scenes {
+		opts.Only = append(opts.Only, scene.needs...)
 	}
-	s := newStage(ctx, out)
-	var err error
-	if s.stack, err = stack.Start(opts); err != nil {
+	if s.own, err = stack.Start(opts); err != nil {
 		return err
 	}
-	defer s.stack.Stop()
-	s.awaitReady()
-	s.say("ricstack", "%d daemons are ready, on free loopback ports", len(s.stack.State().Processes))
+	defer s.own.Stop()
+	if s.client, err = reach.Local(s.own.State()); err != nil {
+		return err
+	}
+	s.callbackHost, s.urls = loopback, map[string]string{}
+	for _, p := range s.own.State().Processes {
+		s.urls[p.Name] = p.URL
+	}
+	s.do("start", s.own.AwaitReady)
+	s.say("ricstack", "%d daemons are ready, on free loopback ports", len(s.urls))
 	for _, scene := range scenes {
 		if s.err == nil {
-			fmt.Fprintf(out, "\n%s\n", scene.title)
+			fmt.Fprintf(s.out, "\n%s\n", scene.title)
 			scene.play(s)
 		}
 	}

@@ -1,68 +1,74 @@
 package demo
 
 import (
+	"context"
 	"fmt"
 	"net/http"
 
+	"github.com/ricstack/ricstack/cmd/ricstack/internal/reach"
 	"github.com/ricstack/ricstack/pkg/clamp"
 )
 
 const (
-	clampRuntime = "clamp-runtime"
-	clampHTTP    = "clamp-participant-http"
+	clampHTTP = "clamp-participant-http"
 
-	clampBase     = "/onap/controlloop/v2"
 	clampTemplate = `
 topology_template:
   node_templates:
-    ThresholdPolicy:
+    %[1]s:
+      version: 1.0.0
+      type: org.onap.policy.clamp.controlloop.ControlLoop
+      properties:
+        elements: ["%[1]sPolicy:1.0.0"]
+    %[1]sPolicy:
       version: 1.0.0
       type: org.onap.policy.clamp.controlloop.HttpControlLoopElement
       properties:
         participantType: org.onap.k8s.controlloop.HttpControlLoopParticipant:2.3.4
-        baseUrl: %s
+        baseUrl: %[2]q
         configurationEntities:
           - restSequence:
               - httpMethod: PUT
                 path: policy
-                queryParams: {id: from-clamp, ric: ric1, service: clamp, type: 20008}
+                queryParams: {id: %[3]q, ric: %[4]q, service: clamp, type: 20008}
                 body: {threshold: 9}
-                expectedResponse: 201
-    Threshold:
-      version: 1.0.0
-      type: org.onap.policy.clamp.controlloop.ControlLoop
-      properties:
-        elements: ["ThresholdPolicy:1.0.0"]`
+                expectedResponse: 201`
 )
 
 var clampScenes = []scene{controlLoopCreatesPolicy}
 
 var controlLoopCreatesPolicy = scene{
-	title: "A CLAMP control loop creates an A1 policy",
-	needs: []string{"infra", clampRuntime, clampHTTP, mediator, agent, xapp},
+	title:    "A CLAMP control loop creates an A1 policy",
+	needs:    []string{brokers, reach.Clamp, clampHTTP, mediator, agent, xapp},
+	obstacle: unlessRIC(mediator),
 	play: func(s *stage) {
-		for _, p := range observe(s, clampRuntime, clampBase+"/participants?name=HttpParticipant0", func(list []clamp.Participant) bool { return len(list) == 1 }) {
-			s.say(clampRuntime, "knows the participant %s as %s", p.Name, p.Health)
+		ric, policy := ricAt(s, mediator), s.name("from-clamp")
+		definition, instance := clamp.ID{Name: s.name("Threshold"), Version: "1.0.0"}, clamp.ID{Name: s.name("demo"), Version: "1.0.0"}
+		ensureType(s, thresholdTypeID, thresholdType)
+		awaitOffer(s, ric, thresholdTypeID, true)
+		for _, p := range observe(s, reach.Clamp, reach.ClampBase+"/participants?name=HttpParticipant0", func(list []clamp.Participant) bool { return len(list) == 1 }) {
+			s.say(reach.Clamp, "knows the participant %s as %s", p.Name, p.Health)
 		}
-		s.call(clampRuntime, http.MethodPost, clampBase+"/commission", fmt.Sprintf(clampTemplate, s.stack.URL(agent)), http.StatusOK)
-		s.call(clampRuntime, http.MethodPost, clampBase+"/instantiation",
-			`{"controlLoopList": [{"name": "demo", "version": "1.0.0", "definition": "Threshold:1.0.0"}]}`, http.StatusOK)
-		s.say(clampRuntime, "commissioned a TOSCA template with one HTTP element, and made the instance demo")
+		s.deleteLater(agent, policyPath(policy))
+		s.deleteLater(reach.Clamp, reach.ClampPath("/commission", definition))
+		s.call(reach.Clamp, http.MethodPost, reach.ClampBase+"/commission", fmt.Sprintf(clampTemplate, definition.Name, s.urls[agent], policy, ric), http.StatusOK)
+		s.deleteLater(reach.Clamp, reach.ClampPath("/instantiation", instance))
+		s.do("make the instance", func(ctx context.Context) error { return s.client.Instantiate(ctx, instance, definition, "") })
+		s.say(reach.Clamp, "commissioned a TOSCA template with one HTTP element, and made the instance %s", instance.Name)
 
-		orderLoop(s, clamp.Passive)
-		policy := observe(s, agent, "/a1-policy-management/v1/policies/from-clamp", func(p map[string]int) bool { return len(p) > 0 })
-		s.say(agent, "got policy from-clamp from the participant, with the threshold %d", policy["threshold"])
-		thresholds := observe(s, xapp, "/thresholds", func(t map[string]int) bool { return t["from-clamp"] == 9 })
-		s.say(xapp, "has the threshold at %d", thresholds["from-clamp"])
-		orderLoop(s, clamp.Running)
+		s.undo("stop the instance", func(s *stage) { drive(s, instance, clamp.Uninitialised) })
+		const acknowledged = "ordered %s over Kafka, and the participant acknowledged it"
+		drive(s, instance, clamp.Passive)
+		s.say(reach.Clamp, acknowledged, clamp.Passive)
+		body := observe(s, agent, "/a1-policy-management/v1/policies/"+policy, func(p map[string]int) bool { return len(p) > 0 })
+		s.say(agent, "got policy %s from the participant, with the threshold %d", policy, body["threshold"])
+		thresholds := observe(s, xapp, "/thresholds", func(t map[string]int) bool { return t[policy] == 9 })
+		s.say(xapp, "has the threshold at %d", thresholds[policy])
+		drive(s, instance, clamp.Running)
+		s.say(reach.Clamp, acknowledged, clamp.Running)
 	},
 }
 
-func orderLoop(s *stage, state clamp.State) {
-	s.call(clampRuntime, http.MethodPut, clampBase+"/instantiation/command",
-		fmt.Sprintf(`{"orderedState": %q, "controlLoopIdentifierList": ["demo:1.0.0"]}`, state), http.StatusAccepted)
-	observe(s, clampRuntime, clampBase+"/instantiation?name=demo", func(body map[string][]clamp.Loop) bool {
-		return len(body["controlLoopList"]) == 1 && body["controlLoopList"][0].State == state
-	})
-	s.say(clampRuntime, "ordered %s over Kafka, and the participant acknowledged it", state)
+func drive(s *stage, instance clamp.ID, state clamp.State) {
+	s.do("order "+string(state), func(ctx context.Context) error { return s.client.Drive(ctx, instance, state, func(clamp.State) {}) })
 }

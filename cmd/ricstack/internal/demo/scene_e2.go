@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"net/http"
+	"slices"
 
 	"github.com/ricstack/ricstack/pkg/a1"
 )
@@ -13,36 +14,51 @@ import (
 const (
 	e2Sim         = "e2-sim"
 	admissionXApp = "admission-xapp"
+
+	admissionTypeID = 21000
 )
 
 var e2Scenes = []scene{policyLimitsAdmissions}
 
 var policyLimitsAdmissions = scene{
 	title: "A policy makes a gNB turn requests away",
-	needs: []string{"xapp-manager", mediator, agent, e2Sim, admissionXApp},
+	needs: []string{manager, mediator, agent, e2Sim, admissionXApp},
+	obstacle: func(s *stage) string {
+		if slices.Contains(read[[]int](s, mediator, "/a1-p/policytypes"), admissionTypeID) {
+			if others := read[[]string](s, mediator, typePath(admissionTypeID)+"/policies"); len(others) > 0 {
+				return fmt.Sprintf("the admission policy %s would change what the scene measures", others[0])
+			}
+		}
+		return unlessRIC(mediator)(s)
+	},
 	play: func(s *stage) {
+		ric, id := ricAt(s, mediator), s.name("admission")
 		type subscription struct {
 			GNB        string
 			Subscribed bool
 		}
-		type status struct{ Subscriptions []subscription }
+		type class struct{ Enforce bool }
+		type status struct {
+			Subscriptions []subscription
+			Classes       []class
+		}
 		for _, sub := range observe(s, admissionXApp, "/status", func(st status) bool {
-			return len(st.Subscriptions) == 1 && st.Subscriptions[0].Subscribed
+			return len(st.Subscriptions) > 0 && !slices.Contains(st.Classes, class{Enforce: true}) &&
+				!slices.ContainsFunc(st.Subscriptions, func(sub subscription) bool { return !sub.Subscribed })
 		}).Subscriptions {
 			s.say(admissionXApp, "is subscribed to the SgNB Addition Requests of %s", sub.GNB)
 		}
+		traffic := read[json.RawMessage](s, e2Sim, "/sim/traffic")
+		s.undo("restore the simulated traffic", func(s *stage) { s.call(e2Sim, http.MethodPut, "/sim/traffic", string(traffic), http.StatusOK) })
 		measureRejections(s, 0, 0)
 
-		policyType := observe(s, admissionXApp, "/policy-type", func(json.RawMessage) bool { return true })
-		s.call(mediator, http.MethodPut, "/a1-p/policytypes/21000", string(policyType), http.StatusCreated)
+		ensureType(s, admissionTypeID, string(read[json.RawMessage](s, admissionXApp, "/policy-type")))
 		s.say(mediator, "has policy type 21000")
 		const policy = `{"enforce": true, "window_length": 1, "trigger_threshold": 10, "blocking_rate": 40}`
-		s.until("put the policy once the agent has found its type", func(ctx context.Context) error {
-			_, err := s.http.Do(ctx, http.MethodPut, s.stack.URL(agent)+"/policy?id=admission&ric=ric1&service=demo&type=21000", []byte(policy))
-			return err
-		})
-		s.say(agent, "put policy admission %s into ric1", policy)
-		for _, r := range observe(s, mediator, "/a1-p/policytypes/21000/policies/admission/journey", func(j a1.Journey) bool { return j.InForce }).Reports {
+		s.deleteLater(agent, policyPath(id))
+		putPolicy(s, ric, admissionTypeID, id, policy)
+		s.say(agent, "put policy %s %s into %s", id, policy, ric)
+		for _, r := range observe(s, mediator, typePath(admissionTypeID)+"/policies/"+id+"/journey", func(j a1.Journey) bool { return j.InForce }).Reports {
 			s.say(mediator, "heard %s from %s", r.Status, r.HandlerID)
 		}
 		measureRejections(s, 40, 4) // which is more than five standard deviations

@@ -2,22 +2,21 @@ package demo
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"net"
 	"net/http"
+	"slices"
+	"strings"
 	"time"
 
-	"github.com/ricstack/ricstack/pkg/dmaap"
-	"github.com/ricstack/ricstack/pkg/ics"
 	"github.com/ricstack/ricstack/pkg/pm"
 	"github.com/ricstack/ricstack/pkg/pm/pmgen"
 )
 
 const (
 	pmJob = `{"info_type_id": "PmData", "job_owner": "demo", "job_result_uri": "", "job_definition": {
-		"filter": {"measTypeSpecs": [{"measuredObjClass": "NRCellDU", "measTypes": ["RRU.PrbAvailDl"]}]},
-		"deliveryInfo": {"topic": "cell-load"}}}`
+		"filter": {"sourceNames": [%q], "measTypeSpecs": [{"measuredObjClass": "NRCellDU", "measTypes": ["RRU.PrbAvailDl"]}]},
+		"deliveryInfo": {"topic": %q}}}`
 
 	fileReadyEvent = `{"event": {
 		"commonEventHeader": {"domain": "notification", "eventId": "file-1", "eventName": "Notification_gNB-ricstack_FileReady", "sequence": 0,
@@ -31,37 +30,43 @@ var pmScenes = []scene{measurementsReachSubscriber}
 
 var measurementsReachSubscriber = scene{
 	title: "A gNB's measurement file becomes the counters that an rApp asked for",
-	needs: []string{"infra", "ics", "ves-collector", "message-router", "pm-collector", "pm-producer"},
+	needs: []string{brokers, coordinator, vesCollector, router, "pm-collector", "pm-producer"},
+	obstacle: func(s *stage) string {
+		if s.callbackHost == "" {
+			return "pm-collector has to fetch a file from the demo; say with --callback-host where it reaches this machine"
+		}
+		return unlessInfoType(s, "PmData")
+	},
 	play: func(s *stage) {
-		const job, topic = "/data-consumer/v1/info-jobs/cell-load", "/events/cell-load/demo/1"
-		s.call("message-router", http.MethodPost, "/topics/create", `{"topicName": "cell-load"}`, http.StatusOK)
-		s.call("message-router", http.MethodGet, topic+"?timeout=0", "", http.StatusOK) // the group reads from here on
-		s.call("ics", http.MethodPut, job, pmJob, http.StatusCreated)
-		status := observe(s, "ics", job+"/status", func(st ics.JobStatus) bool { return st.Status == ics.Enabled })
-		s.say("ics", "has job cell-load, for RRU.PrbAvailDl of every NRCellDU, %s at %v", status.Status, status.Producers)
+		job := s.name("cell-load")
+		node := pmgen.Node{Name: s.name("gNB-1"), Start: time.Now().Truncate(pmgen.Period).Add(-pmgen.Period), Size: 40e3}
+		receive := subscribe(s, job)
+		status := startJob(s, job, fmt.Sprintf(pmJob, node.Name, job))
+		s.say(coordinator, "has job %s, for RRU.PrbAvailDl of every NRCellDU, %s at %v", job, status.Status, status.Producers)
 
-		node := pmgen.Node{Name: "gNB-1", Start: time.Now().Truncate(pmgen.Period).Add(-pmgen.Period), Size: 40e3}
 		url, stop := serveFile(s, node)
 		defer stop()
 		event := fmt.Sprintf(fileReadyEvent, node.Name, node.Start.UnixMicro(), node.Start.Add(pmgen.Period).UnixMicro(), node.FileName(), url)
-		s.call("ves-collector", http.MethodPost, "/eventListener/v7", event, http.StatusAccepted)
-		s.say("ves-collector", "heard from %s that %s is ready", node.Name, node.FileName())
+		s.call(vesCollector, http.MethodPost, "/eventListener/v7", event, http.StatusAccepted)
+		s.say(vesCollector, "heard from %s that %s is ready", node.Name, node.FileName())
 
-		type statistics struct {
-			JobStatistics []struct{ NoOfReceivedBytes, NoOfSentBytes int }
+		type counts struct {
+			JobID                            string
+			NoOfReceivedBytes, NoOfSentBytes int
 		}
-		sent := func(st statistics) bool { return len(st.JobStatistics) == 1 && st.JobStatistics[0].NoOfSentBytes > 0 }
-		for _, counts := range observe(s, "pm-producer", "/statistics", sent).JobStatistics {
-			s.say("pm-producer", "got a report of %d bytes from pm-collector, and sent the job %d of them", counts.NoOfReceivedBytes, counts.NoOfSentBytes)
-		}
-		router := dmaap.NewClient()
-		defer router.Close()
-		s.until("read the job's topic", func(ctx context.Context) error {
-			records, err := router.Poll(ctx, s.stack.URL("message-router")+topic+"?timeout=1000")
-			if err != nil || len(records) == 0 {
-				return errors.Join(errors.New("nothing arrived"), err)
+		type statistics struct{ JobStatistics []counts }
+		sent := func(c counts) bool { return c.JobID == job && c.NoOfSentBytes > 0 }
+		for _, c := range observe(s, "pm-producer", "/statistics", func(st statistics) bool { return slices.ContainsFunc(st.JobStatistics, sent) }).JobStatistics {
+			if sent(c) {
+				s.say("pm-producer", "got a report of %d bytes from pm-collector, and sent the job %d of them", c.NoOfReceivedBytes, c.NoOfSentBytes)
 			}
-			report, err := pm.ParseReport(records[0])
+		}
+		if s.err != nil && s.own == nil {
+			s.err = fmt.Errorf("%w\nCan pm-collector fetch %s? See its log, and --callback-host", s.err, url)
+		}
+		message := receive(node.Name)
+		s.do("read the report", func(context.Context) error {
+			report, err := pm.ParseReport(message)
 			if err == nil {
 				for row := range report.Rows(&pm.Filter{}) {
 					s.say("rApp", "read %s = %s for %s", row.Counter, row.Value, row.Object)
@@ -72,13 +77,19 @@ var measurementsReachSubscriber = scene{
 	},
 }
 
-// serveFile plays the node, on loopback.
+// serveFile plays the node. It has nothing to give but the made-up file.
 func serveFile(s *stage, node pmgen.Node) (url string, stop func()) {
-	server := &http.Server{ReadHeaderTimeout: stepTimeout, Handler: http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { _ = node.Write(w) })}
+	server := &http.Server{ReadHeaderTimeout: s.timeout, Handler: http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { _ = node.Write(w) })}
 	s.do("serve the node's file", func(context.Context) error {
-		listener, err := net.Listen("tcp", "127.0.0.1:0")
+		// Only the daemons may be able to resolve a name, or to reach an address that is translated.
+		host, bind := strings.Trim(s.callbackHost, "[]"), ""
+		if host == "localhost" || net.ParseIP(host).IsLoopback() {
+			bind = host
+		}
+		listener, err := net.Listen("tcp", net.JoinHostPort(bind, "0"))
 		if err == nil {
-			url = "http://" + listener.Addr().String() + "/" + node.FileName()
+			_, port, _ := net.SplitHostPort(listener.Addr().String())
+			url = "http://" + net.JoinHostPort(host, port) + "/" + node.FileName()
 			go func() { _ = server.Serve(listener) }()
 		}
 		return err

@@ -7,34 +7,65 @@ import (
 	"net/http"
 	"time"
 
+	"github.com/ricstack/ricstack/cmd/ricstack/internal/reach"
+	"github.com/ricstack/ricstack/cmd/ricstack/internal/show"
 	"github.com/ricstack/ricstack/cmd/ricstack/internal/stack"
-	"github.com/ricstack/ricstack/pkg/httpcall"
 	"github.com/ricstack/ricstack/pkg/jsondoc"
 	"github.com/ricstack/ricstack/pkg/retry"
 )
 
-// stepTimeout is how long one step may take before the demo fails.
-const stepTimeout = 30 * time.Second
-
 // A stage is what scenes act through. After the first failure its methods do nothing, so that a scene
 // reads as a plain list of steps.
 type stage struct {
-	ctx   context.Context
-	out   io.Writer
-	stack *stack.Stack
-	http  *httpcall.Client
-	began time.Time
-	err   error
+	ctx     context.Context
+	out     io.Writer
+	began   time.Time
+	timeout time.Duration // of one step
+	client  *reach.Client
+	// own is nil for a guest.
+	own *stack.Stack
+	// urls are those at which the daemons reach each other, and callbackHost, if known, is where they reach the demo.
+	urls         map[string]string
+	callbackHost string
+	suffix       string
+	undos        []undo
+	err          error
 }
 
-func newStage(ctx context.Context, out io.Writer) *stage {
-	return &stage{ctx: ctx, out: out, http: httpcall.New(stepTimeout), began: time.Now()}
+type undo struct {
+	what  string
+	steps func(*stage)
+}
+
+// name returns a name that nothing in the stack has yet.
+func (s *stage) name(plain string) string { return plain + s.suffix }
+
+// undo notes how a guest removes what the next step makes. That step may yet fail halfway.
+func (s *stage) undo(what string, steps func(*stage)) {
+	if s.err == nil {
+		s.undos = append(s.undos, undo{what, steps})
+	}
+}
+
+// deleteLater is undo for what a DELETE removes.
+func (s *stage) deleteLater(component, path string) {
+	s.undo("clean up", func(s *stage) { s.delete(component, path) })
+}
+
+// delete removes something if it is there.
+func (s *stage) delete(component, path string) {
+	s.until(fmt.Sprintf("DELETE %s on %s", path, component), func(ctx context.Context) error {
+		if _, err := s.client.Do(ctx, component, http.MethodDelete, path, nil); !reach.IsMissing(err) {
+			return err
+		}
+		return nil
+	})
 }
 
 // say prints one observation.
 func (s *stage) say(who, format string, args ...any) {
 	if s.err == nil {
-		fmt.Fprintf(s.out, "  %5.2fs  %-14s  %s\n", time.Since(s.began).Seconds(), who, fmt.Sprintf(format, args...))
+		fmt.Fprintf(s.out, "  %5.2fs  %-14s  %s\n", time.Since(s.began).Seconds(), who, show.Safe(fmt.Sprintf(format, args...)))
 	}
 }
 
@@ -43,7 +74,7 @@ func (s *stage) do(what string, step func(context.Context) error) {
 	if s.err != nil {
 		return
 	}
-	ctx, cancel := context.WithTimeout(s.ctx, stepTimeout)
+	ctx, cancel := context.WithTimeout(s.ctx, s.timeout)
 	defer cancel()
 	if err := step(ctx); err != nil {
 		s.err = fmt.Errorf("%s: %w", what, err)
@@ -53,17 +84,19 @@ func (s *stage) do(what string, step func(context.Context) error) {
 // until repeats a step until it works.
 func (s *stage) until(what string, step func(context.Context) error) {
 	s.do(what, func(ctx context.Context) error {
-		// The step is not cut short by the deadline, so that the error is its own.
-		return retry.Do(ctx, retry.Backoff{Min: 5 * time.Millisecond, Max: 50 * time.Millisecond}, func() error { return step(s.ctx) })
+		return retry.Do(ctx, retry.Backoff{Min: 5 * time.Millisecond, Max: 50 * time.Millisecond}, func() error {
+			// The last try is not cut short by the deadline, so that the error is its own.
+			try, cancel := context.WithTimeout(s.ctx, s.timeout)
+			defer cancel()
+			return step(try)
+		})
 	})
 }
-
-func (s *stage) awaitReady() { s.do("start", s.stack.AwaitReady) }
 
 // call makes a request that must be answered with the status.
 func (s *stage) call(component, method, path, body string, status int) {
 	s.do(fmt.Sprintf("%s %s on %s", method, path, component), func(ctx context.Context) error {
-		answer, err := s.http.Do(ctx, method, s.stack.URL(component)+path, []byte(body))
+		answer, err := s.client.Do(ctx, component, method, path, []byte(body))
 		switch {
 		case answer.Status == status:
 			return nil
@@ -78,7 +111,7 @@ func (s *stage) call(component, method, path, body string, status int) {
 func observe[T any](s *stage, component, path string, ok func(T) bool) (seen T) {
 	s.until(fmt.Sprintf("GET %s on %s", path, component), func(ctx context.Context) error {
 		var v T
-		answer, err := s.http.Do(ctx, http.MethodGet, s.stack.URL(component)+path, nil)
+		answer, err := s.client.Do(ctx, component, http.MethodGet, path, nil)
 		if err == nil {
 			err = jsondoc.Decode(answer.Body, &v)
 		}
@@ -89,4 +122,9 @@ func observe[T any](s *stage, component, path string, ok func(T) bool) (seen T) 
 		return err
 	})
 	return seen
+}
+
+// read is observe for whatever the answer is.
+func read[T any](s *stage, component, path string) T {
+	return observe(s, component, path, func(T) bool { return true })
 }

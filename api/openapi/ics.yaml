@@ -56,6 +56,16 @@ definitions:
     required:
     - info_job_identity
     type: object
+  JobPage:
+    properties:
+      jobs:
+        items:
+          $ref: '#/definitions/JobSummary'
+        type: array
+      total:
+        description: How many jobs match, on all pages.
+        type: integer
+    type: object
   JobStatus:
     properties:
       info_job_status:
@@ -72,6 +82,20 @@ definitions:
     required:
     - info_job_status
     - producers
+    type: object
+  JobSummary:
+    properties:
+      info_job_identity:
+        type: string
+      info_job_status:
+        $ref: '#/definitions/Status'
+      info_type_id:
+        type: string
+      job_owner:
+        type: string
+      last_updated:
+        format: date-time
+        type: string
     type: object
   Order:
     properties:
@@ -336,6 +360,44 @@ paths:
       summary: Check that a type exists
       tags:
       - A1-EI
+  /data-consumer/v1/info-job-page:
+    get:
+      description: The original lacks this route.
+      parameters:
+      - description: only those of this type
+        in: query
+        name: infoTypeId
+        type: string
+      - description: only those of this owner
+        in: query
+        name: owner
+        type: string
+      - description: only those whose id contains this
+        in: query
+        name: search
+        type: string
+      - description: skip this many
+        in: query
+        name: offset
+        type: integer
+      - default: 100
+        description: at most this many
+        in: query
+        maximum: 1000
+        name: limit
+        type: integer
+      responses:
+        "200":
+          description: OK
+          schema:
+            $ref: '#/definitions/JobPage'
+        "400":
+          description: Bad Request
+          schema:
+            $ref: '#/definitions/Problem'
+      summary: List a page of jobs, with their status
+      tags:
+      - Data consumer
   /data-consumer/v1/info-jobs:
     delete:
       parameters:

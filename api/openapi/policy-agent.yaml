@@ -104,6 +104,24 @@ definitions:
     required:
     - serviceName
     type: object
+  v2.PolicyCount:
+    properties:
+      policies:
+        type: integer
+      policytype_id:
+        type: string
+      ric_id:
+        type: string
+      service_id:
+        type: string
+    type: object
+  v2.PolicyCountList:
+    properties:
+      counts:
+        items:
+          $ref: '#/definitions/v2.PolicyCount'
+        type: array
+    type: object
   v2.PolicyIdList:
     properties:
       policy_ids:
@@ -143,6 +161,16 @@ definitions:
           $ref: '#/definitions/v2.PolicyInfo'
         type: array
     type: object
+  v2.PolicyPage:
+    properties:
+      policies:
+        items:
+          $ref: '#/definitions/v2.PolicySummary'
+        type: array
+      total:
+        description: How many policies match, on all pages.
+        type: integer
+    type: object
   v2.PolicyStatusInfo:
     properties:
       last_modified:
@@ -151,6 +179,22 @@ definitions:
       status:
         description: As the RIC gave it, or {} if it did not.
         type: object
+    type: object
+  v2.PolicySummary:
+    properties:
+      last_modified:
+        format: date-time
+        type: string
+      policy_id:
+        type: string
+      policytype_id:
+        type: string
+      ric_id:
+        type: string
+      service_id:
+        type: string
+      transient:
+        type: boolean
     type: object
   v2.PolicyType:
     properties:
@@ -959,6 +1003,17 @@ paths:
       summary: Ask the RIC for a policy's status
       tags:
       - v2
+  /a1-policy/v2/policy-counts:
+    get:
+      description: The original lacks this route.
+      responses:
+        "200":
+          description: OK
+          schema:
+            $ref: '#/definitions/v2.PolicyCountList'
+      summary: Count the policies by RIC, type and service
+      tags:
+      - v2
   /a1-policy/v2/policy-instances:
     get:
       parameters:
@@ -988,6 +1043,48 @@ paths:
           schema:
             $ref: '#/definitions/Problem'
       summary: List policies
+      tags:
+      - v2
+  /a1-policy/v2/policy-page:
+    get:
+      description: The original lacks this route.
+      parameters:
+      - description: only those in this RIC
+        in: query
+        name: ric_id
+        type: string
+      - description: only those of this service
+        in: query
+        name: service_id
+        type: string
+      - description: only those of this type
+        in: query
+        name: policytype_id
+        type: string
+      - description: only those whose id contains this
+        in: query
+        name: search
+        type: string
+      - description: skip this many
+        in: query
+        name: offset
+        type: integer
+      - default: 100
+        description: at most this many
+        in: query
+        maximum: 1000
+        name: limit
+        type: integer
+      responses:
+        "200":
+          description: OK
+          schema:
+            $ref: '#/definitions/v2.PolicyPage'
+        "400":
+          description: Bad Request
+          schema:
+            $ref: '#/definitions/Problem'
+      summary: List a page of policies, without their content
       tags:
       - v2
   /a1-policy/v2/policy-types:

@@ -17,6 +17,7 @@ func (h handlers) registerConsumerAPI(api *httpapi.API) {
 	api.GET("/info-types", h.listConsumerTypes)
 	api.GET("/info-types/:infoTypeId", h.getConsumerType)
 	api.GET("/info-jobs", h.listJobs)
+	api.GET("/info-job-page", h.listJobPage)
 	api.DELETE("/info-jobs", h.deleteJobs)
 	api.GET("/info-jobs/:infoJobId", h.getJob)
 	api.PUT("/info-jobs/:infoJobId", h.putJob)

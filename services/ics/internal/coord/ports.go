@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/ricstack/ricstack/pkg/ics"
+	"github.com/ricstack/ricstack/pkg/paging"
 )
 
 // A Store is shared by all replicas. Each write is atomic, and durable when it returns. Text that the
@@ -35,6 +36,8 @@ type Store interface {
 	Acceptances(ctx context.Context, jobID string) (map[string]int64, error)
 
 	JobIDs(ctx context.Context, f Filter) ([]string, error)
+	// JobPage has its ids in the order of the database.
+	JobPage(ctx context.Context, f Filter, r paging.Request) (paging.Page[Summary], error)
 	Job(ctx context.Context, id string) (j Job, found bool, err error)
 	// Jobs returns pointers, so that a long list is cheap to grow.
 	Jobs(ctx context.Context, typeID string) ([]*Job, error)

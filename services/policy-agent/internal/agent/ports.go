@@ -3,6 +3,8 @@ package agent
 import (
 	"context"
 	"time"
+
+	"github.com/ricstack/ricstack/pkg/paging"
 )
 
 // A Store is shared by all replicas. Each write is atomic, and durable when it returns. Lists are
@@ -13,6 +15,10 @@ type Store interface {
 	Policy(ctx context.Context, id string) (p Policy, found bool, err error)
 	Policies(ctx context.Context, f Filter) ([]Policy, error)
 	Refs(ctx context.Context, f Filter) ([]Ref, error)
+	// Page leaves out the policies of the hidden types. Its ids are in the order of the database.
+	Page(ctx context.Context, f Filter, hiddenTypes []string, r paging.Request) (paging.Page[Summary], error)
+	// Counts are sorted by RIC, type and service.
+	Counts(ctx context.Context) ([]Count, error)
 	PutPolicy(ctx context.Context, p Policy) error
 	RemovePolicy(ctx context.Context, id string) error
 	SetInDoubt(ctx context.Context, id string, inDoubt bool) error

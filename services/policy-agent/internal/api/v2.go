@@ -22,6 +22,8 @@ func (h v2) register(api *httpapi.API) {
 	api.GET("/policies/:id", handle(h.policy))
 	api.GET("/policies/:id/status", handle(h.policyStatus))
 	api.GET("/policy-instances", handle(h.policies))
+	api.GET("/policy-page", handle(h.page))
+	api.GET("/policy-counts", handle(h.counts))
 	api.GET("/services", handle(h.services))
 	api.PUT("/services", handle(h.putService))
 }

@@ -1,0 +1,51 @@
+package agent
+
+import (
+	"context"
+	"slices"
+
+	"github.com/ricstack/ricstack/pkg/paging"
+)
+
+// A Summary is a policy without its content.
+type Summary struct {
+	Ref
+	Service string
+}
+
+// A Count says how many policies of one type one service has in one RIC.
+type Count struct {
+	RIC, Type, Service string
+	Policies           int
+}
+
+// Page returns a part of those selected policies that the caller may read.
+func (a *Agent) Page(ctx context.Context, f Filter, r paging.Request) (paging.Page[Summary], error) {
+	var hidden []string
+	if a.opts.Authorize != nil {
+		counts, err := a.store.Counts(ctx)
+		if err != nil {
+			return paging.Page[Summary]{}, err
+		}
+		hidden = a.hiddenTypes(ctx, counts)
+	}
+	return a.store.Page(ctx, f, hidden, r)
+}
+
+// Counts counts the policies that the caller may read.
+func (a *Agent) Counts(ctx context.Context) ([]Count, error) {
+	counts, err := a.store.Counts(ctx)
+	hidden := a.hiddenTypes(ctx, counts)
+	return slices.DeleteFunc(counts, func(c Count) bool { return slices.Contains(hidden, c.Type) }), err
+}
+
+func (a *Agent) hiddenTypes(ctx context.Context, counts []Count) (hidden []string) {
+	asked := map[string]bool{}
+	for _, c := range counts {
+		if !asked[c.Type] && a.authorize(ctx, Read, c.Type) != nil {
+			hidden = append(hidden, c.Type)
+		}
+		asked[c.Type] = true
+	}
+	return hidden
+}

@@ -83,6 +83,10 @@ definitions:
     type: object
   Route:
     properties:
+      label:
+        description: Label is the type as logs show it.
+        example: 20010 (A1_POLICY_REQ)
+        type: string
       subId:
         example: 20008
         type: integer
@@ -799,6 +803,70 @@ paths:
           schema:
             $ref: '#/definitions/Problem'
       summary: Change or reset an xApp's options
+      tags:
+      - Configuration
+  /xappconfiguration/metadata/{name}:
+    get:
+      description: The answer is that of the xApp's own /metadata, which declares
+        its options and their widgets.
+      parameters:
+      - description: the xApp
+        in: path
+        name: name
+        required: true
+        type: string
+      responses:
+        "200":
+          description: OK
+          schema:
+            type: object
+        "204":
+          description: the xApp has none
+        "404":
+          description: Not Found
+          schema:
+            $ref: '#/definitions/Problem'
+        "502":
+          description: Bad Gateway
+          schema:
+            $ref: '#/definitions/Problem'
+        "503":
+          description: Service Unavailable
+          schema:
+            $ref: '#/definitions/Problem'
+      summary: Read an xApp's metadata
+      tags:
+      - Configuration
+  /xappconfiguration/readme/{name}:
+    get:
+      parameters:
+      - description: the xApp
+        in: path
+        name: name
+        required: true
+        type: string
+      produces:
+      - text/plain
+      responses:
+        "200":
+          description: OK
+          schema:
+            type: string
+        "204":
+          description: the xApp has none
+        "404":
+          description: Not Found
+          schema:
+            $ref: '#/definitions/Problem'
+        "502":
+          description: Bad Gateway
+          schema:
+            $ref: '#/definitions/Problem'
+        "503":
+          description: Service Unavailable
+          schema:
+            $ref: '#/definitions/Problem'
+      summary: Read an xApp's readme
       tags:
       - Configuration
 produces:

@@ -35,7 +35,7 @@ func TestRoutesFollowFromTheDescriptors(t *testing.T) {
 	f.deregister("b", "1").Want(204)
 	awaitRoute(t, c, 55555, -1, "")
 	awaitRoute(t, f.mediator, rmr.TypeA1PolicyRequest, 7, "%s;%s", a1, a2)
-	f.Get("/ric/v1/routes").Want(200, fmt.Sprintf(`{"type":20010,"subId":8,"to":%q}`, c.Addr()))
+	f.Get("/ric/v1/routes").Want(200, fmt.Sprintf(`{"label":"20010 (A1_POLICY_REQ)","type":20010,"subId":8,"to":%q}`, c.Addr()))
 }
 
 func TestIndicationsGoBySubscription(t *testing.T) {

@@ -59,6 +59,8 @@ func Register(d *daemon.Daemon, r *registry.Registry, client *xapps.Client, stor
 
 	options := d.HTTP.API("/xappconfiguration", style)
 	options.GET("/config/:name", h.getOptions)
+	options.GET("/metadata/:name", h.getMetadata)
+	options.GET("/readme/:name", h.getReadme)
 	options.PUT("/config/:name", h.changeOptions)
 	options.POST("/config/:name", h.changeOptions)
 	options.DELETE("/config/:name", h.changeOptions)

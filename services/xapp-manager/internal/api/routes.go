@@ -24,8 +24,10 @@ type routesView struct {
 } // @name Routes
 
 type routeView struct {
-	Type  int32 `json:"type" example:"20010"`
-	SubID int32 `json:"subId" example:"20008"`
+	// Label is the type as logs show it.
+	Label string `json:"label" example:"20010 (A1_POLICY_REQ)"`
+	Type  int32  `json:"type" example:"20010"`
+	SubID int32  `json:"subId" example:"20008"`
 	// To is written as in a route table: each ";" group gets a copy, and its "," members take turns.
 	To string `json:"to" example:"127.0.0.1:4560"`
 } // @name Route
@@ -83,7 +85,7 @@ func (h handlers) routes(c *gin.Context) error {
 	table := h.registry.Routes()
 	view := routesView{Meids: table.Owners, Processes: []processView{}}
 	for _, key := range table.Keys() {
-		view.Routes = append(view.Routes, routeView{int32(key.Type), key.SubID, table.Routes[key].String()})
+		view.Routes = append(view.Routes, routeView{key.Type.String(), int32(key.Type), key.SubID, table.Routes[key].String()})
 	}
 	for _, d := range h.registry.Deliveries() {
 		view.Processes = append(view.Processes, processView{d.Addr, d.Control, string(d.Outcome), d.At, d.Detail})

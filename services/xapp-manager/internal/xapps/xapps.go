@@ -59,3 +59,8 @@ func (c *Client) Probe(ctx context.Context, in *registry.Instance) (port, livene
 func (c *Client) Options(ctx context.Context, in *registry.Instance, method string, body []byte) (httpcall.Answer, error) {
 	return c.http.Do(ctx, method, c.http.Policy().BaseURL(in.HTTP)+"/config", body)
 }
+
+// About reads what the instance says of itself at a path, such as /readme.
+func (c *Client) About(ctx context.Context, in *registry.Instance, path string) (httpcall.Answer, error) {
+	return c.http.Do(ctx, http.MethodGet, "http://"+in.HTTP+path, nil)
+}

@@ -1,28 +1,35 @@
 package httpapi
 
 import (
+	_ "embed" // for the page
+	"html"
 	"net/http"
+	"strings"
 
 	"github.com/gin-gonic/gin"
 	swaggerfiles "github.com/swaggo/files/v2"
-	ginswagger "github.com/swaggo/gin-swagger"
 	"go.yaml.in/yaml/v3"
-	"golang.org/x/net/webdav"
 )
+
+// swaggerPage is what gin-swagger renders, made ahead of time. Linking gin-swagger itself would bring in
+// Go's parser and text/template, whose calls by name make the linker keep every method of every type:
+// a quarter of each binary.
+//
+//go:generate go test -run TestSwaggerPage . -update
+//go:embed swagger.html
+var swaggerPage string
 
 // ServeSwagger serves Swagger UI at /swagger/index.html, and the OpenAPI document, which is given
 // as YAML, at /swagger/doc.json.
 func (s *Server) ServeSwagger(title, openAPI string) {
-	// gin-swagger renders only the page. Its usual file set is copied to the heap at start, some
-	// 8 MiB for each daemon, so the scripts come straight from the binary instead.
-	page := ginswagger.WrapHandler(&webdav.Handler{}, func(c *ginswagger.Config) { c.Title = title })
+	page := []byte(strings.Replace(swaggerPage, "<title>-</title>", "<title>"+html.EscapeString(title)+"</title>", 1))
 	assets := http.StripPrefix("/swagger", http.FileServerFS(swaggerfiles.FS))
 	s.Public(http.MethodGet, "/swagger/*file", func(c *gin.Context) error {
 		switch c.Param("file") {
 		case "/":
 			c.Redirect(http.StatusFound, "index.html")
 		case "/index.html":
-			page(c)
+			c.Data(http.StatusOK, "text/html; charset=utf-8", page)
 		case "/doc.json":
 			var doc map[string]any
 			if err := yaml.Unmarshal([]byte(openAPI), &doc); err != nil {

@@ -53,11 +53,15 @@ func (m *Mediator) Recover(ctx context.Context) error {
 	}
 	slices.SortFunc(owed, func(a, b Instance) int { return a.Write.At.Compare(b.Write.At) })
 	for _, in := range owed {
-		if err := m.dispatch(in, in.Write.Owed); err != nil {
-			m.log.WithError(err).Errorf("cannot send %v", in.Key)
-		}
+		m.resend(in)
 	}
 	return nil
+}
+
+func (m *Mediator) resend(in Instance) {
+	if err := m.dispatch(in, in.Write.Owed); err != nil {
+		m.log.WithError(err).Errorf("cannot send %v", in.Key)
+	}
 }
 
 // dispatch hands an instance's message to the courier. Nothing else may be using the instance.
@@ -111,6 +115,10 @@ func (m *Mediator) doDue(ctx context.Context) {
 func (m *Mediator) tidy(ctx context.Context, key Key) error {
 	return m.withInstance(ctx, key, func(ctx context.Context, in Instance, found bool) error {
 		f := m.chores.flightOf(in)
+		if f == nil && in.Write.Owed != "" { // the store failed a write, and yet made it
+			m.resend(in)
+			return nil
+		}
 		if f != nil {
 			select {
 			case <-f.landed:

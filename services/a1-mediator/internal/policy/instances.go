@@ -96,6 +96,7 @@ func newWrite(ctx context.Context, op a1.Operation) Write {
 // commit stores a write together with the debt of its message, and only then sends.
 func (m *Mediator) commit(ctx context.Context, in Instance) error {
 	if err := m.store.PutInstance(ctx, in); err != nil {
+		m.chores.schedule(in.Key, time.Now()) // it may have been stored all the same
 		return err
 	}
 	return m.dispatch(in, in.Write.Operation)

@@ -109,14 +109,17 @@ func (r *receiver) spawn(ctx context.Context, group *errgroup.Group, m *rmr.Mess
 	}
 }
 
-// store waits out a failure of the store, since the xApp will not report again.
 func (r *receiver) store(ctx context.Context, report report) {
-	pause := retry.Backoff{Min: 50 * time.Millisecond, Max: time.Second}
-	for {
-		err := r.mediator.Report(context.WithoutCancel(ctx), report.PolicyResponse, report.from)
-		if !errors.Is(err, sdl.ErrUnavailable) || !pause.Wait(ctx, nil) {
-			r.drop(rmr.TypeA1PolicyResponse, report.from, err)
-			return
+	r.drop(rmr.TypeA1PolicyResponse, report.from, outlastOutage(ctx, func() error {
+		return r.mediator.Report(context.WithoutCancel(ctx), report.PolicyResponse, report.from)
+	}))
+}
+
+// outlastOutage waits out a failure of the store, since an xApp neither reports nor asks again.
+func outlastOutage(ctx context.Context, try func() error) error {
+	for pause := (retry.Backoff{Min: 50 * time.Millisecond, Max: time.Second}); ; {
+		if err := try(); !errors.Is(err, sdl.ErrUnavailable) || !pause.Wait(ctx, nil) {
+			return err
 		}
 	}
 }

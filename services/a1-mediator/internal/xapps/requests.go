@@ -19,7 +19,7 @@ func (r *receiver) answerPolicyQuery(ctx context.Context, m *rmr.Message) error 
 	}
 	// The answers are policy requests like any other, and not the one reply to a call.
 	m.SubID, m.CallID = int32(query.TypeID), 0
-	return r.mediator.Replay(ctx, query.TypeID, func(requests []a1.PolicyRequest) func() error {
+	queue := func(requests []a1.PolicyRequest) func() error {
 		var payloads [][]byte
 		for _, request := range requests {
 			payload, err := request.Encode(r.format)
@@ -35,7 +35,8 @@ func (r *receiver) answerPolicyQuery(ctx context.Context, m *rmr.Message) error 
 			defer cancel()
 			return wait()
 		}
-	})
+	}
+	return outlastOutage(ctx, func() error { return r.mediator.Replay(ctx, query.TypeID, queue) })
 }
 
 func (r *receiver) answerTypeQuery(ctx context.Context, m *rmr.Message) error {

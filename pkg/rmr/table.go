@@ -46,7 +46,8 @@ const byMeid = "%meid"
 // A Table is the routes of one process.
 type Table struct {
 	Routes map[Key]Route
-	// Owners maps each meid to the "host:port" that manages it.
+	// Owners maps each meid to the "host:port" that manages it. A process adds the owners in a table
+	// to those that it knows, so a route manager takes one back with the empty address.
 	Owners map[string]string
 }
 
@@ -101,7 +102,11 @@ func (t *Table) Format(id string) ([]byte, error) {
 
 	owned := map[string][]string{}
 	for _, meid := range slices.Sorted(maps.Keys(t.Owners)) {
-		if err := cmp.Or(checkMeid(meid), CheckAddr(t.Owners[meid])); err != nil {
+		err := checkMeid(meid)
+		if t.Owners[meid] != "" {
+			err = cmp.Or(err, CheckAddr(t.Owners[meid]))
+		}
+		if err != nil {
 			return nil, fmt.Errorf("rmr: the owner of %q: %w", meid, err)
 		}
 		owned[t.Owners[meid]] = append(owned[t.Owners[meid]], meid)
@@ -109,8 +114,12 @@ func (t *Table) Format(id string) ([]byte, error) {
 	text = fmt.Appendf(text, "meid_map|start%s\n", id)
 	records := 0
 	for _, owner := range slices.Sorted(maps.Keys(owned)) {
+		verb := "mme_ar|" + owner
+		if owner == "" {
+			verb = "mme_del"
+		}
 		for meids := range slices.Chunk(owned[owner], maxMeidsInRecord) {
-			text = fmt.Appendf(text, "mme_ar|%s|%s\n", owner, strings.Join(meids, " "))
+			text = fmt.Appendf(text, "%s|%s\n", verb, strings.Join(meids, " "))
 			records++
 		}
 	}

@@ -2,7 +2,9 @@ package registry
 
 import (
 	"context"
+	"maps"
 	"slices"
+	"time"
 
 	"github.com/ricstack/ricstack/pkg/fault"
 	"github.com/ricstack/ricstack/pkg/rmr"
@@ -71,7 +73,11 @@ func (r *Registry) PutTermination(ctx context.Context, t Termination) error {
 				s.Terminations[addr] = &Termination{Addr: addr, Nodes: kept}
 			}
 		}
+		s.dismissNodes(t.Addr)
 		s.Terminations[t.Addr] = &t
+		for _, node := range t.Nodes {
+			delete(s.Departures, node)
+		}
 		return nil
 	})
 }
@@ -82,9 +88,34 @@ func (r *Registry) RemoveTermination(ctx context.Context, addr string) error {
 		return fault.New(ErrInvalid, "%w", err)
 	}
 	return r.change(ctx, func(s *State) error {
+		s.dismissNodes(addr)
 		delete(s.Terminations, addr)
 		return nil
 	})
+}
+
+func (s *State) dismissNodes(termination string) {
+	if t := s.Terminations[termination]; t != nil {
+		for _, node := range t.Nodes {
+			s.Departures[node] = &Departure{node, time.Now().UTC()}
+		}
+	}
+}
+
+// forgetDepartures drops those that every process has heard of, or that a silent one has had its time
+// to hear of. It needs r.mu, so that the deliveries are those of this state's table.
+func (r *Registry) forgetDepartures(s *State) {
+	heard := !slices.ContainsFunc(r.Deliveries(), func(d Delivery) bool { return d.Outcome != Accepted && d.Outcome != Sent })
+	maps.DeleteFunc(s.Departures, func(_ string, d *Departure) bool { return heard || time.Since(d.At) >= r.opts.ForgetAfter })
+}
+
+// push gives the processes the state's table, in which the nodes that have left have no owner.
+func (r *Registry) push(s *State) {
+	t := r.routes(s, (*Instance).Running)
+	for node := range s.Departures {
+		t.Owners[node] = ""
+	}
+	r.opts.Pusher.Push(t, s.audience())
 }
 
 func without(list []string, unwanted ...string) []string {

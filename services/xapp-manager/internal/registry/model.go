@@ -20,20 +20,22 @@ type State struct {
 	Terminations map[string]*Termination
 	Subscribers  map[int32]*Subscribers
 	Webhooks     map[string]*Webhook
+	Departures   map[string]*Departure // by node
 }
 
 // NewState returns an empty state.
 func NewState() *State {
-	return &State{map[Key]*Instance{}, map[string]*Process{}, map[string]*Termination{}, map[int32]*Subscribers{}, map[string]*Webhook{}}
+	return &State{map[Key]*Instance{}, map[string]*Process{}, map[string]*Termination{}, map[int32]*Subscribers{}, map[string]*Webhook{}, map[string]*Departure{}}
 }
 
 func (s *State) clone() *State {
-	return &State{maps.Clone(s.Instances), maps.Clone(s.Processes), maps.Clone(s.Terminations), maps.Clone(s.Subscribers), maps.Clone(s.Webhooks)}
+	return &State{maps.Clone(s.Instances), maps.Clone(s.Processes), maps.Clone(s.Terminations), maps.Clone(s.Subscribers), maps.Clone(s.Webhooks), maps.Clone(s.Departures)}
 }
 
 func (s *State) equal(other *State) bool {
 	return maps.Equal(s.Instances, other.Instances) && maps.Equal(s.Processes, other.Processes) &&
-		maps.Equal(s.Terminations, other.Terminations) && maps.Equal(s.Subscribers, other.Subscribers) && maps.Equal(s.Webhooks, other.Webhooks)
+		maps.Equal(s.Terminations, other.Terminations) && maps.Equal(s.Subscribers, other.Subscribers) && maps.Equal(s.Webhooks, other.Webhooks) &&
+		maps.Equal(s.Departures, other.Departures)
 }
 
 // sortedInstances has the instances of each xApp together.
@@ -146,6 +148,13 @@ const (
 type Termination struct {
 	Addr  string
 	Nodes []string
+}
+
+// A Departure is a RAN node that no termination has any more. A process keeps a node's owner until it
+// is told to drop it, so the tables say that until all have heard.
+type Departure struct {
+	Node string
+	At   time.Time
 }
 
 // Subscribers are the RMR endpoints that get the indications of one E2 subscription.

@@ -41,6 +41,7 @@ func (r *Registry) Run(ctx context.Context) {
 				}
 			}
 			r.forgetProcesses(s, deliveries)
+			r.forgetDepartures(s)
 		})
 		select {
 		case <-tick.C:

@@ -99,7 +99,7 @@ type Registry struct {
 	state atomic.Pointer[State]
 
 	mu      sync.Mutex // held during a change
-	stored  *State     // behind state only while the store fails
+	stored  *State     // nil after a failed save, which may have been made all the same
 	version int64      // of the last notification
 }
 
@@ -120,7 +120,7 @@ func (r *Registry) Recover(ctx context.Context) error {
 	defer r.mu.Unlock()
 	r.stored = s
 	r.state.Store(s)
-	r.opts.Pusher.Push(r.Routes(), s.audience())
+	r.push(s)
 	return nil
 }
 
@@ -158,7 +158,7 @@ func (r *Registry) commit(ctx context.Context, edit func(*State) error) error {
 func (r *Registry) observe(ctx context.Context, edit func(*State)) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	next, wasBehind := r.state.Load().clone(), !r.state.Load().equal(r.stored)
+	next, wasBehind := r.state.Load().clone(), r.stored == nil
 	edit(next)
 	if err := r.save(ctx, next); err != nil && !wasBehind && ctx.Err() == nil {
 		r.opts.Log.WithError(err).Warn("a change is in force but not yet stored")
@@ -168,11 +168,16 @@ func (r *Registry) observe(ctx context.Context, edit func(*State)) {
 
 // The methods below need r.mu.
 
-func (r *Registry) save(ctx context.Context, next *State) error {
-	if next.equal(r.stored) {
-		return nil
+func (r *Registry) save(ctx context.Context, next *State) (err error) {
+	old := r.stored
+	if old == nil {
+		if old, err = r.opts.Store.Load(ctx); err != nil {
+			return err
+		}
 	}
-	err := r.opts.Store.Save(ctx, r.stored, next)
+	if r.stored = nil; !next.equal(old) {
+		err = r.opts.Store.Save(ctx, old, next)
+	}
 	if err == nil {
 		r.stored = next
 	}
@@ -184,7 +189,7 @@ func (r *Registry) adopt(next *State) {
 	if next.equal(old) {
 		return
 	}
-	r.opts.Pusher.Push(r.routes(next, (*Instance).Running), next.audience())
+	r.push(next)
 	r.announce(old, next)
 }
 

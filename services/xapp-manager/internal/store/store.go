@@ -1,7 +1,7 @@
 // Package store keeps the manager's state in the SDL namespace "xapp-manager". It implements
 // registry.Store. Each value is one of the JSON records below, under a key that starts with its kind:
 //
-//	instance:"XAPP":"NAME"   process:ID   termination:ADDR   subscribers:ID   webhook:ID
+//	instance:"XAPP":"NAME"   process:ID   termination:ADDR   departure:NODE   subscribers:ID   webhook:ID
 package store
 
 import (
@@ -42,6 +42,11 @@ type termination struct {
 	Nodes []string `json:"nodes"`
 }
 
+type departure struct {
+	Node string    `json:"node"`
+	At   time.Time `json:"at"`
+}
+
 type subscribers struct {
 	ID        int32    `json:"id"`
 	Endpoints []string `json:"endpoints"`
@@ -71,6 +76,7 @@ func (s *Store) Save(ctx context.Context, old, next *registry.State) error {
 	})
 	addChanges(&b, old.Processes, next.Processes, func(p *registry.Process) (string, any) { return "process:" + p.ID(), process(*p) })
 	addChanges(&b, old.Terminations, next.Terminations, func(t *registry.Termination) (string, any) { return "termination:" + t.Addr, termination(*t) })
+	addChanges(&b, old.Departures, next.Departures, func(d *registry.Departure) (string, any) { return "departure:" + d.Node, departure(*d) })
 	addChanges(&b, old.Subscribers, next.Subscribers, func(s *registry.Subscribers) (string, any) { return fmt.Sprint("subscribers:", s.ID), subscribers(*s) })
 	addChanges(&b, old.Webhooks, next.Webhooks, func(w *registry.Webhook) (string, any) { return "webhook:" + w.ID, webhook(*w) })
 	return s.ns.Apply(ctx, &b)
@@ -127,6 +133,10 @@ func restore(s *registry.State, key string, value []byte) error {
 	case "termination":
 		r, err := decode[termination](value)
 		s.Terminations[r.Addr] = new(registry.Termination(r))
+		return err
+	case "departure":
+		r, err := decode[departure](value)
+		s.Departures[r.Node] = new(registry.Departure(r))
 		return err
 	case "subscribers":
 		r, err := decode[subscribers](value)

@@ -5,6 +5,7 @@ package devbroker
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"net"
@@ -47,6 +48,7 @@ type Broker struct {
 	cluster *kfake.Cluster
 	addr    string
 	close   func()
+	storage *storage
 	asked   int // Metadata requests; kfake runs its hooks one at a time
 }
 
@@ -58,8 +60,11 @@ func Start(opts Options) (_ *Broker, err error) {
 			return nil, err
 		}
 	}
-	b := &Broker{}
-	if b.cluster, err = kfake.NewCluster(opts.kfake()...); err != nil {
+	b := &Broker{storage: newStorage(opts.Log)}
+	if err = trimLogs(opts.Dir); err == nil {
+		b.cluster, err = kfake.NewCluster(opts.kfake(b.storage)...)
+	}
+	if err != nil {
 		unlock()
 		return nil, fmt.Errorf("start the Kafka broker: %w", err)
 	}
@@ -81,8 +86,10 @@ func Start(opts Options) (_ *Broker, err error) {
 	b.close = sync.OnceFunc(func() {
 		close(stop)
 		sweeping.Wait()
-		b.cluster.Close()
-		unlock()
+		if b.storage.failed.Err() == nil { // or else kfake would save what it only believes
+			b.cluster.Close()
+			unlock()
+		}
 	})
 	return b, nil
 }
@@ -90,16 +97,25 @@ func Start(opts Options) (_ *Broker, err error) {
 // Addr returns the host:port at which clients find the broker.
 func (b *Broker) Addr() string { return b.addr }
 
+// Failed returns a context that ends, with the cause, once the broker could not write to its folder.
+// It answers nothing from then on, and keeps its port and its folder. As with Apache Kafka, the process
+// should end: the next one recovers as after a crash.
+func (b *Broker) Failed() context.Context { return b.storage.failed }
+
 // Close stops the broker. It may be called twice.
 func (b *Broker) Close() { b.close() }
 
-func (o Options) kfake() []kfake.Opt {
+func (o Options) kfake(s *storage) []kfake.Opt {
 	retention := cmp.Or(o.Retention, DefaultRetention)
 	options := []kfake.Opt{
 		kfake.NumBrokers(1),
 		kfake.ClusterID("ricstack"),
 		kfake.DefaultNumPartitions(1),
-		kfake.ListenFn(func(string, string) (net.Listener, error) { return o.listen() }),
+		kfake.ListenFn(func(string, string) (net.Listener, error) {
+			l, err := o.listen()
+			return guardedListener{l, s}, err
+		}),
+		kfake.WithLogger(s),
 		// After a restart kfake takes a partition's next offset from its last record. Were that one ever
 		// removed, offsets would begin at 0 again, behind the groups' positions. So age removes nothing,
 		// and the newest batch always fits.
@@ -112,9 +128,6 @@ func (o Options) kfake() []kfake.Opt {
 	}
 	if o.Dir != "" {
 		options = append(options, kfake.DataDir(o.Dir), kfake.SyncWrites())
-	}
-	if o.Log != nil {
-		options = append(options, kfake.WithLogger(logger{o.Log}))
 	}
 	return options
 }
@@ -188,12 +201,4 @@ func (b *Broker) createAskedTopics(request kmsg.Request) (kmsg.Response, error, 
 		b.cluster.ControlKey(kmsg.Metadata.Int16(), b.createAskedTopics)
 	}
 	return nil, nil, false
-}
-
-type logger struct{ log logrus.FieldLogger }
-
-func (l logger) Logf(level kfake.LogLevel, format string, args ...any) {
-	if level <= kfake.LogLevelWarn {
-		l.log.Warnf(format, args...)
-	}
 }

@@ -18,6 +18,7 @@ import (
 type options struct {
 	kafka, advertise, nats string
 	retentionMiB           int
+	stop                   context.CancelFunc
 }
 
 // Command returns the command.
@@ -35,6 +36,9 @@ func Command() *cobra.Command {
 			if opts.retentionMiB < 1 || opts.retentionMiB > 1<<20 {
 				return fmt.Errorf("--retention-mib %d: want 1 to %d", opts.retentionMiB, 1<<20)
 			}
+			ctx, stop := context.WithCancel(cmd.Context())
+			defer stop()
+			opts.stop = stop
 			d, err := daemon.Service[options]{Name: "infra", Config: opts, Setup: setUp}.New(daemon.Process{
 				Args:   []string{"--data-dir", dir, "--listen-addr", httpAddr},
 				Getenv: os.Getenv, Stdout: cmd.OutOrStdout(), Stderr: cmd.ErrOrStderr(),
@@ -42,7 +46,7 @@ func Command() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return d.Run(cmd.Context())
+			return d.Run(ctx)
 		},
 	}
 	flags := cmd.Flags()
@@ -64,7 +68,8 @@ func setUp(d *daemon.Daemon, opts options) error {
 		if err != nil {
 			return err
 		}
-		d.Defer("Kafka", func(context.Context) error { broker.Close(); return nil })
+		context.AfterFunc(broker.Failed(), opts.stop)
+		d.Defer("Kafka", func(context.Context) error { broker.Close(); return context.Cause(broker.Failed()) })
 		d.Log.WithField("addr", broker.Addr()).Info("Kafka is listening")
 	}
 	if opts.nats != "" {

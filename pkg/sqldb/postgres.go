@@ -2,7 +2,9 @@ package sqldb
 
 import (
 	"cmp"
+	"context"
 	"errors"
+	"fmt"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -25,9 +27,16 @@ func openPostgres(s Settings, schema Schema) (*DB, error) {
 	if config.RuntimeParams["application_name"] == "" {
 		config.RuntimeParams["application_name"] = schema.Name
 	}
-	pool := stdlib.OpenDB(*config)
+	pool := stdlib.OpenDB(*config, stdlib.OptionAfterConnect(boundIdleTransactions))
 	pool.SetMaxOpenConns(postgresConns)
 	pool.SetMaxIdleConns(postgresConns)
 	pool.SetConnMaxIdleTime(5 * time.Minute)
 	return &DB{schema: schema, pool: pool, reader: pool, lockSession: &lockSession{config: config}}, nil
+}
+
+// boundIdleTransactions has the server end a transaction that its client would have given up by then.
+// A replica that freezes, or whose machine vanishes, would otherwise keep its row locks for hours.
+func boundIdleTransactions(ctx context.Context, conn *pgx.Conn) error {
+	_, err := conn.Exec(ctx, fmt.Sprint("SET idle_in_transaction_session_timeout = ", timeout.Milliseconds()))
+	return err
 }

@@ -29,6 +29,9 @@ func StartCLAMP(t testing.TB) *CLAMP {
 	return &CLAMP{StartDaemon(t, "clamp-runtime", maps.Clone(env)), t, env}
 }
 
+// CLAMPAt is for a runtime that has been started otherwise. It starts no participants.
+func CLAMPAt(t testing.TB, runtime *Daemon) *CLAMP { return &CLAMP{Daemon: runtime, t: t} }
+
 // Participant starts clamp-participant-KIND, and waits until it has registered. config is what its
 // configuration file has under "participant", as YAML on one line.
 func (c *CLAMP) Participant(kind, config string, more ...daemontest.Env) *Daemon {

@@ -13,10 +13,11 @@ import (
 type Server struct {
 	Addr string
 
-	t      testing.TB
-	dir    string
-	apache *apache // nil for the embedded broker
-	stop   func()
+	t         testing.TB
+	dir       string
+	advertise string
+	apache    *apache // nil for the embedded broker
+	stop      func()
 }
 
 // NewServer starts a broker for this test alone: for outages, or for topics whose names are fixed.
@@ -24,6 +25,19 @@ type Server struct {
 func NewServer(t testing.TB) *Server {
 	t.Helper()
 	s := newServer(t)
+	t.Cleanup(s.remove)
+	s.Start()
+	return s
+}
+
+// NewServerBehind is [NewServer] for a broker that sends its clients to a proxy. The broker listens
+// on addr, to which the proxy must already be forwarding.
+func NewServerBehind(t testing.TB, addr, proxy string) *Server {
+	t.Helper()
+	s := newServer(t)
+	if s.Addr, s.advertise = addr, proxy; s.apache != nil {
+		s.apache.addr, s.apache.extra = addr, "advertised.listeners=PLAINTEXT://"+proxy+"\n"
+	}
 	t.Cleanup(s.remove)
 	s.Start()
 	return s
@@ -56,7 +70,7 @@ func (s *Server) start(t testing.TB) {
 		s.apache.await(t, process)
 		return
 	}
-	broker, err := devbroker.Start(devbroker.Options{Addr: s.Addr, Dir: s.dir})
+	broker, err := devbroker.Start(devbroker.Options{Addr: s.Addr, Advertise: s.advertise, Dir: s.dir})
 	if err != nil {
 		t.Fatal(err)
 	}

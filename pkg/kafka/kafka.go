@@ -101,7 +101,9 @@ func Open(cfg Config, opts Options) (*Client, error) {
 // Ping returns nil if a broker answers, and otherwise says why none does.
 func (c *Client) Ping(ctx context.Context) error {
 	return c.use(ctx, func(ctx context.Context, conn *conn) error {
-		_, err := conn.admin.DescribeCluster(ctx)
+		// Not DescribeCluster: librdkafka aborts the process if that answer lists no brokers, as a fenced
+		// broker's does. What the answer says of the topic does not matter.
+		_, err := conn.admin.DescribeTopics(ctx, rdkafka.NewTopicCollectionOfTopicNames([]string{"__consumer_offsets"}))
 		return err
 	})
 }

@@ -50,7 +50,7 @@ type site struct {
 }
 
 func newSite(t *testing.T, servers bool) *site {
-	harness.Program(t, "ricstack")
+	harness.BuildAll(t)
 	s := &site{t: t, dir: t.TempDir(), daemons: map[string]*harness.Daemon{}}
 	s.shared = env{"KAFKA_BROKERS": child.Loopback(realtest.FreePort(t)), "PM_FILES_PATH": filepath.Join(s.dir, "pm-collector", "pm-files")}
 	if servers {

@@ -55,6 +55,12 @@ var a1Stores = []store{{
 		d.Put("/policy?ric=ric1&service=other&type=20008&transient=true&id=Zelle%20%C3%BC", `{"threshold": 2}`).Want(201)
 	},
 	paths: []string{"/policies", "/a1-policy/v2/policy-instances", "/a1-policy/v2/services", "/a1-policy/v2/rics", "/a1-policy/v2/policy-types/20008"},
+}, {
+	name: "rapp-catalogue",
+	fill: func(_ *site, d *harness.Daemon) {
+		d.Put("/services/saver", `{"version": "1.10", "display_name": "Energy saver", "description": "Schläft nachts"}`).Want(201)
+	},
+	paths: []string{"/services"},
 }}
 
 // An xApp's data has no daemon, so the libraries write and read it.

@@ -92,6 +92,15 @@ func (r *rig) addManagerClients(manager *process) {
 	})
 }
 
+func (r *rig) addCatalogue() {
+	catalogue := r.addStateful("rapp-catalogue", r.database)
+	const path = "/services/key%d"
+	r.client(&register{
+		name: "rapp-catalogue services", read: at(catalogue, path),
+		next: putOrDelete(putter(catalogue, path, `{"version": "mark-%d"}`), remover(catalogue, path)),
+	})
+}
+
 // addPolicyAgent adds the agent with two RICs: a mediator, and a simulator, which forgets at each kill.
 func (r *rig) addPolicyAgent() (agent *process) {
 	mediator, sim := r.add("ric1", "a1-mediator"), r.add("ric2", "a1-sim", env{"A1_VERSION": "STD_1.1.3"})

@@ -54,7 +54,7 @@ type rig struct {
 // startRig returns once the clients are writing.
 func startRig(t *testing.T, servers bool) *rig {
 	t.Helper()
-	harness.Program(t, "ricstack") // builds all, before anything runs
+	harness.BuildAll(t)
 	r := &rig{t: t, servers: servers, sink: daemontest.Serve(t, func(http.ResponseWriter, *http.Request) {})}
 	r.load = &load{rig: r}
 	if servers {
@@ -65,6 +65,7 @@ func startRig(t *testing.T, servers bool) *rig {
 	r.kafka = kafkatest.NewClient(t, r.brokers["KAFKA_BROKERS"])
 	r.addNearRT()
 	agent := r.addPolicyAgent()
+	r.addCatalogue()
 	router := r.addData()
 	r.addCLAMP(r.addControlLoop(agent, router))
 	t.Cleanup(r.keepLogs)

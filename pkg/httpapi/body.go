@@ -17,7 +17,8 @@ import (
 // MaxBody is the size of the largest request body, before and after decompression.
 const MaxBody = 4 << 20
 
-// ReadBody returns the request's body, decompressed if it was sent gzipped.
+// ReadBody returns the request's body, decompressed if it was sent gzipped. A large one may have to
+// wait for others, or be refused with 429.
 func ReadBody(c *gin.Context) ([]byte, error) {
 	body, err := readLimited(c)
 	if _, over := errors.AsType[*http.MaxBytesError](err); over {
@@ -26,7 +27,10 @@ func ReadBody(c *gin.Context) ([]byte, error) {
 	if _, decided := errors.AsType[*Error](err); err != nil && !decided {
 		return nil, Errorf(http.StatusBadRequest, "the body cannot be read: %v", err)
 	}
-	return body, err
+	if err != nil {
+		return nil, err
+	}
+	return body, AwaitTurn(c, len(body))
 }
 
 func readLimited(c *gin.Context) ([]byte, error) {
@@ -36,13 +40,13 @@ func readLimited(c *gin.Context) ([]byte, error) {
 	body := http.MaxBytesReader(c.Writer, c.Request.Body, MaxBody)
 	switch encoding := strings.ToLower(c.GetHeader("Content-Encoding")); encoding {
 	case "", "identity":
-		return io.ReadAll(body)
+		return io.ReadAll(&holding{c: c, body: body})
 	case "gzip":
 		unzipped, err := gzip.NewReader(body)
 		if err != nil {
 			return nil, err
 		}
-		return io.ReadAll(http.MaxBytesReader(c.Writer, unzipped, MaxBody))
+		return io.ReadAll(&holding{c: c, body: http.MaxBytesReader(c.Writer, unzipped, MaxBody)})
 	default:
 		return nil, Errorf(http.StatusUnsupportedMediaType, "the content encoding %q is not supported; use gzip or none", encoding)
 	}

@@ -56,6 +56,7 @@ type Server struct {
 	apis     []*API
 	source   string // of requests that have no remote address
 	inFlight atomic.Int32
+	room     *room
 	duration *prometheus.HistogramVec
 }
 
@@ -66,7 +67,7 @@ var releaseMode = sync.OnceFunc(func() { gin.SetMode(gin.ReleaseMode) })
 func NewServer(opts Options) *Server {
 	releaseMode()
 	opts.Guard, opts.Calls = cmp.Or(opts.Guard, new(auth.Guard)), cmp.Or(opts.Calls, new(httpcall.Policy))
-	s := &Server{opts: opts, engine: gin.New()}
+	s := &Server{opts: opts, engine: gin.New(), room: newRoom()}
 	s.duration = promauto.With(opts.Metrics).NewHistogramVec(prometheus.HistogramOpts{
 		Name:    "ricstack_http_request_duration_seconds",
 		Help:    "Time taken to answer HTTP requests.",
@@ -164,6 +165,9 @@ func (s *Server) logFor(c *gin.Context) *logrus.Entry {
 
 // run calls a handler. It is the one place where an error becomes a reply and a log line.
 func (s *Server) run(c *gin.Context, style Style, h Handler) {
+	if c.Request.ContentLength != 0 {
+		defer s.room.enter(c)()
+	}
 	err := func() (err error) {
 		defer func() {
 			if p := recover(); p != nil {

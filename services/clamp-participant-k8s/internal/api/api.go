@@ -12,6 +12,7 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"math"
 	"mime"
 	"mime/multipart"
 	"net/http"
@@ -92,6 +93,9 @@ func (h handlers) onboard(c *gin.Context) error {
 	chart := charts.Chart{Archive: parts["chart"], Values: parts["values"]}
 	if err := yamldoc.Decode(parts["info"], &chart.Info); err != nil {
 		return httpapi.Errorf(http.StatusBadRequest, "the part info: %v", err)
+	}
+	if err := httpapi.AwaitTurn(c, math.MaxInt); err != nil { // the smallest archive may unpack to 100 MiB
+		return err
 	}
 	return done(c, http.StatusOK, h.service.Onboard(c.Request.Context(), chart))
 }

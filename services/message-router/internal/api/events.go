@@ -58,6 +58,9 @@ func (h handlers) publish(c *gin.Context) error {
 	if err != nil {
 		return err
 	}
+	if err := httpapi.AwaitTurn(c, batch.Size(c.GetHeader("Content-Type"), body)); err != nil {
+		return err
+	}
 	messages, err := batch.Split(c.GetHeader("Content-Type"), body)
 	if err != nil {
 		return err

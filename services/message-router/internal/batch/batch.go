@@ -182,6 +182,17 @@ func cutLength(text []byte) (length int, rest []byte, ok bool) {
 	return int(n), rest, found && err == nil
 }
 
+// Size returns how many bytes [Split] would hold for a body, and holds none itself.
+func Size(contentType string, body []byte) int {
+	if mediaType, _, _ := mime.ParseMediaType(contentType); mediaType == "application/cambria-zip" {
+		if r, err := gzip.NewReader(bytes.NewReader(body)); err == nil {
+			size, _ := io.CopyN(io.Discard, r, MaxUnzipped) // Split says what is wrong
+			return int(size)
+		}
+	}
+	return len(body)
+}
+
 func unzip(body []byte) ([]byte, error) {
 	r, err := gzip.NewReader(bytes.NewReader(body))
 	if err == nil {

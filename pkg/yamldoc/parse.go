@@ -2,6 +2,7 @@ package yamldoc
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -24,6 +25,11 @@ const (
 	// MaxAliasBytes bounds what all the aliases of a text may stand for: the length of the
 	// scalars that they repeat, and 8 bytes for each value.
 	MaxAliasBytes = 8 << 20
+
+	// The parser takes some 300 bytes for each value, and cannot be stopped. So a YAML text may have
+	// freeMarks of the signs that start a value, and one more for every bytesPerMark of its length.
+	freeMarks    = 250_000
+	bytesPerMark = 16
 
 	// maxSearched is the size of the largest text that is parsed again to find a fault's very line.
 	maxSearched = 512 << 10
@@ -57,6 +63,10 @@ func ParseAll(raw []byte) ([]*Node, error) {
 			return []*Node{parseJSON(text)}, nil
 		}
 	}
+	if limit := freeMarks + len(text)/bytesPerMark; marks(text) > limit {
+		reason := fmt.Sprintf("the YAML is too dense: at this length it may have %d commas, brackets, keys and list items", limit)
+		return nil, cmp.Or(jsonErr, error(&jsondoc.Error{Reason: reason}))
+	}
 	var docs []*Node
 	b := builder{anchors: map[*yaml.Node]*built{}}
 	for dec := yaml.NewDecoder(bytes.NewReader(text)); ; {
@@ -77,6 +87,21 @@ func ParseAll(raw []byte) ([]*Node, error) {
 			docs = append(docs, v.node)
 		}
 	}
+}
+
+// marks counts the signs that may start a value, also in strings and comments.
+func marks(text []byte) (n int) {
+	for i, c := range text {
+		switch c {
+		case ',', '[', '{':
+			n++
+		case ':', '-', '?':
+			if i+1 == len(text) || text[i+1] <= ' ' || text[i+1] >= 0x80 { // YAML has line ends outside ASCII
+				n++
+			}
+		}
+	}
+	return n
 }
 
 // ToJSON is [Parse] and then [Node.JSON].

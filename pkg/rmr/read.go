@@ -36,7 +36,12 @@ func (c *conn) readLoop() error {
 		if len(data) == len(buf) {
 			size = min(2*size, maxReadBuffer)
 		}
-		if size = max(size, next); size != len(buf) {
+		// A long frame gets its room as it arrives, so that announcing one costs the receiver nothing.
+		room := len(buf)
+		if len(rest) == room {
+			room *= 8
+		}
+		if size = max(size, min(next, room)); size != len(buf) {
 			buf = make([]byte, size)
 		} else if used == 0 {
 			held = len(rest) // already in place

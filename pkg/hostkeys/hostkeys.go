@@ -2,6 +2,7 @@
 package hostkeys
 
 import (
+	"bytes"
 	"cmp"
 	"crypto/ed25519"
 	"errors"
@@ -10,10 +11,13 @@ import (
 	"net"
 	"os"
 	"path/filepath"
+	"strings"
 	"sync"
 
 	"golang.org/x/crypto/ssh"
 	"golang.org/x/crypto/ssh/knownhosts"
+
+	"github.com/ricstack/ricstack/pkg/textfile"
 )
 
 // A File checks nodes against a known_hosts file, which is read again when it changes. Unless the
@@ -48,11 +52,37 @@ func (h *File) load() error {
 	if err != nil || h.loaded != nil && info.Size() == h.loaded.Size() && info.ModTime().Equal(h.loaded.ModTime()) {
 		return err
 	}
-	known, err := knownhosts.New(h.path)
+	known, err := parse(h.path)
 	if err == nil {
 		h.loaded, h.known, h.added = info, known, map[string]ssh.PublicKey{}
 	}
 	return err
+}
+
+// parse goes through a copy if the file is not plain UTF-8, since the library reads only files, and
+// would take a byte-order mark for part of the first host's name.
+func parse(path string) (ssh.HostKeyCallback, error) {
+	text, err := textfile.ReadLossy(path)
+	if err != nil {
+		return nil, err
+	}
+	if raw, err := os.ReadFile(path); err == nil && bytes.Equal(raw, text) {
+		return knownhosts.New(path)
+	}
+	plain, err := os.CreateTemp("", "known_hosts")
+	if err != nil {
+		return nil, err
+	}
+	defer os.Remove(plain.Name())
+	_, err = plain.Write(text)
+	if err = errors.Join(err, plain.Close()); err != nil {
+		return nil, err
+	}
+	known, err := knownhosts.New(plain.Name())
+	if err != nil {
+		return nil, errors.New(strings.Replace(err.Error(), plain.Name(), path, 1))
+	}
+	return known, nil
 }
 
 func (h *File) append(text string) (fs.FileInfo, error) {

@@ -6,13 +6,13 @@ import (
 	"fmt"
 	"io"
 	"net/url"
-	"os"
 	"slices"
 
 	"github.com/pkg/sftp"
 	"golang.org/x/crypto/ssh"
 
 	"github.com/ricstack/ricstack/pkg/hostkeys"
+	"github.com/ricstack/ricstack/pkg/textfile"
 )
 
 // An sshIdentity is who we are, and who we take nodes to be.
@@ -24,7 +24,7 @@ type sshIdentity struct {
 func newSSHIdentity(s Settings, dataDir string) (_ *sshIdentity, err error) {
 	id := new(sshIdentity)
 	if s.SSHKeyFile != "" {
-		pem, err := os.ReadFile(s.SSHKeyFile)
+		pem, err := textfile.Read(s.SSHKeyFile)
 		if err == nil {
 			id.key, err = ssh.ParsePrivateKey(pem)
 		}

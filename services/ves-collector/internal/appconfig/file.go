@@ -10,28 +10,28 @@ import (
 	"strings"
 
 	"github.com/magiconair/properties"
-	"go.yaml.in/yaml/v3"
 
 	"github.com/ricstack/ricstack/pkg/jsondoc"
 	"github.com/ricstack/ricstack/pkg/textfile"
+	"github.com/ricstack/ricstack/pkg/yamldoc"
 	"github.com/ricstack/ricstack/services/ves-collector/internal/collector"
 )
 
 // file is the original's configuration: collector.properties, or the same names in JSON or YAML, as its
 // Helm chart has them. Its other settings are ignored.
 type file struct {
-	AuthMethod   string            `json:"auth.method" yaml:"auth.method"`
-	Users        string            `json:"header.authlist" yaml:"header.authlist"`
-	SubjectsFile string            `json:"collector.cert.subject.matcher" yaml:"collector.cert.subject.matcher"`
-	StreamIDs    string            `json:"collector.dmaap.streamid" yaml:"collector.dmaap.streamid"`
-	StreamsFile  string            `json:"collector.dmaapfile" yaml:"collector.dmaapfile"`
-	Streams      map[string]stream `json:"streams_publishes" yaml:"streams_publishes"`
+	AuthMethod   string            `json:"auth.method"`
+	Users        string            `json:"header.authlist"`
+	SubjectsFile string            `json:"collector.cert.subject.matcher"`
+	StreamIDs    string            `json:"collector.dmaap.streamid"`
+	StreamsFile  string            `json:"collector.dmaapfile"`
+	Streams      map[string]stream `json:"streams_publishes"`
 }
 
 type stream struct {
 	Info struct {
-		URL string `json:"topic_url" yaml:"topic_url"`
-	} `json:"dmaap_info" yaml:"dmaap_info"`
+		URL string `json:"topic_url"`
+	} `json:"dmaap_info"`
 }
 
 func parse(name string, text []byte) (f file, err error) {
@@ -39,7 +39,7 @@ func parse(name string, text []byte) (f file, err error) {
 	case bytes.HasPrefix(bytes.TrimSpace(text), []byte("{")):
 		err = jsondoc.Decode(text, &f)
 	case strings.EqualFold(filepath.Ext(name), ".yaml") || strings.EqualFold(filepath.Ext(name), ".yml"):
-		err = yaml.Unmarshal(text, &f)
+		err = yamldoc.Decode(text, &f)
 	default:
 		loader := properties.Loader{Encoding: properties.UTF8, DisableExpansion: true}
 		p, err := loader.LoadBytes(text)

@@ -1,0 +1,27 @@
+- targets:
+    - xapp-manager:8080
+    - a1-mediator:10000
+    - admission-xapp:8090
+    - policy-agent:8081
+    - ics:8083
+    - dmaap-mediator-producer:8085
+    - message-router:3904
+    - ves-collector:8443
+    - pm-collector:8087
+    - pm-producer:8084
+    - control-loop:9696
+    - clamp-runtime:6969
+    - clamp-participant-http:6971
+    - clamp-participant-k8s:6972
+    - clamp-participant-policy:6973
+    - rapp-catalogue:8680
+    - gateway:9090
+# Those of the profile "simulators" are not missed when they are down.
+- labels: {optional: "true"}
+  targets:
+    - a1-sim:8086
+    - a1-pe-sim:9998
+    - e2-sim:8088
+    - clamp-participant-sim:6974
+    - threshold-xapp:8091
+    - sleeping-cell-rapp:8382

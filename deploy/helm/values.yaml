@@ -1,0 +1,110 @@
+image:
+  # A daemon's image is REPOSITORY/NAME:TAG. "docker compose build" gives these names.
+  repository: localhost/ricstack
+  tag: "" # the chart's appVersion
+  pullPolicy: IfNotPresent
+  pullSecrets: [] # names
+
+# Each daemon takes these:
+#   enabled, replicas
+#   env          variables by name, which win over the chart's; "" unsets one
+#   secretEnv    variables from Secrets, as NAME: {name: SECRET, key: KEY}
+#   files        texts by file name, in /config; they win over the chart's
+#   secretFiles  the name of a Secret whose keys become files in /secrets/files
+#   resources    merged over those below
+#   serviceType  ClusterIP, NodePort or LoadBalancer, for the HTTP port alone
+daemons:
+  xapp-manager: {enabled: true}
+  a1-mediator: {enabled: true}
+  admission-xapp: {enabled: false}
+  policy-agent: {enabled: true}
+  ics: {enabled: true}
+  dmaap-mediator-producer: {enabled: true}
+  message-router: {enabled: true}
+  ves-collector: {enabled: true}
+  pm-collector: {enabled: true, resources: {limits: {memory: 1Gi}}}
+  pm-producer: {enabled: true, resources: {limits: {memory: 1Gi}}}
+  control-loop: {enabled: true}
+  clamp-runtime: {enabled: true}
+  clamp-participant-http: {enabled: true}
+  clamp-participant-k8s: {enabled: false}
+  clamp-participant-policy: {enabled: true}
+  clamp-participant-sim: {enabled: false}
+  rapp-catalogue: {enabled: true}
+  gateway: {enabled: true}
+  a1-sim: {enabled: false}
+  a1-pe-sim: {enabled: false}
+  e2-sim: {enabled: false}
+
+# For every daemon.
+env: {}
+resources:
+  requests: {cpu: 25m, memory: 64Mi}
+  limits: {cpu: "2", memory: 512Mi}
+
+# For every pod.
+nodeSelector: {}
+tolerations: []
+podAnnotations: {}
+
+# For every volume; "" is the cluster's default.
+storageClass: ""
+
+tls:
+  enabled: false
+  # With tls.crt, tls.key and ca.crt, for each daemon's RELEASE-NAME.NAMESPACE. If "", the chart generates one.
+  existingSecret: ""
+  extraHosts: [] # further DNS names in the generated certificate
+
+auth:
+  enabled: false
+  # With users and daemon.password, as "ricstack secrets" writes them. If "", the chart generates one.
+  existingSecret: ""
+
+# Each of the next four is a server of yours if its first value is set. Otherwise the chart runs a single
+# node, as long as an enabled daemon needs it.
+postgres:
+  url: "" # postgres://USER@HOST/DATABASE, without the password
+  existingSecret: "" # with the key "password". If "", the chart generates one for its own server
+  image: postgres:17.11-alpine
+  size: 8Gi
+  resources:
+    requests: {cpu: 100m, memory: 256Mi}
+    limits: {cpu: "2", memory: 2Gi}
+
+kafka:
+  brokers: ""
+  env: {} # further KAFKA_ variables, for the daemons that use Kafka
+  secretEnv: {} # the same from Secrets, such as KAFKA_SASL_PASSWORD
+  image: apache/kafka:4.4.0
+  size: 16Gi
+  resources:
+    requests: {cpu: 200m, memory: 768Mi}
+    limits: {cpu: "2", memory: 2Gi}
+
+redis:
+  host: ""
+  port: 6379
+  image: redis:7.2.16-alpine
+  size: 2Gi
+  resources:
+    requests: {cpu: 25m, memory: 64Mi}
+    limits: {cpu: "1", memory: 1Gi}
+
+nats:
+  url: ""
+  image: nats:2.14.5-alpine
+  resources:
+    requests: {cpu: 25m, memory: 32Mi}
+    limits: {cpu: "1", memory: 256Mi}
+
+# Where pm-collector and pm-producer keep files: in S3 if it has an endpoint, or else on one volume.
+pmStore:
+  s3:
+    endpoint: ""
+    existingSecret: "" # with the keys "accessKey" and "secretKey"
+  size: 20Gi
+  accessMode: ReadWriteOnce # which keeps their pods on one node; or ReadWriteMany
+
+# The ClusterRole with which clamp-participant-k8s installs charts. If "", bind its service account yourself.
+participantClusterRole: ""

@@ -1,0 +1,176 @@
+package helm
+
+import (
+	"encoding/base64"
+	"fmt"
+	"net/http"
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+
+	"helm.sh/helm/v4/pkg/chart/v2/lint"
+	"helm.sh/helm/v4/pkg/chart/v2/lint/support"
+	apps "k8s.io/api/apps/v1"
+	core "k8s.io/api/core/v1"
+	policy "k8s.io/api/policy/v1"
+
+	"github.com/ricstack/ricstack/pkg/daemon/daemontest"
+	"github.com/ricstack/ricstack/test/deploy"
+	"github.com/ricstack/ricstack/test/harness"
+)
+
+func TestLint(t *testing.T) {
+	for _, message := range lint.RunAll(deploy.Path("helm"), nil, namespace).Messages {
+		if message.Severity > support.InfoSev {
+			t.Error(message)
+		}
+	}
+}
+
+func TestServersRunOnlyWhereTheyAreNeeded(t *testing.T) {
+	for _, tc := range []struct {
+		values           []string
+		servers, volumes string
+	}{
+		{[]string{everything(t)}, "kafka nats postgres redis", "message-router pm"},
+		{[]string{everything(t), external}, "", "message-router"},
+		{[]string{only(t, "ics")}, "postgres", ""},
+		{[]string{only(t)}, "", ""},
+	} {
+		r := mustRender(t, nil, tc.values...)
+		servers, volumes := strings.Join(r.names("StatefulSet"), " "), strings.Join(r.names("PersistentVolumeClaim"), " ")
+		if servers != tc.servers || volumes != tc.volumes {
+			t.Errorf("with %s: the servers are %q and the volumes %q, want %q and %q", tc.values, servers, volumes, tc.servers, tc.volumes)
+		}
+	}
+	if got, want := mustRender(t, nil, everything(t)).names("Deployment"), deploy.Daemons(t); !slices.Equal(got, want) {
+		t.Errorf("the chart has %v, want %v", got, want)
+	}
+}
+
+func TestTheUsersValuesArriveAsTheyAre(t *testing.T) {
+	const text = "{{ not a template }}: \"quoted\" 'too' # $x <é>\n\n  indented\n---\n"
+	r := mustRender(t, nil, external, fmt.Sprintf(`
+env: {LOG_LEVEL: warn, TZ: UTC}
+daemons:
+  pm-producer:
+    env: {LOG_LEVEL: debug, TZ: "", KAFKA_GROUP: %[1]q, ZIP_OUTPUT: false}
+    files: {a.txt: %[1]q}
+    resources: {limits: {cpu: 4}}`, text))
+	if secrets := r.names("Secret"); secrets != nil {
+		t.Errorf("it generated %v, although the user has them all", secrets)
+	}
+	env := r.env("pm-producer")
+	for variable, want := range map[string]string{
+		"DATABASE_URL": "postgres://me@db.example/ric", "DATABASE_PASSWORD": "own-db[password]",
+		"KAFKA_BROKERS": "a.example:9093,b.example:9093", "KAFKA_TLS": "true", "KAFKA_MAX_MESSAGE_BYTES": "10000000",
+		"KAFKA_SASL_PASSWORD": "own-kafka[password]", "S3_SECRET_KEY": "own-s3[secretKey]",
+		"LOG_LEVEL": "debug", "TZ": "", "KAFKA_GROUP": text, "ZIP_OUTPUT": "false",
+	} {
+		if env[variable] != want {
+			t.Errorf("%s is %q, want %q", variable, env[variable], want)
+		}
+	}
+	if got := get[*core.ConfigMap](r, "ConfigMap", "pm-producer").Data["a.txt"]; got != text {
+		t.Errorf("the file has %q", got)
+	}
+	for daemon, want := range map[string]string{"pm-producer": "4 1Gi", "ves-collector": "2 512Mi"} {
+		if limits := r.pods()[daemon].Spec.Containers[0].Resources.Limits; fmt.Sprint(limits.Cpu(), limits.Memory()) != want {
+			t.Errorf("the limits of %s are %v, want %s", daemon, limits, want)
+		}
+	}
+}
+
+func TestReplicas(t *testing.T) {
+	single := []string{
+		"a1-mediator", "xapp-manager", "admission-xapp", "message-router", "a1-sim", "a1-pe-sim", "e2-sim",
+		"clamp-participant-http", "clamp-participant-k8s", "clamp-participant-policy", "clamp-participant-sim",
+	}
+	several := "daemons:\n"
+	for _, daemon := range deploy.Daemons(t) {
+		three := fmt.Sprintf("  %s: {enabled: true, replicas: 3}\n", daemon)
+		if !slices.Contains(single, daemon) {
+			several += three
+		} else if _, err := render(nil, "daemons:\n"+three); err == nil || !strings.Contains(err.Error(), daemon+".replicas is 3, and can be 1 at most: ") {
+			t.Errorf("three replicas of %s: %v", daemon, err)
+		}
+	}
+	r := mustRender(t, nil, everything(t), several)
+	for _, daemon := range deploy.Daemons(t) {
+		spec := get[*apps.Deployment](r, "Deployment", daemon).Spec
+		got := fmt.Sprint(*spec.Replicas, spec.Strategy.Type == apps.RecreateDeploymentStrategyType, get[*policy.PodDisruptionBudget](r, "PodDisruptionBudget", daemon) != nil)
+		want := "3 false true"
+		if slices.Contains(single, daemon) {
+			want = "1 true false" // a rolling update would run two
+		}
+		if got != want {
+			t.Errorf("%s: replicas, recreation and budget are %s, want %s", daemon, got, want)
+		}
+	}
+	if stopped := get[*apps.Deployment](mustRender(t, nil, "daemons: {ics: {replicas: 0}}"), "Deployment", "ics"); *stopped.Spec.Replicas != 0 {
+		t.Errorf("0 replicas became %d", *stopped.Spec.Replicas)
+	}
+}
+
+func TestBadValuesAreRefusedByName(t *testing.T) {
+	for values, want := range map[string]string{
+		"daemons: {isc: {enabled: true}}":             "isc",
+		"daemons: {ics: {replica: 2}}":                "replica",
+		"daemons: {ics: {replicas: -1}}":              "/daemons/ics/replicas",
+		"daemons: {ics: {files: {../x: y}}}":          "../x",
+		"daemons: {ics: {secretEnv: {A: {name: b}}}}": "key",
+		"tls: {enabled: 'no'}":                        "/tls/enabled",
+		"postgres: {url: db.example}":                 "/postgres/url",
+		"daemons: {ics: {enabled: false}}":            "daemons.dmaap-mediator-producer.env.ICS_URL",
+		"daemons: {xapp-manager: {enabled: false}}":   "daemons.a1-mediator.env.RMR_RTG_SVC",
+		"daemons: {a1-mediator: {enabled: false}}":    "daemons.xapp-manager.env.A1_MEDIATOR_RMR_ADDR",
+	} {
+		if _, err := render(nil, values); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: got %v, want an error that names %s", values, err, want)
+		}
+	}
+	mustRender(t, nil, only(t, "a1-mediator"), "daemons: {a1-mediator: {env: {RMR_RTG_SVC: 'rtmgr.example:4561'}}}")
+}
+
+func TestGeneratedSecretsOutlastUpgrades(t *testing.T) {
+	first := mustRender(t, nil, secure)
+	other, upgraded := mustRender(t, nil, secure), mustRender(t, first, secure, everything(t))
+	renamed := mustRender(t, upgraded, secure, "tls: {extraHosts: [ric.example]}")
+	for _, short := range []string{"postgres", "auth", "tls"} {
+		same := func(r release) bool {
+			return reflect.DeepEqual(get[*core.Secret](r, "Secret", short).Data, get[*core.Secret](first, "Secret", short).Data)
+		}
+		if same(other) || !same(upgraded) || same(renamed) != (short != "tls") {
+			t.Errorf("%s: the same in another install %t, after an upgrade %t, and with a new host %t", short, same(other), same(upgraded), same(renamed))
+		}
+	}
+	checkCertificate(t, get[*core.Secret](upgraded, "Secret", "tls"), "ric-e2-sim.ran")
+	checkCertificate(t, get[*core.Secret](renamed, "Secret", "tls"), "ric.example")
+}
+
+// The hashes are Helm's and the file is the chart's, so only a daemon can tell whether they will do.
+func TestADaemonTakesTheGeneratedUsers(t *testing.T) {
+	r := mustRender(t, nil, everything(t), "auth: {enabled: true}")
+	auth := get[*core.Secret](r, "Secret", "auth").Data
+	agent := harness.StartDaemon(t, "policy-agent", daemontest.Env{"AUTH_USERS_FILE": harness.WriteFile(t, "users", string(auth["users"]))})
+	as := func(user string) *daemontest.Client {
+		return agent.WithHeader("Authorization", "Basic "+base64.StdEncoding.EncodeToString([]byte(user+":"+string(auth[user+".password"]))))
+	}
+	const service = `{"service_id": "me"}`
+	as("nobody").Get("/a1-policy/v2/services").Want(http.StatusUnauthorized)
+	as("viewer").Get("/a1-policy/v2/services").Want(http.StatusOK)
+	as("viewer").Put("/a1-policy/v2/services", service).Want(http.StatusForbidden)
+	as("admin").Put("/a1-policy/v2/services", service).Want(http.StatusCreated)
+	as("daemon").Put("/a1-policy/v2/services", service).Want(http.StatusOK)
+}
+
+func TestImagesAreThoseOfTheComposeFile(t *testing.T) {
+	compose := harness.ReadFile(t, deploy.Path("docker-compose.yaml"))
+	r := mustRender(t, nil, everything(t))
+	for _, server := range r.names("StatefulSet") {
+		if image := r.pods()[server].Spec.Containers[0].Image; !strings.Contains(compose, ":-"+image+"}") {
+			t.Errorf("the compose file does not have %s", image)
+		}
+	}
+}

@@ -12,8 +12,9 @@ import (
 // soakSamples is how often each daemon is measured.
 const soakSamples = 90
 
-// A resource is something that a daemon must not keep taking more of. Between the run's second third
-// and its last, its median may rise by the slack or by a twentieth. The first third is for warming up.
+// A resource is something that a daemon must not keep taking more of. A burst is given back and a leak
+// is not, so what counts is the floor. Between the run's second third and its last, that may rise by
+// the slack or by a twentieth. The first third is for warming up.
 type resource struct {
 	name, metric string
 	unit, slack  float64
@@ -27,9 +28,8 @@ var resources = []resource{
 }
 
 func (r resource) judge(samples []float64) (before, after float64, flat bool) {
-	median := func(part []float64) float64 { return slices.Sorted(slices.Values(part))[len(part)/2] }
 	third := len(samples) / 3
-	before, after = median(samples[third:2*third]), median(samples[2*third:])
+	before, after = slices.Min(samples[third:2*third]), slices.Min(samples[2*third:])
 	return before, after, after-before <= max(r.slack, before/20)
 }
 
@@ -65,7 +65,7 @@ func TestSoak(t *testing.T) {
 		r.load.awaitProgress(1)
 		r.audit()
 
-		table := fmt.Sprintf("%-26s", "medians")
+		table := fmt.Sprintf("%-26s", "floors")
 		for _, res := range resources {
 			table += fmt.Sprintf("%16s", res.name)
 		}
@@ -89,10 +89,11 @@ func TestTheSoakTellsALeakFromNoise(t *testing.T) {
 		at   func(sample int) int
 		flat bool
 	}{
-		"steady":            {func(int) int { return 30 }, true},
-		"warming up":        {func(i int) int { return 30 + min(i, 20) }, true},
-		"bursts":            {func(i int) int { return 30 + 100*(i%5/4) }, true},
-		"one more a minute": {func(i int) int { return 30 + i/6 }, false},
+		"steady":                             {func(int) int { return 30 }, true},
+		"warming up":                         {func(i int) int { return 30 + min(i, 20) }, true},
+		"bursts":                             {func(i int) int { return 30 + 100*(i%5/4) }, true},
+		"a pool that stays full for minutes": {func(i int) int { return 30 + 100*(i/65-i/85) }, true},
+		"one more a minute":                  {func(i int) int { return 30 + i/6 }, false},
 	} {
 		samples := make([]float64, soakSamples)
 		for i := range samples {

@@ -93,8 +93,11 @@ func (h *File) append(text string) (fs.FileInfo, error) {
 	if err != nil {
 		return nil, err
 	}
-	_, err = file.WriteString(text)
+	written, err := file.WriteString(text)
 	info, statErr := file.Stat()
+	if err != nil && statErr == nil { // half a line, as a full disk leaves it, would spoil the whole file
+		err = errors.Join(err, file.Truncate(info.Size()-int64(written)))
+	}
 	return info, errors.Join(err, statErr, file.Close())
 }
 

@@ -58,9 +58,12 @@ func build(dir, only string) error {
 }
 
 // Program returns the path of one of the programs that "make build" builds. With "ricstack" come all
-// the others, since it starts them.
+// the others, since it starts them. An absolute path names someone else's program, and is returned as it is.
 func Program(t testing.TB, name string) string {
 	t.Helper()
+	if filepath.IsAbs(name) {
+		return name
+	}
 	dir, only := filepath.Join(Root(), ".tools", "test-bin"), name
 	if name == "ricstack" {
 		only = ""

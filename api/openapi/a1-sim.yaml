@@ -1173,11 +1173,15 @@ paths:
           schema:
             type: string
         "500":
-          description: 'STD: the callback failed'
+          description: 'there is no destination; STD: the callback failed'
           schema:
             type: string
         "502":
           description: 'OSC: the callback failed'
+          schema:
+            type: string
+        "504":
+          description: 'OSC: the callback did not answer in time'
           schema:
             type: string
       summary: Post a policy's status to its notificationDestination

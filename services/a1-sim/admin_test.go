@@ -182,15 +182,22 @@ func TestSendingAStatus(t *testing.T) {
 			reply.WantText(204, "")
 		}
 		f.put("p", "{}").Want(f.replaced)
-		f.Post("/sendstatus?policyid=p", "").Want(failed, "Post status failed", "None")
+		f.Post("/sendstatus?policyid=p", "").Want(500, "Post status failed", "None")
 
 		refusing := daemontest.Serve(t, func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(418) })
 		wantCause(t, send(refusing).Want(failed, "Post status failed"), "418")
-		send("nowhere").Want(failed, "nowhere")
+		send("nowhere").Want(500, "nowhere")
 		closed := send("http://user:hunter2@"+child.Loopback(realtest.FreePort(t))).Want(failed, "could not send to")
 		if wantCause(t, closed, "refused"); strings.Contains(fmt.Sprint(closed.Body, closed.Header), "hunter2") {
 			t.Errorf("the password is in %s %v", closed.Body, closed.Header)
 		}
 		f.Put("/statustest", "{").WantText(400, "The status data is corrupt or missing.")
 	})
+}
+
+func TestASilentCallbackIs504InOSC(t *testing.T) {
+	t.Parallel() // it waits for the call's 10 s
+	f := start(t, osc, nil)
+	f.put("p?notificationDestination="+daemontest.Serve(t, daemontest.Hang), "{}").Want(f.created)
+	f.Post("/sendstatus?policyid=p", "").Want(504, "Post status failed with Timeout")
 }

@@ -1,6 +1,7 @@
 package api
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"net/http"
@@ -72,8 +73,9 @@ func rewordPolicyID(err error, id string) error {
 //	@success		200			{string}	string
 //	@success		204
 //	@failure		400,404	{string}	string
-//	@failure		500		{string}	string	"STD: the callback failed"
+//	@failure		500		{string}	string	"there is no destination; STD: the callback failed"
 //	@failure		502		{string}	string	"OSC: the callback failed"
+//	@failure		504		{string}	string	"OSC: the callback did not answer in time"
 //	@router			/sendstatus [post]
 func (s *simulator) sendStatus(c call) error {
 	id, err := c.required("policyid")
@@ -85,17 +87,19 @@ func (s *simulator) sendStatus(c call) error {
 		return rewordPolicyID(err, id)
 	}
 	if destination == "" {
-		return s.notSent("RequestException", "None", errors.New("the policy was put without a "+destinationParameter))
+		return s.notSent(badDestination, "None", errors.New("the policy was put without a "+destinationParameter))
 	}
 	if err := httpcall.CheckURL(destination); err != nil {
-		return s.notSent("RequestException", httpcall.Redact(destination), err)
+		return s.notSent(badDestination, httpcall.Redact(destination), err)
 	}
 	answer, err := s.peers.Notify(c.Request.Context(), destination, status)
 	switch {
 	case httpcall.Status(err) != 0:
-		return s.notSent("HTTP Error", httpcall.Redact(destination), err)
+		return s.notSent(refused, httpcall.Redact(destination), err)
+	case errors.Is(err, context.DeadlineExceeded):
+		return s.notSent(timedOut, httpcall.Redact(destination), err)
 	case err != nil:
-		return s.notSent("Connection Error", httpcall.Redact(destination), err)
+		return s.notSent(unreachable, httpcall.Redact(destination), err)
 	case s.ric.Version() == ric.OSC:
 		return c.text(answer.Status, "OK")
 	case s.ric.Version() == ric.STD2:
@@ -106,10 +110,23 @@ func (s *simulator) sendStatus(c call) error {
 	return c.document(answer.Body, nil)
 }
 
-// notSent reports a failed callback. OSC 2.1.0 names the failure after the original's exceptions.
-func (s *simulator) notSent(exception, destination string, cause error) error {
+// An exception is how OSC 2.1.0 reports a failed callback: by the original's name for it, and a status.
+type exception struct {
+	name   string
+	status int
+}
+
+var (
+	badDestination = exception{"RequestException", http.StatusInternalServerError}
+	refused        = exception{"HTTP Error", http.StatusBadGateway}
+	unreachable    = exception{"Connection Error", http.StatusBadGateway}
+	timedOut       = exception{"Timeout", http.StatusGatewayTimeout}
+)
+
+// notSent reports a failed callback.
+func (s *simulator) notSent(e exception, destination string, cause error) error {
 	if s.ric.Version() == ric.OSC {
-		return problem{Title: "Post status failed with " + exception + ", could not send to " + destination}.reply(http.StatusBadGateway, cause)
+		return problem{Title: "Post status failed with " + e.name + ", could not send to " + destination}.reply(e.status, cause)
 	}
 	text := "Post status failed, could not send to: " + destination
 	if status := httpcall.Status(cause); status != 0 {

@@ -166,3 +166,12 @@ func TestAuthorizationHook(t *testing.T) {
 	f.WithHeader("Authorization", "Bearer breaks").Get(v3+"/policies/b").Want(401, "no verdict")
 	admin.Get("/policy_ids").WantText(200, `["a","b"]`)
 }
+
+// An OSC RIC lists its types as numbers, and clients pass them on as they are.
+func TestATypeIDMayBeANumber(t *testing.T) {
+	f := start(t, nil, newRIC(t, osc, "20008"))
+	f.Put(v2+"/policies", `{"policy_id": "a", "ric_id": "ric1", "policytype_id": 20008, "policy_data": {}}`).Want(201)
+	f.Post(v3+"/policies", `{"policyId": "b", "nearRtRicId": "ric1", "policyTypeId": 20008, "policyObject": {}}`).Want(201, `"policyTypeId":"20008"`)
+	f.Get(v2+"/policies?policytype_id=20008").WantJSON(200, `{"policy_ids": ["a", "b"]}`)
+	f.Put(v2+"/policies", `{"policy_id": "c", "ric_id": "ric1", "policytype_id": true, "policy_data": {}}`).Want(400, "a string or a number")
+}

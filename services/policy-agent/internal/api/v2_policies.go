@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/ricstack/ricstack/pkg/httpapi"
+	"github.com/ricstack/ricstack/pkg/jsondoc"
 	"github.com/ricstack/ricstack/pkg/sqldb"
 	"github.com/ricstack/ricstack/services/policy-agent/internal/agent"
 )
@@ -15,7 +16,7 @@ type v2Policy struct {
 	ID  string `json:"policy_id" binding:"required"`
 	RIC string `json:"ric_id" binding:"required"`
 	// Empty for an A1 1.1.3 RIC.
-	Type    *string         `json:"policytype_id" binding:"required"`
+	Type    *jsondoc.ID     `json:"policytype_id" binding:"required" swaggertype:"string"`
 	Service string          `json:"service_id"`
 	Body    json.RawMessage `json:"policy_data" binding:"required" swaggertype:"object"`
 	// A transient policy is not restored when the RIC has lost it.
@@ -39,7 +40,7 @@ type v2Status struct {
 } // @name v2.PolicyStatusInfo
 
 func toV2Policy(p agent.Policy) v2Policy {
-	return v2Policy{p.ID, p.RIC, new(p.Type), p.Service, p.Body, p.Transient, p.NotifyURL}
+	return v2Policy{p.ID, p.RIC, new(jsondoc.ID(p.Type)), p.Service, p.Body, p.Transient, p.NotifyURL}
 }
 
 func v2Query(c call) agent.Query {
@@ -68,7 +69,7 @@ func (h v2) putPolicy(c call) error {
 	); err != nil {
 		return err
 	}
-	ref := agent.Ref{ID: p.ID, RIC: p.RIC, Type: *p.Type, Transient: p.Transient}
+	ref := agent.Ref{ID: p.ID, RIC: p.RIC, Type: string(*p.Type), Transient: p.Transient}
 	created, err := h.agent.Put(c.ctx, agent.Policy{Ref: ref, Service: p.Service, Body: p.Body, NotifyURL: p.NotifyURL})
 	return c.emptyUnless(err, createdOrOK(created))
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/ricstack/ricstack/pkg/httpapi"
 	"github.com/ricstack/ricstack/pkg/httpcall"
+	"github.com/ricstack/ricstack/pkg/jsondoc"
 	"github.com/ricstack/ricstack/services/policy-agent/internal/agent"
 )
 
@@ -19,7 +20,7 @@ type v3NewPolicy struct {
 	ID  string `json:"policyId"`
 	RIC string `json:"nearRtRicId" binding:"required"`
 	// Empty for an A1 1.1.3 RIC.
-	Type *string `json:"policyTypeId" binding:"required"`
+	Type *jsondoc.ID `json:"policyTypeId" binding:"required" swaggertype:"string"`
 	// If blank, the client_id of the bearer token.
 	Service string          `json:"serviceId"`
 	Body    json.RawMessage `json:"policyObject" binding:"required" swaggertype:"object"`
@@ -54,7 +55,7 @@ func (h v3) createPolicy(c call) error {
 	if strings.TrimSpace(p.Service) == "" {
 		p.Service = clientID(c.token)
 	}
-	ref := agent.Ref{ID: p.ID, RIC: p.RIC, Type: *p.Type, Transient: p.Transient}
+	ref := agent.Ref{ID: p.ID, RIC: p.RIC, Type: string(*p.Type), Transient: p.Transient}
 	if err := h.agent.Create(c.ctx, agent.Policy{Ref: ref, Service: p.Service, Body: p.Body}); err != nil {
 		return err
 	}

@@ -1,4 +1,4 @@
 .PHONY: bench
 
-bench: ## the benchmarks; with RMR_LIB_DIR set, beside the C library
-	go test -p 1 -run '^$$' -bench . -benchtime 5x -timeout 1h ./test/...
+bench: ## run the benchmarks, or those named in PARTS, and write docs/performance.md
+	go run ./test/bench/report $(PARTS)

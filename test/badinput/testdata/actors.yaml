@@ -1,0 +1,4 @@
+# Café
+SDNR:
+  sinkTopic: requests
+  sourceTopic: answers

@@ -1,0 +1,4 @@
+place: café
+cells:
+  - 1
+  - 2

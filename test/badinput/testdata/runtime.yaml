@@ -1,0 +1,6 @@
+# Café
+runtime:
+  participantParameters:
+    heartBeatMs: 1000
+    updateParameters:
+      maxRetryCount: ${RETRIES}

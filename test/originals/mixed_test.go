@@ -27,7 +27,7 @@ func TestAgentOnMediatorAndSimulators(t *testing.T) {
 		mediator := startMediator(t, server)
 		mediator.Put("/a1-p/policytypes/20008", oscType).Want(201)
 		if client == original { // which takes any RIC with /A1-P/v2 for STD 2.0.0
-			mediator.names["ADAPTER"] = `, "customAdapterClass": "org.onap.ccsdk.oran.a1policymanagementservice.clients.A1MediatorAdapterI"`
+			mediator.names["ADAPTER"] = `, "customAdapterClass": "org.onap.ccsdk.oran.a1policymanagementservice.clients.OscA1Client"`
 		}
 		rics := append(dialects(t, server), mediator)
 		agent := startAgent(t, client, rics...)

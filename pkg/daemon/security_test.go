@@ -48,6 +48,11 @@ var locked = daemon.Service[lockedConfig]{Name: "locked", OpenAPI: "swagger: '2.
 		}
 		return httpapi.WriteText(c, http.StatusOK, string(answer.Body))
 	})
+	api.GET("/stored", func(c *gin.Context) error {
+		return httpapi.StreamList(c, "", make([]int, 2000), func(int) map[string]string {
+			return map[string]string{"password": "hunter2", "url": "http://u:hunter2@h"}
+		})
+	})
 	api.GET("/slip", func(*gin.Context) error {
 		return httpapi.Errorf(http.StatusBadGateway, "the server refused %s", cfg.Secret)
 	})
@@ -275,6 +280,13 @@ func TestSecretsStayIn(t *testing.T) {
 	if strings.Contains(log, "correct-horse") || !strings.Contains(log, "the server refused xxxxx") {
 		t.Error(log)
 	}
+}
+
+func TestReadersDoNotSeeStoredPasswords(t *testing.T) {
+	t.Parallel()
+	d := daemontest.Start(t, locked, daemontest.Env{"AUTH_USERS_FILE": authtest.UsersFile(t)})
+	whole := as(d.Client, "writer").Get("/stored").Want(200, "hunter2").Body
+	as(d.Client, "reader").Get("/stored").WantText(200, strings.ReplaceAll(whole, "hunter2", "xxxxx"))
 }
 
 func TestOtherSitesCannotWrite(t *testing.T) {

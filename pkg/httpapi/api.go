@@ -26,7 +26,9 @@ func (s *Server) API(prefix string, style Style) *API {
 }
 
 // GET adds a route. Paths use gin's syntax, as in "/policies/:id".
-func (a *API) GET(path string, h Handler) { a.add(http.MethodGet, path, guarded(a.limited(h))) }
+func (a *API) GET(path string, h Handler) {
+	a.add(http.MethodGet, path, guarded(a.limited(masking(h))))
+}
 
 // PUT adds a route.
 func (a *API) PUT(path string, h Handler) {

@@ -106,7 +106,9 @@ func (s *Server) Routes() []string {
 
 // Handle adds a route that belongs to no API: one that is served at all times, outside the limits,
 // and is not in the OpenAPI file.
-func (s *Server) Handle(method, path string, h Handler) { s.Public(method, path, byMethod(guarded(h))) }
+func (s *Server) Handle(method, path string, h Handler) {
+	s.Public(method, path, byMethod(guarded(masking(h))))
+}
 
 // Public is [Server.Handle] for a route that needs no credentials.
 func (s *Server) Public(method, path string, h Handler) {

@@ -21,3 +21,17 @@ func TestString(t *testing.T) {
 		}
 	}
 }
+
+func TestDocument(t *testing.T) {
+	for text, want := range map[string]string{
+		`{"userPassword": "a\"b", "n": "password", "Authorization":"Basic eA==", "url": "http://u:p@h"}`: `{"userPassword": "xxxxx", "n": "password", "Authorization":"xxxxx", "url": "http://u:xxxxx@h"}`,
+		`{"password": {"type": "string"}, "token": 5, "secret": "", "tokens": "many"}`:                   `{"password": {"type": "string"}, "token": 5, "secret": "", "tokens": "many"}`,
+		"{\n  \"token\": 5,\n  \"secret\": null,\n  \"password\": \"a\"\n}":                              "{\n  \"token\": 5,\n  \"secret\": null,\n  \"password\": \"xxxxx\"\n}",
+		`{"body": "{\"client_secret\":\"a\\\"b\",\"id\":\"1\"}"}`:                                        `{"body": "{\"client_secret\":\"xxxxx\",\"id\":\"1\"}"}`,
+		"repo:\n  - password: a b\n    token: \"123\"\n    secret:\n      type: string\n":                "repo:\n  - password: xxxxx\n    token: \"xxxxx\"\n    secret:\n      type: string\n",
+	} {
+		if got := (redact.Filter{}).Document(text); got != want {
+			t.Errorf("got  %s\nwant %s", got, want)
+		}
+	}
+}

@@ -57,7 +57,7 @@ func (a *App) openStore() error {
 		}
 		u, err := url.Parse(text)
 		if err != nil || u.Scheme != "redis" || u.Hostname() == "" || u.User != nil || cmp.Or(strings.Trim(u.Path, "/"), "0") != "0" {
-			return errors.New("REDIS_URL: want redis://HOST:PORT; SDL has no password, TLS or database number")
+			return errors.New("REDIS_URL: want redis://HOST:PORT; SDL has no TLS or database number, and its password is DBAAS_PASSWORD")
 		}
 		s.settings.Host, s.settings.Port = u.Hostname(), u.Port()
 	}

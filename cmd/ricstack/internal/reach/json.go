@@ -47,8 +47,12 @@ func (r refusal) Unwrap() error { return r.answer }
 func (r refusal) Error() string {
 	var body struct{ Detail, ErrorDetails, Message string }
 	_ = json.Unmarshal(r.answer.Body, &body) // other bodies are quoted whole
-	if text := cmp.Or(body.Detail, body.ErrorDetails, body.Message); text != "" {
-		return show.Safe(fmt.Sprintf("%s: %.2000s (%d)", r.daemon, text, r.answer.Status))
+	hint := ""
+	if r.answer.Header.Get("WWW-Authenticate") != "" {
+		hint = signInHint
 	}
-	return show.Safe(r.daemon + " " + r.answer.Error())
+	if text := cmp.Or(body.Detail, body.ErrorDetails, body.Message); text != "" {
+		return show.Safe(fmt.Sprintf("%s: %.2000s (%d)%s", r.daemon, text, r.answer.Status, hint))
+	}
+	return show.Safe(r.daemon + " " + r.answer.Error() + hint)
 }

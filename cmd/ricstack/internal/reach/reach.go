@@ -15,6 +15,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ricstack/ricstack/cmd/ricstack/internal/stack"
+	"github.com/ricstack/ricstack/pkg/allow"
 	"github.com/ricstack/ricstack/pkg/httpcall"
 )
 
@@ -63,8 +64,12 @@ type Client struct {
 	base func(daemon string) (string, error)
 }
 
-func newClient(base func(daemon string) (string, error)) (*Client, error) {
-	return &Client{httpcall.New(callTimeout), base}, nil
+func newClient(access httpcall.Settings, base func(daemon string) (string, error)) (*Client, error) {
+	policy, err := policyFor(access)
+	if err != nil {
+		return nil, err
+	}
+	return &Client{policy.New(callTimeout), base}, nil
 }
 
 // Through returns a client that reaches every daemon through a gateway.
@@ -73,7 +78,12 @@ func Through(gateway string) (*Client, error) {
 		return nil, errors.New("the gateway's address must be a URL such as http://127.0.0.1:9090")
 	}
 	gateway = strings.TrimRight(gateway, "/")
-	return newClient(func(daemon string) (string, error) {
+	u, _ := url.Parse(gateway) // it has been checked
+	origin, err := allow.Parse(u.Scheme + "://" + u.Host)
+	if err != nil {
+		return nil, fmt.Errorf("the gateway's address: %w", err)
+	}
+	return newClient(httpcall.Settings{Rule: allow.Rule{Peers: origin}}, func(daemon string) (string, error) {
 		if daemon == stack.Gateway {
 			return gateway, nil
 		}
@@ -83,7 +93,11 @@ func Through(gateway string) (*Client, error) {
 
 // Local returns a client that calls each daemon of a local stack directly, since the stack may have no gateway.
 func Local(state stack.State) (*Client, error) {
-	return newClient(func(daemon string) (string, error) {
+	access, err := state.Access()
+	if err != nil {
+		return nil, err
+	}
+	return newClient(access, func(daemon string) (string, error) {
 		for _, p := range state.Processes {
 			if p.Name == daemon {
 				return p.URL, nil

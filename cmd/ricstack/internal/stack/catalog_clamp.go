@@ -24,9 +24,9 @@ var clampPolicy = Component{
 	Files: func(l Layout) map[string]string {
 		return map[string]string{"clamp-participant-policy.yaml": fmt.Sprintf(`# control-loop serves both the Policy API and the PAP.
 participant:
-  policyApiParameters: {hostname: 127.0.0.1, port: %[1]d}
-  policyPapParameters: {hostname: 127.0.0.1, port: %[1]d}
-`, l.Port("control-loop", "http"))}
+  policyApiParameters: {hostname: 127.0.0.1, port: %[1]d, useHttps: %[2]t}
+  policyPapParameters: {hostname: 127.0.0.1, port: %[1]d, useHttps: %[2]t}
+`, l.Port("control-loop", "http"), l.Secrets != "")}
 	},
 }
 

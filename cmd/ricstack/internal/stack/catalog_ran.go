@@ -20,8 +20,8 @@ var peSim = Component{
 		return Env{
 			"VNF_CONFIG_FILE": l.File("a1-pe-sim/vnf.config"), "POLICY_TYPE_FILE": l.File("a1-pe-sim/policy-type.json"),
 			"TOPOLOGY_CELL_CONFIG_FILE": l.File("a1-pe-sim/cells.json"), "TOPOLOGY_UE_CONFIG_FILE": l.File("a1-pe-sim/ue.json"),
-			"VES_COLLECTOR_PROTOCOL": "http", "VES_DEFAULTINTERVAL": reportSeconds, "VES_FAILING_CHECKOUT_DELAY": "0.3",
-			"FTP_SERVER_PROTOCOL": "http", "FTP_SERVER_FILEPATH": "pm-files",
+			"VES_COLLECTOR_PROTOCOL": l.Scheme(), "VES_DEFAULTINTERVAL": reportSeconds, "VES_FAILING_CHECKOUT_DELAY": "0.3",
+			"FTP_SERVER_PROTOCOL": l.Scheme(), "FTP_SERVER_FILEPATH": "pm-files",
 		}
 	},
 	Files: func(l Layout) map[string]string {
@@ -38,7 +38,7 @@ var sleepingCellRApp = Component{
 	Optional: true,
 	Ports:    []Port{{"http", 8382}},
 	Env: func(l Layout) Env {
-		return Env{"ICS_URL": l.URL("ics"), "DMAAP_MR_ADDR": l.URL("message-router"), "RIC_ID": peSimRIC, "SLOT": reportSeconds + "s"}
+		return Env{"ICS_URL": l.URL("ics"), "DMAAP_MR_ADDR": l.URL("message-router"), "RIC_ID": peSimRIC, "SLOT": reportSeconds + "s", "AUDIT_LOG": "false"}
 	},
 }
 

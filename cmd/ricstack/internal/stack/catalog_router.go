@@ -15,6 +15,7 @@ var vesCollector = Component{
 	Env: func(l Layout) Env {
 		return Env{
 			"KAFKA_BROKERS": l.Addr("infra", "kafka"),
+			"AUDIT_LOG":     "false", // the simulator's events would crowd out the rest of "ricstack logs"
 			"VES_TOPICS": "notification=unauthenticated.VES_NOTIFICATION_OUTPUT,file-ready|" +
 				"3GPP-PerformanceAssurance=unauthenticated.SEC_3GPP_PERFORMANCEASSURANCE_OUTPUT,file-ready",
 		}

@@ -6,6 +6,7 @@
 //	stack.lock   held by the supervisor while it lives
 //	config/      the daemons' configuration files, which the user may edit
 //	data/NAME/   each daemon's DATA_DIR
+//	secrets/     certificates and passwords, if the stack is secured
 //	logs/        each daemon's output
 package stack
 
@@ -85,6 +86,7 @@ func (c Component) environ(l Layout, overrides []string) (list []string) {
 			env[key] = value
 		}
 	}
+	maps.Copy(env, l.securityEnv())
 	if c.Env != nil {
 		maps.Copy(env, c.Env(l))
 	}

@@ -10,12 +10,15 @@ import (
 	"strings"
 	"syscall"
 
+	"github.com/ricstack/ricstack/cmd/ricstack/internal/secrets"
 	"github.com/ricstack/ricstack/pkg/child"
 )
 
 // A Layout says where everything in one stack is. It has ports for every component, running or not.
 type Layout struct {
-	Dir     string
+	Dir string
+	// Secrets is empty unless the stack has TLS and passwords.
+	Secrets secrets.Folder
 	ports   map[string]int // by portKey
 	running []string
 }
@@ -36,7 +39,7 @@ func (l Layout) Port(component, port string) int {
 func (l Layout) Addr(component, port string) string { return child.Loopback(l.Port(component, port)) }
 
 // URL returns the base of a component's HTTP API.
-func (l Layout) URL(component string) string { return "http://" + l.Addr(component, "http") }
+func (l Layout) URL(component string) string { return l.Scheme() + "://" + l.Addr(component, "http") }
 
 // Runs reports whether the component is part of this stack.
 func (l Layout) Runs(component string) bool { return slices.Contains(l.running, component) }
@@ -71,6 +74,11 @@ func newLayout(opts Options, components []Component) (Layout, error) {
 	}
 	for _, c := range components {
 		l.running = append(l.running, c.Name)
+	}
+	if opts.Secure {
+		if err := l.secure(); err != nil {
+			return l, err
+		}
 	}
 	return l, l.checkPorts(components)
 }

@@ -24,6 +24,8 @@ type Options struct {
 	Ports map[string]int
 	// FreePorts takes any free port for those that Ports does not name.
 	FreePorts bool
+	// Secure turns on TLS and passwords, which are generated in the folder.
+	Secure bool
 	// Env has "KEY=value" for all components, and "name:KEY=value" for one.
 	Env []string
 	// Files replace the components' own configuration files of the same names.
@@ -75,6 +77,7 @@ func (s *Stack) launch(opts Options, components []Component) (err error) {
 	if s.Layout, err = newLayout(opts, components); err != nil {
 		return err
 	}
+	s.state.Secrets = s.Secrets
 	stale, err := writeFiles(s.Layout, components, opts.Files)
 	if err != nil {
 		return err
@@ -129,6 +132,11 @@ var ErrNotReady = errors.New("is not ready")
 // AwaitReady waits until every component is ready, or fails with [ErrNotReady] when ctx ends. It
 // fails at once, with the end of the log, for a component that exits before the first time.
 func (s *Stack) AwaitReady(ctx context.Context) error {
+	client, err := s.State().Prober()
+	if err != nil {
+		return err
+	}
+	defer client.Close()
 	for pause := (retry.Backoff{Min: 5 * time.Millisecond, Max: 50 * time.Millisecond}); ; {
 		var waiting error
 		state := s.State()
@@ -139,7 +147,7 @@ func (s *Stack) AwaitReady(ctx context.Context) error {
 			if waiting != nil {
 				continue
 			}
-			if err := p.Probe(context.WithoutCancel(ctx)); err != nil {
+			if err := p.Probe(context.WithoutCancel(ctx), client); err != nil {
 				waiting = fmt.Errorf("%s %w: %w", p.Name, ErrNotReady, err)
 			}
 		}

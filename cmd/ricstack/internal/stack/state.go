@@ -12,6 +12,7 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/ricstack/ricstack/cmd/ricstack/internal/secrets"
 	"github.com/ricstack/ricstack/pkg/daemon"
 	"github.com/ricstack/ricstack/pkg/httpcall"
 	"github.com/ricstack/ricstack/pkg/retry"
@@ -26,6 +27,8 @@ type State struct {
 	// Started is set once the daemons have had their time to get ready.
 	Started   bool           `json:"started"`
 	Processes []ProcessState `json:"components"`
+	// Secrets is empty unless the stack has TLS and passwords.
+	Secrets secrets.Folder `json:"secrets,omitempty"`
 }
 
 // ProcessState is one component's part of [State].
@@ -89,14 +92,25 @@ func ReadState(dir string) (s State, err error) {
 	return s, err
 }
 
-var probes = httpcall.New(5 * time.Second)
+// Prober returns the client for [ProcessState.Probe].
+func (s State) Prober() (*httpcall.Client, error) {
+	access, err := s.Access()
+	if err != nil {
+		return nil, err
+	}
+	policy, err := httpcall.NewPolicy(access, nil)
+	if err != nil {
+		return nil, err
+	}
+	return policy.New(5 * time.Second), nil
+}
 
 // Probe returns nil if the component is ready, and otherwise says what it is doing.
-func (p ProcessState) Probe(ctx context.Context) error {
+func (p ProcessState) Probe(ctx context.Context, client *httpcall.Client) error {
 	if p.PID == 0 {
 		return fmt.Errorf("down (%s)", p.LastExit)
 	}
-	answer, err := probes.Do(ctx, http.MethodGet, p.URL+"/readyz", nil)
+	answer, err := client.Do(ctx, http.MethodGet, p.URL+"/readyz", nil)
 	var readiness daemon.Readiness
 	switch {
 	case err == nil:

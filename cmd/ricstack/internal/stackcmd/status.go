@@ -39,12 +39,17 @@ type probed struct {
 
 // printStatus fails if a component is not ready.
 func printStatus(cmd *cobra.Command, state stack.State, asJSON bool) error {
+	client, err := state.Prober()
+	if err != nil {
+		return err
+	}
+	defer client.Close()
 	components := make([]probed, len(state.Processes))
 	var wg sync.WaitGroup
 	for i, p := range state.Processes {
 		wg.Go(func() {
 			components[i] = probed{p, "ready"}
-			if err := p.Probe(cmd.Context()); err != nil {
+			if err := p.Probe(cmd.Context(), client); err != nil {
 				components[i].Status = err.Error()
 			}
 		})

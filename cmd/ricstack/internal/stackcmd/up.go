@@ -15,6 +15,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ricstack/ricstack/cmd/ricstack/internal/sample"
+	"github.com/ricstack/ricstack/cmd/ricstack/internal/secrets"
 	"github.com/ricstack/ricstack/cmd/ricstack/internal/show"
 	"github.com/ricstack/ricstack/cmd/ricstack/internal/stack"
 	"github.com/ricstack/ricstack/pkg/retry"
@@ -54,6 +55,7 @@ func up() *cobra.Command {
 	flags := cmd.Flags()
 	flags.BoolVarP(&detach, "detach", "d", false, "return once the stack is up, and leave it running")
 	flags.BoolVar(&withSample, "sample", false, "also run the simulators and the example apps, and fill the stack with data to look at")
+	flags.BoolVar(&opts.Secure, "secure", false, "serve HTTPS and ask for passwords, with secrets that are generated in the stack's folder")
 	flags.BoolVar(&supervising, "supervise", false, "be the process that --detach leaves running")
 	_ = flags.MarkHidden("supervise") // the flag is there
 	flags.StringSliceVar(&opts.With, "with", nil, "also run these optional components")
@@ -93,6 +95,9 @@ func run(cmd *cobra.Command, opts stack.Options, fill filler) error {
 // printAddresses ends the output with where to go next.
 func printAddresses(cmd *cobra.Command, dir string, state stack.State, stopper string) {
 	cmd.PrintErrf("\nState, configuration and logs are in %s. %s stops the stack.\n", dir, stopper)
+	if state.Secrets != "" {
+		cmd.PrintErrf("Trust %s, and sign in as %s with the password in %s.\n", state.Secrets.Path(secrets.CAFile), secrets.Admin, state.Secrets.PasswordFile(secrets.Admin))
+	}
 	for _, p := range state.Processes {
 		if p.Name == stack.Gateway {
 			cmd.PrintErrf("Every API is at %s/gateway/swagger\nThe console is at %[1]s/console/\n", p.URL)

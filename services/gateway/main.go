@@ -11,6 +11,7 @@ import (
 	"github.com/ricstack/ricstack/api/openapi"
 	"github.com/ricstack/ricstack/pkg/daemon"
 	"github.com/ricstack/ricstack/services/gateway/internal/api"
+	"github.com/ricstack/ricstack/services/gateway/internal/console"
 	"github.com/ricstack/ricstack/services/gateway/internal/fleet"
 	"github.com/ricstack/ricstack/services/gateway/internal/proxy"
 	"github.com/ricstack/ricstack/services/gateway/internal/routes"
@@ -23,12 +24,13 @@ type config struct {
 	Daemons string `env:"DAEMON_URLS" help:"the daemons, as name=url,name=url"`
 	File    string `env:"CONFIG_FILE" help:"more routes, as in Spring Cloud Gateway's application.yaml; reloaded when it changes"`
 	Proxy   proxy.Settings
+	Console console.Settings
 }
 
 var service = daemon.Service[config]{
 	Name: "gateway", Port: 9090, OpenAPI: openapi.Gateway, Setup: setup,
 	Summary: "The gateway serves every daemon's API, and the web console, at one address.",
-	Config:  config{Proxy: proxy.Settings{Timeout: 90 * time.Second}}, // longer than the message router's longest poll
+	Config:  config{Console: console.Defaults, Proxy: proxy.Settings{Timeout: 90 * time.Second}}, // longer than the message router's longest poll
 }
 
 func main() { daemon.Main(service) }
@@ -66,5 +68,9 @@ func setup(d *daemon.Daemon, cfg config) error {
 		return nil
 	})
 	api.Register(d.HTTP, daemons, asker)
+	basic, issuer := d.AuthMethods()
+	if err := console.Register(d.HTTP, console.Options{Settings: cfg.Console, Basic: basic, Issuer: issuer}); err != nil {
+		return fmt.Errorf("%w (%w)", err, daemon.ErrUsage)
+	}
 	return nil
 }

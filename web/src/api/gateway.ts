@@ -1,0 +1,34 @@
+import { api, path } from './http';
+
+export interface Daemon {
+  name: string;
+  url: string;
+  state: 'ready' | 'waiting' | 'down';
+  waiting_for: Record<string, string>;
+  error?: string;
+  version?: string;
+  started?: string;
+  memory_bytes?: number;
+  counters: Record<string, number>;
+  drops: { part: string; reason: string; count: number }[];
+}
+
+export interface Hop {
+  at: string;
+  what: string;
+  state: 'done' | 'waiting' | 'failed' | 'unknown';
+  time?: string;
+  detail: string;
+}
+
+export interface Journey {
+  in_force: boolean;
+  hops: Hop[];
+}
+
+const { get } = api('/gateway/v1');
+
+export const gateway = {
+  daemons: () => get<Daemon[]>('/daemons'),
+  journey: (policyId: string) => get<Journey>(path`/policies/${policyId}/journey`),
+};

@@ -3,6 +3,7 @@ package compose
 
 import (
 	"fmt"
+	"os"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -263,6 +264,13 @@ func TestImagesArePinnedAndCanBeReplaced(t *testing.T) {
 	}
 	if len(stages) < 2 || !strings.Contains(dockerfile[strings.LastIndex(dockerfile, "\nFROM "):], "\nUSER 65532:65532\n") {
 		t.Error("the Dockerfile has one stage, or ends as root")
+	}
+	for _, source := range regexp.MustCompile(`(?m)^COPY ([^-].*) \S+$`).FindAllStringSubmatch(dockerfile, -1) {
+		for _, file := range strings.Fields(source[1]) {
+			if _, err := os.Stat(filepath.Join(harness.Root(), file)); err != nil {
+				t.Errorf("%s: %v", source[0], err)
+			}
+		}
 	}
 
 	all.env += " RICSTACK_IMAGES=mirror.example/ric"

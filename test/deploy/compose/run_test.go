@@ -19,7 +19,7 @@ func (h *host) cli(args ...string) harness.Result {
 
 func TestTheDemoRunsOnTheStack(t *testing.T) {
 	realtest.Require(t)
-	for _, name := range []string{"simulators"} {
+	for _, name := range []string{"simulators", "all TLS"} {
 		t.Run(name, func(t *testing.T) {
 			h := newHost(t, setups[name].load(t))
 			h.up("cli", "prometheus", "grafana")

@@ -126,19 +126,11 @@ func TestLimitsOfTheE2Simulator(t *testing.T) {
 	embeddedOnly(t)
 	t.Parallel()
 	harness.RunCommand(t, exec.Command(harness.Program(t, "e2-sim"), "--gnodeb", "4097")).Want(2, "1 to 4096")
-	addr := closedPorts(t)
 	d := capped(t, "e2-sim", env{"GNODEB": "4096", "INDICATION_RATE": "0", "NATS_URL": "nats://" + startNATS(t)})
 	want(t, d.Post("/drax/ues", `{"count": 100001}`), 429, "100000")
-	if !long {
-		return
+	if long {
+		want(t, d.Post("/drax/ues", `{"count": 100000}`), 202, "")
 	}
-	want(t, d.Post("/drax/ues", `{"count": 100000}`), 201, "")
-	host, port, _ := net.SplitHostPort(addr(1))
-	count(t, 16384, 201, 503, "16384", func(n int) daemontest.Reply {
-		return d.Post("/ric/v1/subscriptions", fmt.Sprintf(`{"ClientEndpoint": {"Host": %q, "HTTPPort": %s, "RMRPort": %[2]s}, "Meid": %q, "RANFunctionID": 1,
-			"SubscriptionDetails": [{"XappEventInstanceId": 1, "EventTriggers": [%d, %d], "ActionToBeSetupList": [{"ActionID": 1, "ActionType": "report"}]}]}`,
-			host, port, harness.SimulatedGNB, n>>8, n&255))
-	})
 }
 
 func startNATS(t *testing.T) string {

@@ -10,6 +10,7 @@ linters:
     - copyloopvar
     - depguard
     - errorlint
+    - forbidigo
     - gocritic
     - misspell
     - nilnesserr
@@ -18,6 +19,10 @@ linters:
     - unconvert
     - usetesting
   settings:
+    forbidigo:
+      forbid:
+        - pattern: ^(httpcall\.New|dmaap\.NewClient|http\.(Get|Post|DefaultClient))$
+          msg: a daemon's calls go through Daemon.Calls, which has its certificates, credentials and allow-list
     misspell:
       mode: restricted
     revive:
@@ -62,6 +67,7 @@ linters:
             - "**/services/pm-collector/internal/collect/**"
             - "**/services/pm-producer/internal/produce/**"
             - "**/services/policy-agent/internal/agent/**"
+            - "**/services/rapp-catalogue/internal/catalogue/**"
             - "**/services/ves-collector/internal/collector/**"
             - "!$test"
           deny:
@@ -80,6 +86,10 @@ linters:
   exclusions:
     presets: [std-error-handling]
     rules:
+      - linters: [forbidigo]
+        path-except: ^services/
+      - linters: [forbidigo]
+        path: _test\.go
       - path: example_test\.go
         text: exitAfterDefer
       # An adapter's methods are documented on the interface that they implement.

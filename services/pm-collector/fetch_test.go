@@ -4,6 +4,8 @@ import (
 	"crypto/tls"
 	"net"
 	"net/http"
+	"net/http/httptest"
+	"net/url"
 	"os"
 	"path/filepath"
 	"strings"
@@ -105,6 +107,23 @@ func TestANodeThatWantsAClientCertificate(t *testing.T) {
 	f.announce("n", folder+"/"+fileName)
 	f.wantLetter("fetch_failed", "")
 	start(t, daemontest.Env{"FETCH_CA_FILE": n.certFile, "FETCH_CERT_FILE": n.certFile, "FETCH_KEY_FILE": n.keyFile}).wantFetched("n", folder)
+}
+
+func TestFetchesObeyTheAllowList(t *testing.T) {
+	t.Parallel()
+	n := newNode(t)
+	n.write(fileName, sample)
+	redirector := httptest.NewServer(http.RedirectHandler(n.https+"/"+fileName, http.StatusFound))
+	defer redirector.Close()
+	key := must(ssh.NewSignerFromKey(n.tls.Certificates[0].PrivateKey))
+	listed, unlisted := n.sftp(func() ssh.Signer { return key }), n.ftpes()
+	host, _ := url.Parse(listed)
+	f := start(t, daemontest.Env{"TLS_CA_FILE": n.certFile, "ALLOWED_URLS": redirector.URL + ",sftp://" + host.Host})
+	for _, folder := range []string{n.https, unlisted, redirector.URL} {
+		f.announce("n", folder+"/"+fileName)
+		f.wantLetter("fetch_failed", "is not in ALLOWED_URLS")
+	}
+	f.wantFetched("n", listed)
 }
 
 func TestAFetchIsTriedThreeTimes(t *testing.T) {

@@ -67,7 +67,6 @@ linters:
             - "**/services/pm-collector/internal/collect/**"
             - "**/services/pm-producer/internal/produce/**"
             - "**/services/policy-agent/internal/agent/**"
-            - "**/services/rapp-catalogue/internal/catalogue/**"
             - "**/services/ves-collector/internal/collector/**"
             - "!$test"
           deny:

@@ -64,6 +64,14 @@ func (p *Policy) Check(text string) error {
 	return p.rule.CheckURL(u)
 }
 
+// ForOthers returns a policy for calls on someone else's behalf, to servers that the operator has named. It
+// has p's TLS settings, and no allow-list and no credentials.
+func (p *Policy) ForOthers() *Policy {
+	plain := *p
+	plain.rule, plain.authorization = allow.Rule{}, nil
+	return &plain
+}
+
 // Rule returns where calls may go, for those that are not made over HTTP.
 func (p *Policy) Rule() allow.Rule { return p.rule }
 

@@ -1,4 +1,4 @@
-// The gateway is one front door to every daemon's API. It also tells how the daemons are, and what
+// The gateway is one front door to every daemon's API, and serves the console. It also tells how the daemons are, and what
 // became of a policy.
 package main
 
@@ -55,14 +55,14 @@ func setup(d *daemon.Daemon, cfg config) error {
 		table.Use(file.Routes)
 		return nil
 	})
+	calls := d.Calls.ForOthers()
 	p := proxy.New(proxy.Options{
-		Settings: cfg.Proxy, Routes: table, Transport: d.Calls.Transport(), CheckOrigin: d.HTTP.CheckOrigin,
+		Settings: cfg.Proxy, Routes: table, Transport: calls.Transport(), CheckOrigin: d.HTTP.CheckOrigin,
 		Dropped: d.Drops("proxy"), Stopping: d.Stopping(),
 	})
 	d.Defer("proxy", p.Close)
 	d.HTTP.Otherwise(p.Serve)
-	asker := d.Calls.New(askTimeout).WithoutRedirects()
-	asker.Standard().Transport = d.Calls.Transport() // which, unlike its own, adds no credentials
+	asker := calls.New(askTimeout).WithoutRedirects()
 	d.Defer("connections", func(context.Context) error {
 		asker.Close()
 		return nil

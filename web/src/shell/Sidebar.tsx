@@ -24,7 +24,7 @@ export function Sidebar() {
         ))}
       </nav>
       <div className="tools">
-        <a href="/swagger/index.html" target="_blank" rel="noreferrer">
+        <a href="/gateway/swagger" target="_blank" rel="noreferrer">
           <Icon name="code" />
           <span>API reference</span>
         </a>

@@ -53,12 +53,19 @@ func (tx Tx) Each(scan func(Row) error, query string, args ...any) error {
 	return unavailable(rows.Err())
 }
 
-type reading Tx
+type reading struct {
+	tx       Tx
+	embedded bool
+}
 
 func (r reading) Each(scan func(Row) error, query string, args ...any) error {
-	ctx, cancel := context.WithTimeout(r.ctx, timeout)
+	// SQLite waits for no server, and a context that can end costs each of its queries two goroutines.
+	if r.embedded && r.tx.ctx.Err() == nil {
+		return Tx{context.Background(), r.tx.run}.Each(scan, query, args...)
+	}
+	ctx, cancel := context.WithTimeout(r.tx.ctx, timeout)
 	defer cancel()
-	return Tx{ctx, r.run}.Each(scan, query, args...)
+	return Tx{ctx, r.tx.run}.Each(scan, query, args...)
 }
 
 // All returns every row of a query, as scan converts it.

@@ -106,7 +106,7 @@ func (db *DB) Exec(ctx context.Context, query string, args ...any) (changed int6
 }
 
 // Read returns a source for queries on committed data.
-func (db *DB) Read(ctx context.Context) Source { return reading{ctx, db.reader} }
+func (db *DB) Read(ctx context.Context) Source { return reading{Tx{ctx, db.reader}, db.sqlite != nil} }
 
 func unavailable(err error) error {
 	if err == nil {

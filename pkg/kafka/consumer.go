@@ -130,6 +130,7 @@ func (c *Consumer) Run(ctx context.Context, handle Handler) {
 			if !c.persist(ctx, "records not handled; trying again", func() error { return handle(work, records) }) {
 				return
 			}
+			c.client.consumed.Add(int64(len(records)))
 			if !c.sub.DeferCommit {
 				c.Done(records...)
 			}

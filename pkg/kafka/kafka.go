@@ -13,6 +13,7 @@ import (
 	"io"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	rdkafka "github.com/confluentinc/confluent-kafka-go/v2/kafka"
@@ -74,12 +75,17 @@ type Client struct {
 	log   logrus.FieldLogger
 	known sync.Map // the names of topics that have been seen to exist
 
+	published, consumed atomic.Int64
+
 	mu      sync.Mutex
 	conn    *conn // nil after renew
 	closed  bool
 	trouble string // why the last connection failed
 	closing sync.WaitGroup
 }
+
+// Traffic returns how many records Kafka has acknowledged, and how many the client's consumers have handled.
+func (c *Client) Traffic() (published, consumed int64) { return c.published.Load(), c.consumed.Load() }
 
 // Open returns a client without waiting for the brokers. It fails only for bad settings. With no
 // brokers in cfg the client connects to nothing, and its calls fail with [ErrUnavailable].

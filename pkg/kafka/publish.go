@@ -41,6 +41,9 @@ func (c *Client) Publish(ctx context.Context, records ...Record) error {
 			}
 			return err
 		})
+		if err == nil {
+			c.published.Add(int64(len(records) - len(homeless)))
+		}
 		if err != nil || len(homeless) == 0 {
 			return err
 		}

@@ -209,6 +209,7 @@ func TestASlowActorHoldsUpNoOther(t *testing.T) {
 		await.Equal(t, 128, waiting.Load)
 	}()
 	await.Equal(t, 151, func() float64 { return f.Metric(`ricstack_loop_finished_total{result="final_success"}`) })
+	await.True(t, "the events to be counted", func() bool { return f.Metric("ricstack_kafka_consumed_total") >= 151 })
 	await.Equal(t, 150, waiting.Load)
 }
 

@@ -13,6 +13,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/dmaap"
 	"github.com/ricstack/ricstack/pkg/ics"
 	"github.com/ricstack/ricstack/pkg/kafka"
+	"github.com/ricstack/ricstack/pkg/kafka/kafkad"
 	"github.com/ricstack/ricstack/services/dmaap-mediator-producer/internal/api"
 	"github.com/ricstack/ricstack/services/dmaap-mediator-producer/internal/mediator"
 	"github.com/ricstack/ricstack/services/dmaap-mediator-producer/internal/relay"
@@ -40,6 +41,7 @@ func setup(d *daemon.Daemon, cfg config) error {
 	if err != nil {
 		return err
 	}
+	kafkad.Count(d, brokers)
 	var delivered atomic.Int64
 	d.Counter("ricstack_delivered_total", "Messages that a consumer has taken.", func() float64 { return float64(delivered.Load()) })
 	m := mediator.New(mediator.Options{

@@ -125,6 +125,9 @@ func TestEventsArePublished(t *testing.T) {
 			}
 		}
 	}
+	if n := f.Metric("ricstack_kafka_published_total"); n < 2 {
+		t.Errorf("%v records were counted as published", n)
+	}
 	if n := f.Metric(`ricstack_ves_events_total{domain="heartbeat"}`); n != 2 {
 		t.Errorf("counted %v heartbeats", n)
 	}

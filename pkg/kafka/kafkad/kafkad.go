@@ -15,8 +15,21 @@ func Open(d *daemon.Daemon, cfg kafka.Config) (*kafka.Client, error) {
 	client, err := kafka.Open(cfg, kafka.Options{Name: d.Name, Log: d.Log})
 	if err == nil {
 		d.Use("kafka", client)
+		Count(d, client)
 	}
 	return client, err
+}
+
+// Count exports a client's traffic. [Open] does so itself.
+func Count(d *daemon.Daemon, client *kafka.Client) {
+	d.Counter("ricstack_kafka_published_total", "Records that Kafka has acknowledged.", func() float64 {
+		published, _ := client.Traffic()
+		return float64(published)
+	})
+	d.Counter("ricstack_kafka_consumed_total", "Records that were read from Kafka and handled.", func() float64 {
+		_, consumed := client.Traffic()
+		return float64(consumed)
+	})
 }
 
 // Consume runs a consumer as one of the daemon's workers. The daemon is ready only once the consumer is.

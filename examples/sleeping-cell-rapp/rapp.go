@@ -40,7 +40,8 @@ type rApp struct {
 	verdicts map[string]verdict
 }
 
-// receive takes one VES event from the job. Other network functions' measurements are refused.
+// receive takes one VES event from the job. The topic also has other network functions' measurements,
+// which name no cell and are passed over.
 func (a *rApp) receive(c *gin.Context) error {
 	var body struct {
 		Event struct {
@@ -56,10 +57,13 @@ func (a *rApp) receive(c *gin.Context) error {
 		values[m.Name] = m.Map
 	}
 	id := values["identifier"]["value"]
+	if id == "" {
+		return httpapi.WriteEmpty(c, http.StatusNoContent)
+	}
 	latency, badLatency := strconv.ParseFloat(values["latency"]["value"], 64)
 	throughput, badThroughput := strconv.ParseFloat(values["throughput"]["value"], 64)
-	if sum := latency + throughput; id == "" || badLatency != nil || badThroughput != nil || math.IsNaN(sum) || math.IsInf(sum, 0) {
-		return httpapi.Errorf(http.StatusBadRequest, "the event needs the measurements identifier, latency and throughput")
+	if sum := latency + throughput; badLatency != nil || badThroughput != nil || math.IsNaN(sum) || math.IsInf(sum, 0) {
+		return httpapi.Errorf(http.StatusBadRequest, "a cell's event needs the measurements latency and throughput")
 	}
 	at := time.UnixMicro(int64(body.Event.CommonEventHeader.LastEpochMicrosec))
 	if now := time.Now(); at.After(now) {

@@ -47,7 +47,7 @@ linters:
             - pkg: github.com/ricstack/ricstack/services
               desc: pkg/ holds no service's logic
         protocols:
-          files: ["**/pkg/rmr/**", "**/pkg/a1/**", "**/pkg/sdl/**", "**/pkg/rnib/**", "**/pkg/kafka/*.go", "**/pkg/ves/**", "!$test"]
+          files: ["**/pkg/rmr/**", "**/pkg/a1/**", "**/pkg/sdl/*.go", "**/pkg/rnib/**", "**/pkg/kafka/*.go", "**/pkg/ves/**", "!$test"]
           deny:
             - pkg: github.com/gin-gonic/gin
               desc: xApps import these packages, and should not get a web server with them

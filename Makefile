@@ -29,9 +29,9 @@ FUZZTIME  ?= 30s
 build: ## put every binary in bin/, or those named in ONLY
 	go build -tags nomsgpack -ldflags '$(LDFLAGS)' -o '$(BIN)/' $(addprefix ./,$(if $(ONLY),$(filter $(addprefix %/,$(ONLY)),$(PROGRAMS)),$(PROGRAMS)))
 
-# The demo does without the one daemon that takes minutes to compile, for Helm's sake.
+# The demo does without the console, and without the one daemon that takes minutes to compile, for Helm's sake.
 demo: ## follow messages through a stack of its own
-	$(MAKE) --no-print-directory build SERVICES='$(filter-out clamp-participant-k8s,$(SERVICES))'
+	$(MAKE) --no-print-directory build NPM= SERVICES='$(filter-out clamp-participant-k8s,$(SERVICES))'
 	$(BIN)/ricstack demo
 
 # -count=1, because the test cache knows nothing of the programs and servers that tests start. "make lint" vets.
@@ -73,7 +73,7 @@ check-generated: openapi ## fail if api/openapi is stale, or a module is untidy 
 	@set -e; for module in $(MODULES); do (cd $$module && GOWORK=off go mod tidy -diff && GOWORK=off go list -export ./... >/dev/null); done
 
 clean: ## remove what was built
-	rm -rf bin .tools
+	rm -rf bin .tools web/node_modules services/gateway/internal/console/dist/app
 
 help: ## list these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "%-16s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)

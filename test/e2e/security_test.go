@@ -80,7 +80,7 @@ func TestASecureStack(t *testing.T) {
 	}
 	cli := func(env []string, args ...string) harness.Result {
 		cmd := exec.Command(harness.Program(t, "ricstack"), append(args, "--gateway", components["gateway"].URL)...)
-		cmd.Env = append(env, "TLS_CA_FILE="+secret("ca.pem"))
+		cmd.Env = append([]string{"TLS_CA_FILE=" + secret("ca.pem")}, env...)
 		return harness.RunCommand(t, cmd)
 	}
 	as := func(user string) []string {

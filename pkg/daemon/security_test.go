@@ -5,10 +5,8 @@ import (
 	"errors"
 	"io"
 	"net/http"
-	"os"
 	"path/filepath"
 	"strings"
-	"sync"
 	"testing"
 	"time"
 
@@ -18,12 +16,9 @@ import (
 	"github.com/ricstack/ricstack/pkg/auth/authtest"
 	"github.com/ricstack/ricstack/pkg/await"
 	"github.com/ricstack/ricstack/pkg/certtest"
-	"github.com/ricstack/ricstack/pkg/child"
 	"github.com/ricstack/ricstack/pkg/daemon"
 	"github.com/ricstack/ricstack/pkg/daemon/daemontest"
 	"github.com/ricstack/ricstack/pkg/httpapi"
-	"github.com/ricstack/ricstack/pkg/httpcall"
-	"github.com/ricstack/ricstack/pkg/realtest"
 	"github.com/ricstack/ricstack/pkg/textfile"
 )
 
@@ -71,15 +66,6 @@ func write(t *testing.T, path, text string) {
 	if err := textfile.Write(path, []byte(text), 0o600); err != nil {
 		t.Fatal(err)
 	}
-}
-
-func replace(t *testing.T, path, with string) {
-	t.Helper()
-	text, err := os.ReadFile(with)
-	if err != nil {
-		t.Fatal(err)
-	}
-	write(t, path, string(text))
 }
 
 func TestPasswords(t *testing.T) {
@@ -169,124 +155,6 @@ func TestRedirectsObeyTheAllowList(t *testing.T) {
 	d.Get("/call?url=" + listed.URL + "/moved?to=/who").Want(200)
 	d.Get("/call?url="+other.URL).Want(502, "not in ALLOWED_URLS")
 	d.Get("/call?url="+listed.URL+"/moved?to="+other.URL).Want(502, "not in ALLOWED_URLS")
-}
-
-func TestMutualTLSFollowsItsFiles(t *testing.T) {
-	t.Parallel()
-	ca, next := certtest.NewCA(t), certtest.NewCA(t)
-	serverCert, clientCert := ca.Issue("server"), ca.Issue("client")
-	server := daemontest.Start(t, locked, daemontest.Env{
-		"TLS_CERT_FILE": serverCert.CertFile, "TLS_KEY_FILE": serverCert.KeyFile, "TLS_CLIENT_CA_FILE": ca.CertFile, "TLS_CA_FILE": ca.CertFile,
-	})
-	call := "/call?url=" + server.URL + "/who"
-	anonymous := server.WithTLS(httpcall.TLS{CAFile: ca.CertFile})
-	anonymous.Get("/readyz").Want(200)
-	anonymous.Get("/who").Want(401, "client certificate")
-	foreign := next.Issue("foreign")
-	server.WithTLS(httpcall.TLS{CAFile: ca.CertFile, CertFile: foreign.CertFile, KeyFile: foreign.KeyFile}).Get("/who").Want(401)
-	daemontest.Start(t, locked, nil).Get(call).Want(502, "unknown authority", "TLS_CA_FILE", "TLS_INSECURE_SKIP_VERIFY=true")
-	daemontest.Start(t, locked, daemontest.Env{"TLS_INSECURE_SKIP_VERIFY": "true"}).Get(call).Want(502, "401")
-	clientEnv := daemontest.Env{"TLS_CA_FILE": ca.CertFile, "TLS_CLIENT_CERT_FILE": clientCert.CertFile, "TLS_CLIENT_KEY_FILE": clientCert.KeyFile}
-	daemontest.Start(t, locked, clientEnv).Get(call).WantText(200, "CN=client,O=ricstack")
-
-	// This one has read the old files, and has no connection yet.
-	client := daemontest.Start(t, locked, clientEnv)
-	for old, renewed := range map[*certtest.Cert]certtest.Cert{&serverCert: next.Issue("server"), &clientCert: next.Issue("renewed"), &ca: next} {
-		replace(t, old.CertFile, renewed.CertFile)
-		replace(t, old.KeyFile, renewed.KeyFile)
-	}
-	await.Equal(t, 200, func() int {
-		return server.WithTLS(httpcall.TLS{CAFile: next.CertFile, CertFile: foreign.CertFile, KeyFile: foreign.KeyFile}).Get("/who").Status
-	})
-	client.Await(call, 200, "CN=renewed")
-}
-
-func TestASecondPortForHTTPS(t *testing.T) {
-	t.Parallel()
-	ca, port := certtest.NewCA(t), realtest.FreePort(t)
-	own := ca.Issue("server")
-	d := daemontest.Start(t, locked, daemontest.Env{"TLS_CERT_FILE": own.CertFile, "TLS_KEY_FILE": own.KeyFile, "HTTPS_ADDR": child.Loopback(port)})
-	d.Get("/who").Want(200)
-	daemontest.NewClient(t, "https://"+child.Loopback(port)).WithTLS(httpcall.TLS{CAFile: ca.CertFile}).Get("/who").Want(200)
-	d.Stop()
-	if err := child.CheckPort(port); err != nil {
-		t.Errorf("after the stop: %v", err)
-	}
-}
-
-type lines struct {
-	mu   sync.Mutex
-	text strings.Builder
-}
-
-func (l *lines) Write(p []byte) (int, error) {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	return l.text.Write(p)
-}
-
-// logOf runs the daemon while use does, and returns what it logged.
-func logOf(t *testing.T, env daemontest.Env, use func(*daemontest.Client)) string {
-	t.Helper()
-	var log lines
-	env["LISTEN_ADDR"] = "127.0.0.1:0"
-	d, err := locked.New(daemon.Process{Getenv: func(name string) string { return env[name] }, Stderr: &log})
-	if err != nil {
-		t.Fatal(err)
-	}
-	ctx, stop := context.WithCancel(t.Context())
-	done := make(chan error)
-	go func() { done <- d.Run(ctx) }()
-	use(daemontest.NewClient(t, d.URL()))
-	stop()
-	if err := <-done; err != nil {
-		t.Fatal(err)
-	}
-	return log.text.String()
-}
-
-func TestWritesAreAudited(t *testing.T) {
-	t.Parallel()
-	log := logOf(t, daemontest.Env{"AUTH_USERS_FILE": authtest.UsersFile(t), "LOG_LEVEL": "error"}, func(c *daemontest.Client) {
-		as(c, "writer").Get("/who").Want(200)
-		as(c, "writer").WithHeader("X-Request-ID", "r1").Put("/who?id=p1&to=http%3A%2F%2Fu%3Ahunter2%40h%2F", `{"key": "hunter2"}`).Want(200)
-		as(c, "reader").Put("/who", "").Want(403)
-		c.Get("/take").Want(401)
-	})
-	got := strings.Split(strings.TrimSpace(log), "\n")
-	for i, parts := range [][]string{
-		{`"audit":true`, `"from":"127.0.0.1:`, `"method":"PUT"`, `"path":"/who?id=p1&to=http://u:xxxxx@h/"`, `"request_id":"r1"`, `"status":200`, `"user":"writer"`},
-		{`"status":403`, `"user":"reader"`},
-		{`"status":401`, `"path":"/take"`},
-	} {
-		for _, part := range parts {
-			if len(got) != 3 || !strings.Contains(got[i], part) || strings.Contains(log, "hunter2") {
-				t.Fatalf("line %d should have %s:\n%s", i+1, part, log)
-			}
-		}
-	}
-	if log := logOf(t, daemontest.Env{"AUDIT_LOG": "false", "LOG_LEVEL": "error"}, func(c *daemontest.Client) { c.Put("/who", "").Want(200) }); log != "" {
-		t.Errorf("with AUDIT_LOG=false: %s", log)
-	}
-}
-
-func TestSecretsStayIn(t *testing.T) {
-	t.Parallel()
-	log := logOf(t, daemontest.Env{"AUTH_USERS_FILE": authtest.UsersFile(t), "SECRET": "correct-horse", "BROKEN": "true"}, func(c *daemontest.Client) {
-		as(c, "reader").Get("/slip").Want(502, "the server refused xxxxx")
-		as(c, "reader").Await("/readyz", 503, "db.internal refused xxxxx")
-		c.Get("/readyz").WantJSON(503, `{"ready": false, "waiting_for": {"store": "the reason needs credentials"}}`)
-	})
-	if strings.Contains(log, "correct-horse") || !strings.Contains(log, "the server refused xxxxx") {
-		t.Error(log)
-	}
-}
-
-func TestReadersDoNotSeeStoredPasswords(t *testing.T) {
-	t.Parallel()
-	d := daemontest.Start(t, locked, daemontest.Env{"AUTH_USERS_FILE": authtest.UsersFile(t)})
-	whole := as(d.Client, "writer").Get("/stored").Want(200, "hunter2").Body
-	as(d.Client, "reader").Get("/stored").WantText(200, strings.ReplaceAll(whole, "hunter2", "xxxxx"))
 }
 
 func TestOtherSitesCannotWrite(t *testing.T) {

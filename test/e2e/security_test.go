@@ -116,6 +116,7 @@ func TestASecureStack(t *testing.T) {
 	anonymous("gateway").WithHeader("Authorization", "Basic "+login("viewer")).Get("/api/message-router/events/x/y/z").Want(http.StatusForbidden)
 
 	// The daemons reach each other, and the command line reaches them.
+	cli(as("admin"), "policy", "delete", "admission-busy-hour").Want(0) // or the demo would skip its own such policy
 	cli(as("admin"), "demo").Want(0, "Every step worked in 6 of 7 scenes")
 	cli(nil, "policy", "list").Want(1, "401", "RICSTACK_USER")
 	cli(as("viewer"), "policy", "list").Want(0, "ric1")

@@ -35,7 +35,7 @@ func Register(s *httpapi.Server, registry *ics.Producer, p *produce.Producer, gr
 	api.POST(Prefix+"/info_job", h.start)
 	api.GET(Prefix+"/info_job", h.jobs)
 	api.DELETE(Prefix+"/info_job/:id", h.stop)
-	api.GET(Prefix+"/health_check", h.health)
+	api.Probe(Prefix+"/health_check", h.health)
 	api.GET("/statistics", h.statistics)
 }
 

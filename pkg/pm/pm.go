@@ -11,6 +11,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"sync"
 
 	"github.com/klauspost/compress/gzip"
 
@@ -34,15 +35,18 @@ var ErrTooLarge = errors.New("pm: too large")
 
 // decompress returns the content of r, gzipped or not, which fails past the limit.
 func decompress(r io.Reader, limit int64) (io.Reader, error) {
+	return decompressWith(new(gzip.Reader), r, limit)
+}
+
+func decompressWith(unzip *gzip.Reader, r io.Reader, limit int64) (io.Reader, error) {
 	raw := &counter{r: r}
 	buffered := bufio.NewReader(raw)
 	c := &content{r: buffered, raw: raw, limit: limit}
 	if magic, _ := buffered.Peek(2); string(magic) == "\x1f\x8b" {
-		var err error
-		if c.r, err = gzip.NewReader(buffered); err != nil {
+		if err := unzip.Reset(buffered); err != nil {
 			return nil, fmt.Errorf("the gzip header is damaged: %w", err)
 		}
-		c.zipped = true
+		c.r, c.zipped = unzip, true
 	}
 	return c, nil
 }
@@ -85,13 +89,29 @@ func (c *content) Read(p []byte) (int, error) {
 	return n, fmt.Errorf("read the gzip data: %w", err)
 }
 
+// A workspace is what reading one report leaves for the next. A new buffer would be grown, and copied,
+// nine times for a report of 200 kB.
+type workspace struct {
+	unzip gzip.Reader
+	text  bytes.Buffer
+}
+
+// maxKept is the size past which a workspace's buffer goes to the caller instead of being copied.
+const maxKept = 1 << 20
+
+var workspaces = sync.Pool{New: func() any { return new(workspace) }}
+
 // ReadAll returns the content of a stored report, gzipped or not, up to [MaxReport].
 func ReadAll(r io.Reader) ([]byte, error) {
-	content, err := decompress(r, MaxReport)
+	w := workspaces.Get().(*workspace)
+	content, err := decompressWith(&w.unzip, r, MaxReport)
 	if err != nil {
 		return nil, err
 	}
-	var text bytes.Buffer
-	_, err = text.ReadFrom(content)
-	return text.Bytes(), err
+	w.text.Reset()
+	if _, err = w.text.ReadFrom(content); err != nil || w.text.Cap() > maxKept {
+		return w.text.Bytes(), err
+	}
+	defer workspaces.Put(w)
+	return bytes.Clone(w.text.Bytes()), nil
 }

@@ -11,21 +11,23 @@ const (
 	mbs       = " MB/s"
 )
 
+const ownFiles = "Most of an idle daemon's resident memory is pages of its own program file, which the kernel maps in large pieces " +
+	"and can drop. Each daemon has its own copy of the libraries."
+
 var tenth = atMost(0.1).times()
 
 // original is the part that measures a daemon beside the program that it replaces.
-func original(daemon, benchmark, language, work string, rate, cost target, why string, more ...figure) part {
+func original(daemon, benchmark, language, work string, rate, cost target, more ...figure) part {
 	both := func(what, metric, unit string, t target) figure {
 		return beside(what, benchmark, "ours-"+metric, "original-"+metric, unit, t)
 	}
 	figures := []figure{
 		both(work, "per-s", perSecond, rate),
 		both("p99", "p99-ms", ms, none),
-		both("memory when ready", "idle-MiB", mib, cost),
+		both("memory when ready", "idle-MiB", mib, cost).because(ownFiles),
 		both("peak memory", "peak-MiB", mib, cost),
 		both("time to ready", "ready-ms", ms, cost),
 	}
-	figures[0].why = why
 	return part{
 		name: daemon, dir: "test/originals", pattern: benchmark, iterations: 3, figures: append(figures, more...),
 		beside: "the " + language + " original", peer: "ORIGINAL_" + strings.ToUpper(strings.ReplaceAll(daemon, "-", "_")),
@@ -36,16 +38,16 @@ var parts = []part{
 	{name: "stack", dir: "test/bench/stack", pattern: ".", iterations: 3, figures: []figure{
 		alone("time to ready", "Up", "ready-s", seconds, atMost(3)),
 		alone("processes", "Up", "processes", "", none),
-		alone("idle, RSS", "Up", "RSS-MiB", mib, under(500)),
+		alone("idle, RSS", "Up", "RSS-MiB", mib, under(500)).because(ownFiles),
 		alone("idle, PSS", "Up", "PSS-MiB", mib, none),
 		alone("idle, anonymous", "Up", "anonymous-MiB", mib, none),
 	}},
-	original("a1-mediator", "Mediator", "Python", "policies created", atLeast(10).times(), none, ""),
-	original("a1-sim", "Simulator", "Python", "policies created", atLeast(10).times(), none, ""),
-	original("ics", "ICS", "Java", "jobs created", atLeast(3).times(), tenth, ""),
-	original("policy-agent", "PolicyAgent", "Java", "policies created", atLeast(3).times(), tenth, ""),
-	original("pm-producer", "PMProducer", "Java", "reports filtered", atLeast(3).times(), tenth, ""),
-	original("dmaap-mediator-producer", "DMaaPRelay", "Go", "messages delivered", none, none, "",
+	original("a1-mediator", "Mediator", "Python", "policies created", atLeast(10).times(), none),
+	original("a1-sim", "Simulator", "Python", "policies created", atLeast(10).times(), none),
+	original("ics", "ICS", "Java", "jobs created", atLeast(3).times(), tenth),
+	original("policy-agent", "PolicyAgent", "Java", "policies created", atLeast(3).times(), tenth),
+	original("pm-producer", "PMProducer", "Java", "reports filtered", atLeast(3).times(), tenth),
+	original("dmaap-mediator-producer", "DMaaPRelay", "Go", "messages delivered", none, none,
 		beside("delivered of a burst", "DMaaPRelay", "ours-delivered-%", "original-delivered-%", "%", atLeast(100))),
 	{name: "rmr", dir: "test/interop", pattern: ".", iterations: 3, beside: "the C library", peer: "RMR_LIB_DIR", figures: []figure{
 		beside("one way, 100 B", "OneWay/100B", "go-msg/s", "c-msg/s", perSecond, atLeast(5).times()),

@@ -34,6 +34,11 @@ func (f figure) in(otherBenchmark string) figure {
 	return f
 }
 
+func (f figure) because(why string) figure {
+	f.why = why
+	return f
+}
+
 // A target bounds our value, or its ratio to the other.
 type target struct {
 	bound   string

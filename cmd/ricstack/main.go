@@ -19,11 +19,18 @@ func main() {
 	root := &cobra.Command{
 		Use:           "ricstack",
 		Short:         "Run the O-RAN RIC control plane on this machine, and work with it",
-		Version:       version.String(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	root.SetVersionTemplate("ricstack {{.Version}}\n")
+	// cobra's own flag needs a template to answer as the daemons do, and linking text/template costs 8 MB.
+	wantVersion := root.Flags().BoolP("version", "v", false, "print the version")
+	root.RunE = func(cmd *cobra.Command, _ []string) error {
+		if !*wantVersion {
+			return cmd.Help()
+		}
+		_, err := fmt.Fprintln(cmd.OutOrStdout(), "ricstack", version.String())
+		return err
+	}
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w (see %s --help)", err, cmd.CommandPath())
 	})

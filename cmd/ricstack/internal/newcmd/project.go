@@ -1,7 +1,6 @@
 package newcmd
 
 import (
-	"bytes"
 	"embed"
 	"errors"
 	"fmt"
@@ -11,7 +10,6 @@ import (
 	"path/filepath"
 	"regexp"
 	"strings"
-	"text/template"
 
 	"golang.org/x/mod/modfile"
 	"golang.org/x/mod/module"
@@ -77,15 +75,10 @@ func (p project) write(dir string) error {
 }
 
 func (p project) addTemplates(all files) error {
+	fill := strings.NewReplacer("{{.Name}}", p.Name, "{{.Version}}", p.Version, "{{.SDKDir}}", p.SDKDir, "{{.PolicyType}}", fmt.Sprint(p.PolicyType))
 	return eachFile(templates, "xapp", func(name string, content []byte) error {
-		t, err := template.New(name).Parse(string(content))
-		if err != nil {
-			return err
-		}
-		var filled bytes.Buffer
-		err = t.Execute(&filled, p)
-		all[strings.TrimSuffix(strings.TrimPrefix(name, "xapp/"), ".tmpl")] = filled.Bytes()
-		return err
+		all[strings.TrimSuffix(strings.TrimPrefix(name, "xapp/"), ".tmpl")] = []byte(fill.Replace(string(content)))
+		return nil
 	})
 }
 

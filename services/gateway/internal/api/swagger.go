@@ -3,8 +3,9 @@ package api
 import (
 	"crypto/rand"
 	_ "embed" // for the page
-	"html/template"
+	"encoding/json"
 	"net/http"
+	"strings"
 
 	"github.com/gin-gonic/gin"
 
@@ -29,9 +30,7 @@ func (h handlers) registerSwagger(s *httpapi.Server) {
 }
 
 //go:embed swagger.html
-var pageText string
-
-var page = template.Must(template.New("swagger").Parse(pageText))
+var page string
 
 // swaggerPage is Swagger UI with every daemon in its menu. Its scripts are those that each daemon has.
 func (h handlers) swaggerPage(c *gin.Context) error {
@@ -41,11 +40,15 @@ func (h handlers) swaggerPage(c *gin.Context) error {
 			menu = append(menu, map[string]string{"name": m.Name, "url": documents + m.Name})
 		}
 	}
+	menuJSON, err := json.Marshal(menu) // which escapes all that could end a script
+	if err != nil {
+		return err
+	}
 	nonce := rand.Text()
-	c.Header("Content-Type", "text/html; charset=utf-8")
 	c.Header("Content-Security-Policy", "default-src 'self'; script-src 'nonce-"+nonce+"'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; "+
 		"base-uri 'none'; frame-ancestors 'none'")
-	return page.Execute(c.Writer, map[string]any{"Menu": menu, "Nonce": nonce})
+	c.Data(http.StatusOK, "text/html; charset=utf-8", []byte(strings.NewReplacer("{{.Menu}}", string(menuJSON), "{{.Nonce}}", nonce).Replace(page)))
+	return nil
 }
 
 // document is the running daemon's own, with its routes as they are through the gateway.

@@ -30,7 +30,7 @@ func openPostgres(s Settings, schema Schema) (*DB, error) {
 	pool := stdlib.OpenDB(*config, stdlib.OptionAfterConnect(boundIdleTransactions))
 	pool.SetMaxOpenConns(postgresConns)
 	pool.SetMaxIdleConns(postgresConns)
-	pool.SetConnMaxIdleTime(5 * time.Minute)
+	pool.SetConnMaxIdleTime(maxIdleTime)
 	return &DB{schema: schema, pool: pool, reader: pool, lockSession: &lockSession{config: config}}, nil
 }
 

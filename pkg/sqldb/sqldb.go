@@ -23,6 +23,9 @@ var ErrUnavailable = errors.New("sqldb: the database failed")
 // timeout bounds one query or transaction, so that a server that hangs is reported as down.
 const timeout = 30 * time.Second
 
+// maxIdleTime is how long a connection that a burst has opened keeps its descriptors and its cache.
+const maxIdleTime = time.Minute
+
 // Settings choose the database.
 type Settings struct {
 	URL      string `env:"DATABASE_URL" secret:"true" help:"postgres://… for PostgreSQL; unset means SQLite under DATA_DIR"`

@@ -34,6 +34,7 @@ func openSQLite(dataDir string, schema Schema) (*DB, error) {
 	}
 	pool.SetMaxOpenConns(sqliteConns)
 	pool.SetMaxIdleConns(sqliteConns)
+	pool.SetConnMaxIdleTime(maxIdleTime)
 	return &DB{schema: schema, pool: pool, reader: &statements{on: pool}, sqlite: &sqliteWriter{pool: pool}}, nil
 }
 

@@ -5,6 +5,7 @@ import (
 	"github.com/ricstack/ricstack/api/openapi"
 	"github.com/ricstack/ricstack/pkg/daemon"
 	"github.com/ricstack/ricstack/pkg/sqldb"
+	"github.com/ricstack/ricstack/pkg/sqldb/sqldbd"
 	"github.com/ricstack/ricstack/services/rapp-catalogue/internal/api"
 	"github.com/ricstack/ricstack/services/rapp-catalogue/internal/store"
 )
@@ -21,12 +22,10 @@ var service = daemon.Service[config]{
 func main() { daemon.Main(service) }
 
 func setup(d *daemon.Daemon, cfg config) error {
-	db, err := sqldb.Open(cfg.Database, d.DataDir, store.Schema)
+	db, err := sqldbd.Open(d, cfg.Database, store.Schema)
 	if err != nil {
 		return err
 	}
-	d.Use("database", db)
-	d.Prepare("database", db.Migrate)
 	api.Register(d.HTTP, store.New(db))
 	return nil
 }

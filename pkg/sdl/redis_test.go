@@ -35,11 +35,20 @@ func TestRedisOutage(t *testing.T) {
 	everyCallFails(t, ns)
 }
 
-func TestAServerThatTurnsUsAway(t *testing.T) {
+func TestAServerWithAPassword(t *testing.T) {
 	t.Parallel()
 	server := realtest.Redis(t)
-	server.CLI("CONFIG", "SET", "requirepass", "unknown to the client")
-	everyCallFails(t, open(t, server.Env()).Namespace("ns"))
+	server.CLI("CONFIG", "SET", "requirepass", "open sesame")
+	env := server.Env()
+	for _, wrong := range []string{"", "open barley"} {
+		env["DBAAS_PASSWORD"] = wrong
+		everyCallFails(t, open(t, env).Namespace("ns"))
+	}
+	env["DBAAS_PASSWORD"] = "open sesame"
+	ns := open(t, env).Namespace("ns")
+	in := listen(t, ns, "c")
+	must(t, ns.Publishing("c", "written").Set(t.Context(), "key", one))
+	in.expect("c: written")
 }
 
 func everyCallFails(t *testing.T, ns sdl.Namespace) {

@@ -44,8 +44,14 @@ func measure(b *testing.B, daemon string, originalWarmUp time.Duration, start fu
 		}
 		c := new(contender)
 		c.rig, c.turn = start(s)
-		defer b.ReportMetric(c.startup.Seconds()*1000, string(s)+"-ready-ms") // b.Loop discards earlier ones
-		defer b.ReportMetric(harness.MiB(b, c.PID(), "status", "VmRSS"), string(s)+"-idle-MiB")
+		if !c.borrowed {
+			idle := harness.MiB(b, c.PID(), "status", "VmRSS")
+			defer func() { // b.Loop discards earlier metrics
+				b.ReportMetric(c.startup.Seconds()*1000, string(s)+"-ready-ms")
+				b.ReportMetric(idle, string(s)+"-idle-MiB")
+				b.ReportMetric(c.PeakMiB(), string(s)+"-peak-MiB")
+			}()
+		}
 		c.turn(map[side]time.Duration{original: originalWarmUp, ours: warmUp}[s])
 		contenders = append(contenders, c)
 	}
@@ -62,7 +68,6 @@ func measure(b *testing.B, daemon string, originalWarmUp time.Duration, start fu
 		slices.Sort(c.took)
 		b.ReportMetric(c.rates[len(c.rates)/2], string(c.side)+"-per-s")
 		b.ReportMetric(c.took[len(c.took)*99/100].Seconds()*1000, string(c.side)+"-p99-ms")
-		b.ReportMetric(c.PeakMiB(), string(c.side)+"-peak-MiB")
 	}
 }
 

@@ -4,6 +4,8 @@ package originals
 
 import (
 	"fmt"
+	"net"
+	"net/url"
 	"os"
 	"path/filepath"
 	"strconv"
@@ -40,12 +42,23 @@ func variable(daemon string) string {
 
 func given(daemon string) bool { return os.Getenv(variable(daemon)) != "" }
 
-// need skips the test unless these originals are given.
+// running returns the URL of an original that was given by its address, or else "".
+func running(daemon string) string {
+	if value := os.Getenv(variable(daemon)); strings.HasPrefix(value, "http://") {
+		return strings.TrimSuffix(value, "/")
+	}
+	return ""
+}
+
+// need skips the test unless these originals are given. A test wants a new process each time.
 func need(t testing.TB, daemons ...string) {
 	t.Helper()
 	for _, daemon := range daemons {
 		if !given(daemon) {
 			t.Skipf("%s is not set", variable(daemon))
+		}
+		if _, measuring := t.(*testing.B); !measuring && running(daemon) != "" {
+			t.Skipf("%s is an address, and only benchmarks take one", variable(daemon))
 		}
 	}
 }
@@ -58,6 +71,8 @@ type rig struct {
 	// names has the values of a script's $NAME.
 	names map[string]string
 	sink  *daemontest.Sink
+	// borrowed is set for an original that was running already, and so has no process of ours.
+	borrowed bool
 	// startup is the time from the launch until it could do its work.
 	startup time.Duration
 
@@ -73,8 +88,11 @@ func newRig(t testing.TB, s side, daemon string, env daemontest.Env) *rig {
 	program := daemon
 	if s == original {
 		need(t, daemon)
+		if address := running(daemon); address != "" {
+			return borrow(t, daemon, address)
+		}
 		if program = os.Getenv(variable(daemon)); !filepath.IsAbs(program) {
-			t.Fatalf("%s must be an absolute path, not %q", variable(daemon), program)
+			t.Fatalf("%s must be an absolute path or an http:// address, not %q", variable(daemon), program)
 		}
 	}
 	harness.Program(t, program) // so that building it is not timed
@@ -83,12 +101,27 @@ func newRig(t testing.TB, s side, daemon string, env daemontest.Env) *rig {
 	return r
 }
 
+// borrow is for the two originals that need to be told of no peer when they start.
+func borrow(t testing.TB, daemon, address string) *rig {
+	t.Helper()
+	if daemon != "a1-sim" && daemon != "ics" {
+		t.Fatalf("%s must be a path, since that original is started with the addresses of its peers", variable(daemon))
+	}
+	if u, err := url.Parse(address); err != nil || !net.ParseIP(u.Hostname()).IsLoopback() {
+		t.Fatalf("%s must be on loopback, as in http://127.0.0.1:8083, not %q", variable(daemon), address)
+	}
+	return &rig{Daemon: &harness.Daemon{Client: daemontest.NewClient(t, address)}, t: t, side: original, borrowed: true}
+}
+
 // A sign of readiness is a URL that answers 200 with some text.
 type sign struct{ url, text string }
 
 // launch starts the daemon and waits for the signs. Ours must pass its /readyz as well.
 func (r *rig) launch(signs ...sign) *rig {
 	r.t.Helper()
+	if r.borrowed {
+		return r
+	}
 	if r.side == ours {
 		signs = append(signs, sign{r.URL + "/readyz", ""})
 	}

@@ -28,10 +28,11 @@ func replaceSection(page, name, text string) (string, error) {
 // render returns a part's table, and an error for each target that was missed and for a failed run.
 func (p part) render(r results, failure error) (text string, problems []error) {
 	peerGiven := p.peer == "" || os.Getenv(p.peer) != ""
+	byAddress := strings.HasPrefix(os.Getenv(p.peer), "http://")
 	rows := [][]string{{"", "ours", p.beside, "ratio", "target", ""}}
 	var notes []string
 	for _, f := range p.figures {
-		row := f.row(r, peerGiven)
+		row := f.row(r, peerGiven && (!byAddress || !f.ofProcess))
 		switch rows = append(rows, row); row[len(row)-1] {
 		case missed:
 			problems = append(problems, fmt.Errorf("%s: %s: the target is missed", p.name, f.what))

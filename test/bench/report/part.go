@@ -17,6 +17,8 @@ type figure struct {
 	// ours and other are the units under which the benchmark reports the two values, and unit is for readers.
 	ours, other, unit string
 	target            target
+	// ofProcess is set if the other's value can be had only by starting it, and not through its address.
+	ofProcess bool
 	// why is what a profile has shown, for the page when the target is missed.
 	why string
 }
@@ -31,6 +33,11 @@ func beside(what, benchmark, ours, other, unit string, t target) figure {
 
 func (f figure) in(otherBenchmark string) figure {
 	f.otherBenchmark = otherBenchmark
+	return f
+}
+
+func (f figure) fromItsProcess() figure {
+	f.ofProcess = true
 	return f
 }
 

@@ -7,11 +7,9 @@ package pm
 
 import (
 	"bufio"
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
-	"sync"
 
 	"github.com/klauspost/compress/gzip"
 
@@ -87,31 +85,4 @@ func (c *content) Read(p []byte) (int, error) {
 		return n, fmt.Errorf("the file is truncated: its gzip data ends after %d bytes", c.raw.n)
 	}
 	return n, fmt.Errorf("read the gzip data: %w", err)
-}
-
-// A workspace is what reading one report leaves for the next. A new buffer would be grown, and copied,
-// nine times for a report of 200 kB.
-type workspace struct {
-	unzip gzip.Reader
-	text  bytes.Buffer
-}
-
-// maxKept is the size past which a workspace's buffer goes to the caller instead of being copied.
-const maxKept = 1 << 20
-
-var workspaces = sync.Pool{New: func() any { return new(workspace) }}
-
-// ReadAll returns the content of a stored report, gzipped or not, up to [MaxReport].
-func ReadAll(r io.Reader) ([]byte, error) {
-	w := workspaces.Get().(*workspace)
-	content, err := decompressWith(&w.unzip, r, MaxReport)
-	if err != nil {
-		return nil, err
-	}
-	w.text.Reset()
-	if _, err = w.text.ReadFrom(content); err != nil || w.text.Cap() > maxKept {
-		return w.text.Bytes(), err
-	}
-	defer workspaces.Put(w)
-	return bytes.Clone(w.text.Bytes()), nil
 }

@@ -40,10 +40,10 @@ func capped(t *testing.T, command string, envs ...env) *harness.Daemon {
 	return d
 }
 
-// runCapped runs the ricstack command under the cap, and discards its output.
-func runCapped(t *testing.T, args ...string) harness.Result {
+// runCapped runs the ricstack command under a cap, and discards its output.
+func runCapped(t *testing.T, memory int, args ...string) harness.Result {
 	t.Helper()
-	script := fmt.Sprintf(`ulimit -d %d && GOMAXPROCS=2 exec "$@" >/dev/null`, memoryCap/kib)
+	script := fmt.Sprintf(`ulimit -d %d && GOMAXPROCS=2 exec "$@" >/dev/null`, memory/kib)
 	return harness.RunCommand(t, exec.Command("sh", append([]string{"-c", script, "sh", harness.Program(t, "ricstack")}, args...)...))
 }
 

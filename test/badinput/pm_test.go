@@ -27,12 +27,17 @@ func counters(n int) string {
 	return "<measTypes>" + strings.Repeat("a ", n) + `</measTypes><measValue measObjLdn="o"><measResults>` + strings.Repeat("1 ", n) + "</measResults></measValue>"
 }
 
-// spaces is gzip of a file with so many MiB of white space, in comments that shrink about 300 times.
-func spaces(size int) string {
+// mibOf is gzip of a MiB that shrinks about 300 times, in the form of a text with %x and *.
+func mibOf(format string) string {
 	noise := make([]byte, 1500)
 	_, _ = rand.NewChaCha8([32]byte{}).Read(noise)
+	return zipped(padded(fmt.Sprintf(format, noise), mib))
+}
+
+// spaces is gzip of a file with so many MiB of comments.
+func spaces(size int) string {
 	before, after, _ := strings.Cut(measurements("", "|"+counters(1)), "|")
-	return zipped(before) + strings.Repeat(zipped(padded(fmt.Sprintf("<!--%x*-->", noise), mib)), size) + zipped(after)
+	return zipped(before) + strings.Repeat(mibOf("<!--%x*-->"), size) + zipped(after)
 }
 
 func TestLimitsOfPMFiles(t *testing.T) {
@@ -75,7 +80,7 @@ func TestLimitsOfPMFiles(t *testing.T) {
 	}
 	for _, f := range files {
 		t.Run(f.name, func(t *testing.T) {
-			runCapped(t, "pm", "convert", harness.WriteFile(t, "a.xml", f.text)).Want(min(len(f.cause), 1), f.cause)
+			runCapped(t, memoryCap, "pm", "convert", harness.WriteFile(t, "a.xml", f.text)).Want(min(len(f.cause), 1), f.cause)
 		})
 	}
 
@@ -92,6 +97,17 @@ func TestLimitsOfPMFiles(t *testing.T) {
 		d.AwaitDropped("files", "unreadable", 2)
 		d.Await("/metrics", 200, "ricstack_pm_reports_total 1\n")
 	})
+}
+
+// A report is held whole, so the largest needs more than the usual cap. Refusing a larger one does not.
+func TestLimitOfAJSONReport(t *testing.T) {
+	longOnly(t)
+	report := func(more int) string {
+		head, tail := `{"event":{"perf3gppFields":{"measDataCollection":{"measInfoList":[]}}},"note":"`, `*"}`
+		return harness.WriteFile(t, "a.json.gz", zipped(head)+strings.Repeat(mibOf("%x*"), 1023)+zipped(padded(tail, mib-len(head)+more)))
+	}
+	runCapped(t, 1024*mib+memoryCap/2, "pm", "convert", report(0)).Want(0)
+	runCapped(t, memoryCap/2, "pm", "convert", report(1)).Want(1, "1024 MiB")
 }
 
 func TestLimitsOfAChart(t *testing.T) {

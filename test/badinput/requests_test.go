@@ -222,7 +222,7 @@ func TestLimitsOfFilesAndAnswers(t *testing.T) {
 		agent(t, fmt.Sprintf(oneRIC, ric+"/past")).Await("/a1-policy/v2/rics", 200, `"UNAVAILABLE"`, "64 MiB")
 	})
 	const routes = "newrt|start\n#*\nrte|1000|a:4560\nnewrt|end\n"
-	runCapped(t, "rmr", "routes", harness.WriteFile(t, "edge.rt", padded(routes, 64*mib))).Want(0)
-	runCapped(t, "rmr", "routes", harness.WriteFile(t, "past.rt", padded(routes, 64*mib+1))).Want(1, "64 MiB")
-	runCapped(t, "rmr", "routes", "/dev/zero").Want(1, "64 MiB")
+	runCapped(t, memoryCap, "rmr", "routes", harness.WriteFile(t, "edge.rt", padded(routes, 64*mib))).Want(0)
+	runCapped(t, memoryCap, "rmr", "routes", harness.WriteFile(t, "past.rt", padded(routes, 64*mib+1))).Want(1, "64 MiB")
+	runCapped(t, memoryCap, "rmr", "routes", "/dev/zero").Want(1, "64 MiB")
 }

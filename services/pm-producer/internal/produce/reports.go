@@ -16,6 +16,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/pm"
 	"github.com/ricstack/ricstack/pkg/pmstore"
 	"github.com/ricstack/ricstack/pkg/retry"
+	"github.com/ricstack/ricstack/pkg/spool"
 )
 
 var outagePause = retry.Backoff{Min: 100 * time.Millisecond, Max: 5 * time.Second}
@@ -93,10 +94,10 @@ func (p *Producer) outputsOf(ctx context.Context, e Event) (outputs []output) {
 	if bytes.Contains(e.Value, []byte(`"filename"`)) && json.Unmarshal(e.Value, &file) == nil && file.Name != "" {
 		report, size = p.load(ctx, file.Name)
 	} else {
-		var err error
-		if report, size, err = parse(bytes.NewReader(e.Value)); err != nil {
-			p.skip("bad_event", e.Topic, err)
-		}
+		p.persist(ctx, func() (err error) {
+			report, size, err = parse(bytes.NewReader(e.Value))
+			return p.skipIfBad("bad_event", e.Topic, err)
+		})
 	}
 	if report == nil {
 		return nil
@@ -117,10 +118,31 @@ func (p *Producer) skip(reason, what string, err error) {
 	p.opts.Dropped(reason, 1)
 }
 
-// load waits out an outage of the store. It returns nil for a file that it has skipped, or if ctx ends.
-func (p *Producer) load(ctx context.Context, name string) (report *pm.Report, size int) {
+// skipIfBad passes on only the error of a full disk, which is no fault of the report.
+func (p *Producer) skipIfBad(reason, what string, err error) error {
+	if err == nil || errors.Is(err, spool.ErrDisk) {
+		return err
+	}
+	p.skip(reason, what, err)
+	return nil
+}
+
+// persist waits out an outage of the store or the disk, until ctx ends.
+func (p *Producer) persist(ctx context.Context, try func() error) {
 	logged := false
 	_ = retry.Do(ctx, outagePause, func() error {
+		err := try()
+		if err != nil && !logged && ctx.Err() == nil {
+			p.opts.Log.WithError(err).Warn("a report has to wait until it can be read")
+			logged = true
+		}
+		return err
+	})
+}
+
+// load returns nil for a file that it has skipped, or if ctx ends.
+func (p *Producer) load(ctx context.Context, name string) (report *pm.Report, size int) {
+	p.persist(ctx, func() error {
 		content, err := p.opts.Reports.Get(ctx, name)
 		switch {
 		case errors.Is(err, pmstore.ErrNotFound):
@@ -128,16 +150,11 @@ func (p *Producer) load(ctx context.Context, name string) (report *pm.Report, si
 		case errors.Is(err, pmstore.ErrBadName):
 			p.skip("bad_event", "an event", err)
 		case err != nil:
-			if !logged && ctx.Err() == nil {
-				p.opts.Log.WithError(err).Warn("a report has to wait for the store")
-				logged = true
-			}
 			return err
 		default:
 			defer content.Close()
-			if report, size, err = parse(content.Reader()); err != nil {
-				p.skip("corrupt_file", name, err)
-			}
+			report, size, err = parse(content.Reader())
+			return p.skipIfBad("corrupt_file", name, err)
 		}
 		return nil
 	})

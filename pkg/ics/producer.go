@@ -15,6 +15,7 @@ import (
 	"github.com/sirupsen/logrus"
 
 	"github.com/ricstack/ricstack/pkg/httpcall"
+	"github.com/ricstack/ricstack/pkg/wake"
 )
 
 // DefaultURL is where ICS listens unless it is told otherwise.
@@ -74,7 +75,7 @@ type Options struct {
 type Producer struct {
 	opts   Options
 	client Client
-	wake   chan struct{} // the types have changed
+	wake   wake.Signal // the types have changed
 
 	mu         sync.Mutex
 	types      []Type
@@ -100,9 +101,9 @@ func NewProducer(opts Options) *Producer {
 	opts.PublicURL = strings.TrimRight(cmp.Or(opts.PublicURL, reachable(opts.Addr)), "/")
 	return &Producer{
 		opts: opts, client: NewClient(cmp.Or(opts.URL, DefaultURL), opts.Calls),
-		wake: make(chan struct{}, 1), current: make(chan struct{}),
+		wake: wake.New(), current: make(chan struct{}),
 		trouble: errors.New("ics: not registered yet"), jobs: map[string]running{},
-		list: listState{asked: make(chan struct{}, 1)},
+		list: listState{asked: wake.New()},
 	}
 }
 
@@ -140,10 +141,10 @@ func (p *Producer) SetTypes(types []Type) {
 	}
 	p.version++
 	p.list.etag = ""
-	if isClosed(p.current) {
+	if wake.Closed(p.current) {
 		p.current = make(chan struct{})
 	}
-	signal(p.wake)
+	p.wake.Raise()
 }
 
 // Wait returns nil once the types that were last set are registered and their jobs have been started,
@@ -181,20 +182,4 @@ func (p *Producer) Jobs() []Job {
 	}
 	slices.SortFunc(jobs, func(a, b Job) int { return cmp.Compare(a.ID, b.ID) })
 	return jobs
-}
-
-func isClosed(ch chan struct{}) bool {
-	select {
-	case <-ch:
-		return true
-	default:
-		return false
-	}
-}
-
-func signal(ch chan struct{}) {
-	select {
-	case ch <- struct{}{}:
-	default:
-	}
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/httpcall"
 	"github.com/ricstack/ricstack/pkg/jsondoc"
 	"github.com/ricstack/ricstack/pkg/retry"
+	"github.com/ricstack/ricstack/pkg/wake"
 )
 
 const (
@@ -25,7 +26,7 @@ type listState struct {
 	cheap     bool            // ICS answers promptly, and says "unchanged" without sending the list
 	overtaken map[string]bool // the jobs that callbacks changed during the reading in progress
 	next      chan struct{}   // closed after the next reading to begin; nil if no one waits for it
-	asked     chan struct{}   // signals that next is set
+	asked     wake.Signal     // signals that next is set
 }
 
 // Run registers the producer and keeps it registered, and its jobs equal to those in ICS, until ctx
@@ -136,7 +137,7 @@ func (p *Producer) conclude(ctx context.Context, version int, err error) {
 		p.opts.Log.WithField("jobs", len(p.jobs)).Info("registered in ICS as " + p.opts.ID)
 	}
 	p.registered, p.everSynced, p.trouble = true, true, nil
-	if version == p.version && !isClosed(p.current) {
+	if version == p.version && !wake.Closed(p.current) {
 		close(p.current)
 	}
 }
@@ -178,7 +179,7 @@ func (p *Producer) Refresh(ctx context.Context) {
 	}
 	if p.list.next == nil {
 		p.list.next = make(chan struct{})
-		signal(p.list.asked)
+		p.list.asked.Raise()
 	}
 	done := p.list.next
 	p.mu.Unlock()

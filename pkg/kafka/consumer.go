@@ -14,6 +14,7 @@ import (
 	"github.com/sirupsen/logrus"
 
 	"github.com/ricstack/ricstack/pkg/retry"
+	"github.com/ricstack/ricstack/pkg/wake"
 )
 
 const (
@@ -68,7 +69,7 @@ func (c *Client) Consumer(sub Subscription) *Consumer {
 // Ready returns nil once no record published from now on will be missed, and until then the reason.
 // For a group that holds even if the process crashes. It does not wait.
 func (c *Consumer) Ready(context.Context) error {
-	if isClosed(c.ready) {
+	if wake.Closed(c.ready) {
 		return nil
 	}
 	c.mu.Lock()

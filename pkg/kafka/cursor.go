@@ -10,6 +10,8 @@ import (
 	"time"
 
 	rdkafka "github.com/confluentinc/confluent-kafka-go/v2/kafka"
+
+	"github.com/ricstack/ricstack/pkg/wake"
 )
 
 // ErrGroupInUse is returned by a [Cursor] whose group has members, who alone may move its position.
@@ -152,7 +154,7 @@ func (c *Cursor) gather(ctx context.Context, limit int, ends []rdkafka.TopicPart
 			c.at[partition{r.Topic, r.Partition}] = rdkafka.Offset(r.Offset + 1)
 		}
 		records = append(records, more...)
-		if (len(records) > 0 || isClosed(stop)) && (!c.behind(ends) || time.Now().After(patience)) {
+		if (len(records) > 0 || wake.Closed(stop)) && (!c.behind(ends) || time.Now().After(patience)) {
 			break
 		}
 	}
@@ -175,13 +177,4 @@ func (c *Cursor) behind(ends []rdkafka.TopicPartition) bool {
 		}
 	}
 	return false
-}
-
-func isClosed(ch <-chan struct{}) bool {
-	select {
-	case <-ch:
-		return true
-	default:
-		return false
-	}
 }

@@ -19,6 +19,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/kafka"
 	"github.com/ricstack/ricstack/pkg/retry"
 	"github.com/ricstack/ricstack/pkg/sqldb"
+	"github.com/ricstack/ricstack/pkg/wake"
 )
 
 const (
@@ -44,11 +45,11 @@ type Options struct {
 // An Outbox is safe for concurrent use, also by replicas.
 type Outbox struct {
 	opts Options
-	wake chan struct{}
+	wake wake.Signal
 }
 
 // New returns an outbox that publishes nothing until [Outbox.Run].
-func New(opts Options) *Outbox { return &Outbox{opts, make(chan struct{}, 1)} }
+func New(opts Options) *Outbox { return &Outbox{opts, wake.New()} }
 
 // Add stores a record. Call [Outbox.Wake] once the transaction is committed.
 func (o *Outbox) Add(tx sqldb.Tx, value []byte) error {
@@ -65,12 +66,7 @@ func (o *Outbox) Len(from sqldb.Source) (int, error) {
 }
 
 // Wake has the records published now instead of at the next sweep.
-func (o *Outbox) Wake() {
-	select {
-	case o.wake <- struct{}{}:
-	default:
-	}
-}
+func (o *Outbox) Wake() { o.wake.Raise() }
 
 // Run publishes until ctx ends, through any outage.
 func (o *Outbox) Run(ctx context.Context) {

@@ -8,6 +8,8 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
+
+	"github.com/ricstack/ricstack/pkg/wake"
 )
 
 // sendQueue is how many bytes may wait to be written to one connection before senders wait too.
@@ -25,8 +27,8 @@ type conn struct {
 	closing   atomic.Bool // takes no more frames; set under mu
 	replyHere atomic.Bool // the peer's own address could not be dialled
 
-	work    signal        // there is something for the writer
-	room    signal        // the queue has been emptied
+	work    wake.Signal   // there is something for the writer
+	room    wake.Signal   // the queue has been emptied
 	written chan struct{} // closed when the writer has ended
 	done    chan struct{} // closed when the reader has ended too
 
@@ -40,24 +42,12 @@ type conn struct {
 	lost     int           // frames never written; final once written is closed
 }
 
-// A signal wakes one waiter, now or when it next waits.
-type signal chan struct{}
-
-func newSignal() signal { return make(signal, 1) }
-
-func (s signal) raise() {
-	select {
-	case s <- struct{}{}:
-	default:
-	}
-}
-
 var errHungUp = errors.New("it closed the connection")
 
 func newConn(n *Node, socket *net.TCPConn, peer string) *conn {
 	return &conn{
 		node: n, socket: socket, peer: peer,
-		work: newSignal(), room: newSignal(), written: make(chan struct{}), done: make(chan struct{}),
+		work: wake.New(), room: wake.New(), written: make(chan struct{}), done: make(chan struct{}),
 	}
 }
 
@@ -83,7 +73,7 @@ func (c *conn) enqueue(ctx context.Context, m *Message, env envelope) (uint64, e
 		case <-ctx.Done():
 			return 0, fmt.Errorf("%w: %s", ended(ctx, ErrBusy), c.peer)
 		}
-		defer c.room.raise() // for the next in line
+		defer c.room.Raise() // for the next in line
 		c.mu.Lock()
 	}
 	if c.closing.Load() {
@@ -96,7 +86,7 @@ func (c *conn) enqueue(ctx context.Context, m *Message, env envelope) (uint64, e
 	c.idle = false
 	c.mu.Unlock()
 	if wake {
-		c.work.raise()
+		c.work.Raise()
 	}
 	return number, nil
 }
@@ -136,7 +126,7 @@ func (c *conn) take(spare []byte) (batch []byte, frames int) {
 		c.mu.Lock()
 	}
 	if len(c.queue) >= sendQueue {
-		c.room.raise()
+		c.room.Raise()
 	}
 	batch, c.queue = c.queue, spare[:0]
 	return batch, int(c.queued - c.flushed)
@@ -208,8 +198,8 @@ func (c *conn) finish() {
 	c.mu.Lock()
 	c.closing.Store(true)
 	c.mu.Unlock()
-	c.work.raise()
-	c.room.raise()
+	c.work.Raise()
+	c.room.Raise()
 }
 
 // linger is finish with a time limit.

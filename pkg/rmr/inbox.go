@@ -3,14 +3,16 @@ package rmr
 import (
 	"context"
 	"sync"
+
+	"github.com/ricstack/ricstack/pkg/wake"
 )
 
 // An inbox holds received frames, still encoded, until Receive takes them. Readers append to one
 // buffer while receivers work through the other, and the two are swapped when that one is used up.
 type inbox struct {
 	limit  int
-	ready  signal // there is a frame
-	room   signal // there is space
+	ready  wake.Signal // there is a frame
+	room   wake.Signal // there is space
 	closed chan struct{}
 	close  func()
 
@@ -33,7 +35,7 @@ type run struct {
 }
 
 func newInbox(limit int) *inbox {
-	in := &inbox{limit: limit, ready: newSignal(), room: newSignal(), closed: make(chan struct{}), names: names{}}
+	in := &inbox{limit: limit, ready: wake.New(), room: wake.New(), closed: make(chan struct{}), names: names{}}
 	in.close = sync.OnceFunc(func() { close(in.closed) })
 	return in
 }
@@ -48,7 +50,7 @@ func (in *inbox) push(frames []byte, via *conn) error {
 		case <-in.closed:
 			return ErrClosed
 		}
-		defer in.room.raise() // for the next in line
+		defer in.room.Raise() // for the next in line
 		in.mu.Lock()
 	}
 	in.filling.frames = append(in.filling.frames, frames...)
@@ -56,7 +58,7 @@ func (in *inbox) push(frames []byte, via *conn) error {
 	wake := in.receivers > 0
 	in.mu.Unlock()
 	if wake {
-		in.ready.raise()
+		in.ready.Raise()
 	}
 	return nil
 }
@@ -80,7 +82,7 @@ func (in *inbox) pop(ctx context.Context, m *Message) error {
 		in.run++
 	}
 	if in.receivers > 0 && (in.next < len(in.emptying.frames) || len(in.filling.frames) > 0) {
-		in.ready.raise()
+		in.ready.Raise()
 	}
 	return nil
 }
@@ -94,7 +96,7 @@ func (in *inbox) swap() bool {
 		return false
 	}
 	if in.full() {
-		in.room.raise()
+		in.room.Raise()
 	}
 	clear(in.emptying.runs)
 	in.filling, in.emptying = shelf{in.emptying.frames[:0], in.emptying.runs[:0]}, in.filling

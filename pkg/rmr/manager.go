@@ -74,6 +74,11 @@ func (n *Node) PushTable(ctx context.Context, control, id string, t *Table) erro
 	if err != nil {
 		return err
 	}
+	return n.PushFormatted(ctx, control, text)
+}
+
+// PushFormatted is [Node.PushTable] for the result of [Table.Format], which many processes can share.
+func (n *Node) PushFormatted(ctx context.Context, control string, text []byte) error {
 	var parts [][]byte
 	for len(text) > 0 {
 		end := bytes.LastIndexByte(text[:min(len(text), maxTablePayload)], '\n') + 1

@@ -169,7 +169,7 @@ func (f fileStore) apply(ctx context.Context, ns string, w write) error {
 		return recordEvents(tx, ns, w.messages)
 	})
 	if err == nil && len(w.messages) > 0 {
-		f.events.wake()
+		f.events.woken.Raise()
 	}
 	return fileError(err)
 }

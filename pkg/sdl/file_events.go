@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/ricstack/ricstack/pkg/sqldb"
+	"github.com/ricstack/ricstack/pkg/wake"
 )
 
 const (
@@ -34,7 +35,7 @@ func recordEvents(tx sqldb.Tx, ns string, messages []message) error {
 type eventReader struct {
 	db      *sqldb.DB
 	out     fanout
-	woken   chan struct{}
+	woken   wake.Signal
 	stopped chan struct{}
 	running sync.WaitGroup
 
@@ -45,7 +46,7 @@ type eventReader struct {
 }
 
 func newEventReader(db *sqldb.DB) *eventReader {
-	return &eventReader{db: db, woken: make(chan struct{}, 1), stopped: make(chan struct{})}
+	return &eventReader{db: db, woken: wake.New(), stopped: make(chan struct{})}
 }
 
 func (r *eventReader) subscribe(ctx context.Context, s *Subscription) (stop func(), err error) {
@@ -106,13 +107,6 @@ func (r *eventReader) read(ctx context.Context) error {
 		r.out.publish(name, text)
 		return nil
 	}, `SELECT id, channel, message FROM sdl_events WHERE id > $1 ORDER BY id`, r.last)
-}
-
-func (r *eventReader) wake() {
-	select {
-	case r.woken <- struct{}{}:
-	default:
-	}
 }
 
 func (r *eventReader) close() {

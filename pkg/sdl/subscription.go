@@ -6,6 +6,8 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
+
+	"github.com/ricstack/ricstack/pkg/wake"
 )
 
 // What may wait for one subscription's handler.
@@ -23,7 +25,7 @@ type Subscription struct {
 	pending      chan message
 	pendingBytes atomic.Int64
 	dropped      atomic.Uint64
-	gaps         chan struct{}
+	gaps         wake.Signal
 }
 
 // Subscribe calls handle with the events of each write that publishes on one of the channels, from
@@ -43,7 +45,7 @@ func (n Namespace) Subscribe(ctx context.Context, handle func(channel string, ev
 		ns:       n.name,
 		channels: slices.Compact(slices.Sorted(slices.Values(channels))),
 		pending:  make(chan message, maxPending),
-		gaps:     make(chan struct{}, 1),
+		gaps:     wake.New(),
 	}
 	stop, err := n.client.backend.subscribe(ctx, s)
 	if err != nil {
@@ -92,12 +94,7 @@ func (s *Subscription) offer(m message) {
 	s.pending <- m
 }
 
-func (s *Subscription) noteGap() {
-	select {
-	case s.gaps <- struct{}{}:
-	default:
-	}
-}
+func (s *Subscription) noteGap() { s.gaps.Raise() }
 
 // A fanout does for the stores in Go what Redis's publish and subscribe do.
 type fanout struct {

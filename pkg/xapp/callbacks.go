@@ -200,15 +200,3 @@ func (c *complaint) check(context.Context) error {
 	defer c.mu.Unlock()
 	return c.err
 }
-
-// A nudge wakes a worker. Those that come while it is busy count as one.
-type nudge chan struct{}
-
-func newNudge() nudge { return make(nudge, 1) }
-
-func (n nudge) send() {
-	select {
-	case n <- struct{}{}:
-	default:
-	}
-}

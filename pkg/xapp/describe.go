@@ -119,7 +119,7 @@ func (a *App) applyDescriptor(ctx context.Context, d *descriptor.Descriptor) err
 			}
 		}
 		if previous := a.descriptors.current.Swap(d); !slices.Equal(previous.JSON, d.JSON) {
-			a.registrar.outdated.send()
+			a.registrar.outdated.Raise()
 		}
 		return nil
 	})

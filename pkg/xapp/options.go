@@ -20,6 +20,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/jsondoc"
 	"github.com/ricstack/ricstack/pkg/sdl"
 	"github.com/ricstack/ricstack/pkg/textfile"
+	"github.com/ricstack/ricstack/pkg/wake"
 )
 
 // optionsChannel tells an xApp's other processes that a stored option has changed.
@@ -39,7 +40,7 @@ type Options struct {
 	deployed, stored values
 
 	watchers  []*optionWatcher
-	changed   nudge
+	changed   wake.Signal
 	notifying chan struct{}
 }
 
@@ -154,7 +155,7 @@ func (o *Options) merge() {
 	maps.Copy(merged, o.deployed)
 	maps.Copy(merged, o.stored)
 	o.current.Store(&merged)
-	o.changed.send()
+	o.changed.Raise()
 }
 
 // notify returns once each watcher has had the current value, or ctx has ended.
@@ -184,7 +185,7 @@ func (a *App) openOptions() (err error) {
 	if err != nil {
 		return fmt.Errorf("XAPP_METADATA_FILE: %w", err)
 	}
-	o := &Options{app: a, changed: newNudge(), notifying: make(chan struct{}, 1)}
+	o := &Options{app: a, changed: wake.New(), notifying: make(chan struct{}, 1)}
 	if o.metadata, err = parseMetadata(text); err != nil {
 		return fmt.Errorf("%s: %w", cmp.Or(a.env.MetadataFile, "Spec.Metadata"), err)
 	}
@@ -212,11 +213,11 @@ func (a *App) openOptions() (err error) {
 
 // follow keeps the values current with the file and with the store.
 func (o *Options) follow() {
-	a, stale := o.app, newNudge()
+	a, stale := o.app, wake.New()
 	var events *sdl.Subscription // closed with the client
 	a.Prepare("options", func(ctx context.Context) (err error) {
 		if events == nil {
-			if events, err = o.store.Subscribe(ctx, func(string, ...string) { stale.send() }, optionsChannel); err != nil {
+			if events, err = o.store.Subscribe(ctx, func(string, ...string) { stale.Raise() }, optionsChannel); err != nil {
 				return err
 			}
 		}

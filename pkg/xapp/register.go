@@ -11,6 +11,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/httpcall"
 	"github.com/ricstack/ricstack/pkg/jsondoc"
 	"github.com/ricstack/ricstack/pkg/retry"
+	"github.com/ricstack/ricstack/pkg/wake"
 	"github.com/ricstack/ricstack/pkg/xapp/descriptor"
 )
 
@@ -20,8 +21,8 @@ const rollCall = 5 * time.Second
 // A registrar keeps the xApp registered: from the start, after a change of the descriptor, and after
 // the manager has forgotten it or taken it for dead.
 type registrar struct {
-	outdated     nudge // the descriptor has changed
-	joined       nudge // the manager has accepted a registration
+	outdated     wake.Signal // the descriptor has changed
+	joined       wake.Signal // the manager has accepted a registration
 	unregistered complaint
 
 	// leaving ends at the stop, and mu is held during each registration, so that none comes after the
@@ -34,7 +35,7 @@ type registrar struct {
 
 func (a *App) startRegistrar() {
 	r := &a.registrar
-	r.outdated, r.joined = newNudge(), newNudge()
+	r.outdated, r.joined = wake.New(), wake.New()
 	r.leaving, r.leave = context.WithCancel(context.Background())
 	if a.place.managerURL == "" {
 		return
@@ -68,7 +69,7 @@ func (a *App) stayRegistered(ctx context.Context) {
 			return
 		}
 		log.Info("registered")
-		r.joined.send()
+		r.joined.Raise()
 		for known := true; known; {
 			select {
 			case <-ctx.Done():

@@ -16,6 +16,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/httpapi"
 	"github.com/ricstack/ricstack/pkg/httpcall"
 	"github.com/ricstack/ricstack/pkg/jsondoc"
+	"github.com/ricstack/ricstack/pkg/wake"
 	"github.com/ricstack/ricstack/pkg/xapp/subscription"
 )
 
@@ -43,7 +44,7 @@ type subscriptions struct {
 // A pending request collects the outcomes of its details.
 type pending struct {
 	outcomes map[uint16]subscription.Instance
-	arrived  nudge
+	arrived  wake.Signal
 }
 
 // Subscribe asks the subscription manager for indications, and waits until it has the outcome of
@@ -101,7 +102,7 @@ func (a *App) awaitOutcomes(id jsondoc.ID) *pending {
 	s := &a.subscriptions
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	p := &pending{outcomes: map[uint16]subscription.Instance{}, arrived: newNudge()}
+	p := &pending{outcomes: map[uint16]subscription.Instance{}, arrived: wake.New()}
 	if id != "" {
 		if s.held == nil {
 			s.held, s.waiting = map[jsondoc.ID]bool{}, map[jsondoc.ID]*pending{}
@@ -127,7 +128,7 @@ func (s *subscriptions) deliver(outcome subscription.Response) bool {
 	for _, instance := range outcome.Instances {
 		p.outcomes[instance.DetailID] = instance
 	}
-	p.arrived.send()
+	p.arrived.Raise()
 	return true
 }
 

@@ -43,7 +43,7 @@ func (p *Participant) consume(ctx context.Context, records []kafka.Record) error
 		p.mu.Lock()
 		defer p.mu.Unlock()
 		p.asked = true
-		p.reportNow()
+		p.report.Raise()
 	}
 	return nil
 }

@@ -20,6 +20,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/outbox"
 	"github.com/ricstack/ricstack/pkg/sqldb"
 	"github.com/ricstack/ricstack/pkg/textfile"
+	"github.com/ricstack/ricstack/pkg/wake"
 )
 
 // A Handler does the work of elements.
@@ -67,7 +68,7 @@ type Participant struct {
 	log      logrus.FieldLogger
 	dropped  func(reason string, n int)
 	workers  workers
-	report   chan struct{} // asks for a status now
+	report   wake.Signal // asks for a status now
 
 	mu         sync.Mutex
 	registered bool
@@ -81,7 +82,7 @@ const parameters = "participant.intermediaryParameters."
 // Attach makes a daemon a participant. Call it during Setup. Only one process at a time may have a
 // given participant id.
 func Attach(d *daemon.Daemon, s Settings, opts Options) (*Participant, error) {
-	p := &Participant{handler: opts.Handler, topic: s.Topic, log: d.Log, dropped: d.Drops("participant"), report: make(chan struct{}, 1)}
+	p := &Participant{handler: opts.Handler, topic: s.Topic, log: d.Log, dropped: d.Drops("participant"), report: wake.New()}
 	if p.topic == "" {
 		p.topic = clamp.Topic
 	}
@@ -149,7 +150,7 @@ func (p *Participant) watchConfig(d *daemon.Daemon, path string, opts Options) e
 		p.mu.Lock()
 		defer p.mu.Unlock()
 		if p.registered && interval != p.interval {
-			p.reportNow()
+			p.report.Raise()
 		}
 		p.interval = interval
 		return nil
@@ -181,7 +182,7 @@ func (p *Participant) SetStatus(state clamp.ParticipantState, health clamp.Healt
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.statistics.State, p.statistics.Health = state, health
-	p.reportNow()
+	p.report.Raise()
 }
 
 // Elements returns the elements that the participant has in a loop, by their id.

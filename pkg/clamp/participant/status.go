@@ -17,13 +17,6 @@ const (
 	farewellTimeout   = 2 * time.Second
 )
 
-func (p *Participant) reportNow() {
-	select {
-	case p.report <- struct{}{}:
-	default:
-	}
-}
-
 func (p *Participant) isRegistered() bool {
 	p.mu.Lock()
 	defer p.mu.Unlock()
@@ -36,7 +29,7 @@ func (p *Participant) setRegistered() {
 	if !p.registered {
 		p.registered, p.statistics.State, p.statistics.Health = true, clamp.ParticipantPassive, clamp.Healthy
 		p.log.WithField("participant", p.id.String()).Info("registered with the runtime")
-		p.reportNow()
+		p.report.Raise()
 	}
 }
 

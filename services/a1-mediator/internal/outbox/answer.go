@@ -32,10 +32,7 @@ func (o *Outbox) Answer(ctx context.Context, request *rmr.Message, t rmr.Type, p
 	if l := o.enqueue(request.Src, item{answer: a}); l == nil {
 		a.result <- rmr.ErrClosed
 	} else {
-		select {
-		case l.wake <- struct{}{}: // the sender is evidently back
-		default:
-		}
+		l.wake.Raise() // the sender is evidently back
 	}
 	return func() error {
 		select {

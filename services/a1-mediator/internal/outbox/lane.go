@@ -10,6 +10,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/a1"
 	"github.com/ricstack/ricstack/pkg/retry"
 	"github.com/ricstack/ricstack/pkg/rmr"
+	"github.com/ricstack/ricstack/pkg/wake"
 )
 
 // A lane is what waits for one destination. It exists, with a goroutine, while it has items. Its
@@ -17,8 +18,8 @@ import (
 type lane struct {
 	destination string
 	items       []item
-	wake        chan struct{} // cuts a pause between attempts short
-	failure     error         // of the last attempt
+	wake        wake.Signal // cuts a pause between attempts short
+	failure     error       // of the last attempt
 	failedAt    time.Time
 }
 
@@ -45,7 +46,7 @@ func (o *Outbox) enqueue(destination string, it item) *lane {
 		if o.retrying.Err() != nil {
 			return nil
 		}
-		l = &lane{destination: destination, wake: make(chan struct{}, 1)}
+		l = &lane{destination: destination, wake: wake.New()}
 		o.lanes[destination] = l
 		o.wg.Go(func() { o.drive(l) })
 	}

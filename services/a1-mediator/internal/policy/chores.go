@@ -9,6 +9,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/ricstack/ricstack/pkg/a1"
+	"github.com/ricstack/ricstack/pkg/wake"
 )
 
 const (
@@ -19,7 +20,7 @@ const (
 // chores are what follows a write in the background: noting in the store what became of its message,
 // and removing a deleted instance when its time is up. After a crash, Recover finds them again.
 type chores struct {
-	wake chan struct{}
+	wake wake.Signal
 
 	mu      sync.Mutex
 	flights map[Key]*flight   // the latest message of each instance, until its fate is stored
@@ -35,7 +36,7 @@ type flight struct {
 }
 
 func newChores() chores {
-	return chores{wake: make(chan struct{}, 1), flights: map[Key]*flight{}, due: map[Key]struct{}{}, later: map[Key]time.Time{}}
+	return chores{wake: wake.New(), flights: map[Key]*flight{}, due: map[Key]struct{}{}, later: map[Key]time.Time{}}
 }
 
 // Recover prepares the store, and queues again the messages that had not left at the last stop.
@@ -162,10 +163,7 @@ func (c *chores) markDue(key Key) {
 	c.mu.Lock()
 	c.due[key] = struct{}{}
 	c.mu.Unlock()
-	select {
-	case c.wake <- struct{}{}:
-	default:
-	}
+	c.wake.Raise()
 }
 
 func (c *chores) schedule(key Key, at time.Time) {

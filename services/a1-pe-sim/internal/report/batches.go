@@ -21,13 +21,6 @@ type batch struct {
 	due     bool
 }
 
-func (r *Reporter) nudge() {
-	select {
-	case r.wake <- struct{}{}:
-	default:
-	}
-}
-
 func (r *Reporter) keep(cell string, s sample) {
 	r.mu.Lock()
 	defer r.mu.Unlock()

@@ -15,6 +15,7 @@ import (
 
 	"github.com/ricstack/ricstack/pkg/fault"
 	"github.com/ricstack/ricstack/pkg/ves"
+	"github.com/ricstack/ricstack/pkg/wake"
 	"github.com/ricstack/ricstack/services/a1-pe-sim/internal/ran"
 )
 
@@ -77,8 +78,8 @@ type Reporter struct {
 	stopping context.Context
 	stop     context.CancelFunc
 	running  sync.WaitGroup
-	wake     chan struct{} // for Run, when a file is due or the period has changed
-	names    map[span]int  // how many names each span has used; Run's own
+	wake     wake.Signal  // for Run, when a file is due or the period has changed
+	names    map[span]int // how many names each span has used; Run's own
 
 	mu       sync.Mutex
 	node     Node
@@ -99,7 +100,7 @@ type run struct {
 // New returns a reporter, which makes files while [Reporter.Run] runs.
 func New(opts Options) *Reporter {
 	r := &Reporter{
-		opts: opts, wake: make(chan struct{}, 1), names: map[span]int{}, postedOK: true,
+		opts: opts, wake: wake.New(), names: map[span]int{}, postedOK: true,
 		global: Config{opts.Interval, FileReady, opts.Normal}, runs: map[string]*run{}, batches: map[string]*batch{},
 	}
 	r.node, _ = parseNode(nil)
@@ -116,7 +117,7 @@ func (r *Reporter) LoadNode(text []byte) error {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	r.node = node
-	r.nudge()
+	r.wake.Raise()
 	return nil
 }
 
@@ -214,7 +215,7 @@ func (r *Reporter) finish(run *run) {
 	}
 	if b := r.batches[run.cell]; b != nil && !errors.Is(context.Cause(run.spell), ran.ErrFailing) {
 		b.due = true
-		r.nudge()
+		r.wake.Raise()
 	}
 }
 

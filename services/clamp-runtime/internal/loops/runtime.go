@@ -13,6 +13,7 @@ import (
 
 	"github.com/ricstack/ricstack/pkg/clamp"
 	"github.com/ricstack/ricstack/pkg/fault"
+	"github.com/ricstack/ricstack/pkg/wake"
 	"github.com/ricstack/ricstack/services/clamp-runtime/internal/tosca"
 )
 
@@ -105,12 +106,12 @@ type Runtime struct {
 	log     logrus.FieldLogger
 	dropped func(reason string, n int)
 	timing  atomic.Pointer[Timing]
-	retimed chan struct{}
+	retimed wake.Signal
 }
 
 // New returns a runtime with the default timing.
 func New(store Store, log logrus.FieldLogger, dropped func(reason string, n int)) *Runtime {
-	r := &Runtime{store: store, log: log, dropped: dropped, retimed: make(chan struct{}, 1)}
+	r := &Runtime{store: store, log: log, dropped: dropped, retimed: wake.New()}
 	defaults, _ := ParseTiming(nil)
 	r.timing.Store(&defaults)
 	return r
@@ -123,10 +124,7 @@ func (r *Runtime) Configure(_ context.Context, text []byte) error {
 		return err
 	}
 	r.timing.Store(&t)
-	select {
-	case r.retimed <- struct{}{}:
-	default:
-	}
+	r.retimed.Raise()
 	return nil
 }
 

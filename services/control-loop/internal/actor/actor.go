@@ -17,6 +17,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/controlloop"
 	"github.com/ricstack/ricstack/pkg/httpcall"
 	"github.com/ricstack/ricstack/pkg/jsondoc"
+	"github.com/ricstack/ricstack/pkg/wake"
 	"github.com/ricstack/ricstack/services/control-loop/internal/engine"
 )
 
@@ -79,12 +80,12 @@ type Set struct {
 	kinds   []kind
 	send    Send
 	config  atomic.Pointer[config]
-	changed chan struct{}
+	changed wake.Signal
 }
 
 // New returns the actors with their default configuration.
 func New(settings Settings, client *httpcall.Client, send Send) *Set {
-	s := &Set{Inventory: &Inventory{strings.TrimRight(settings.AAI, "/"), client}, send: send, changed: make(chan struct{}, 1)}
+	s := &Set{Inventory: &Inventory{strings.TrimRight(settings.AAI, "/"), client}, send: send, changed: wake.New()}
 	s.kinds = []kind{
 		{name: "SDNR", actor: "SDNR", defaults: endpoint{"SDNR-CL", "SDNR-CL-RSP", defaultTimeout}, responds: true,
 			build: func(to sink) engine.Actor { return sdnr{to} }},

@@ -75,10 +75,7 @@ func (s *Set) Configure(_ context.Context, text []byte) error {
 	sinks, sources := s.Topics()
 	s.config.Store(&c)
 	if newSinks, newSources := s.Topics(); !slices.Equal(sinks, newSinks) || !slices.Equal(sources, newSources) {
-		select {
-		case s.changed <- struct{}{}:
-		default:
-		}
+		s.changed.Raise()
 	}
 	return nil
 }

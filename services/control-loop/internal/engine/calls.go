@@ -6,6 +6,7 @@ import (
 
 	"github.com/ricstack/ricstack/pkg/controlloop"
 	"github.com/ricstack/ricstack/pkg/retry"
+	"github.com/ricstack/ricstack/pkg/wake"
 )
 
 // maxCalls bounds the calls that one lane has in progress. The others wait in the store, so a slow
@@ -23,7 +24,7 @@ type report struct {
 }
 
 // serve makes this replica's calls in one lane.
-func (e *Engine) serve(ctx context.Context, lane string, wake signal) {
+func (e *Engine) serve(ctx context.Context, lane string, woken wake.Signal) {
 	work, done := withGrace(ctx)
 	defer done()
 	busy, reports := map[string]bool{}, make(chan report, maxCalls)
@@ -38,14 +39,14 @@ func (e *Engine) serve(ctx context.Context, lane string, wake signal) {
 			delete(busy, rep.call)
 		}
 	}
-	e.repeat(ctx, "call "+lane, wake, func(ctx context.Context) (time.Duration, error) {
+	e.repeat(ctx, "call "+lane, woken, func(ctx context.Context) (time.Duration, error) {
 		settle()
 		runs, err := e.opts.Store.Calls(ctx, e.replica, lane, maxCalls, busy)
 		for _, r := range runs[:min(len(runs), maxCalls-len(busy))] {
 			busy[r.Call.ID] = true
 			go func() {
 				reports <- e.makeCall(work, r)
-				wake.raise()
+				woken.Raise()
 			}()
 		}
 		return 10 * poll, err

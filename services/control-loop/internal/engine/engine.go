@@ -14,6 +14,7 @@ import (
 
 	"github.com/ricstack/ricstack/pkg/controlloop"
 	"github.com/ricstack/ricstack/pkg/retry"
+	"github.com/ricstack/ricstack/pkg/wake"
 	"github.com/ricstack/ricstack/services/control-loop/internal/catalog"
 )
 
@@ -48,24 +49,15 @@ type Engine struct {
 	opts    Options
 	replica string
 	born    time.Time
-	lanes   map[string]signal
-	outbox  signal
-}
-
-type signal chan struct{}
-
-func (s signal) raise() {
-	select {
-	case s <- struct{}{}:
-	default:
-	}
+	lanes   map[string]wake.Signal
+	outbox  wake.Signal
 }
 
 // New returns an engine, which makes no calls and sends nothing until [Engine.Run].
 func New(opts Options) *Engine {
-	e := &Engine{opts: opts, replica: uuid.NewString(), born: time.Now(), lanes: map[string]signal{}, outbox: make(signal, 1)}
+	e := &Engine{opts: opts, replica: uuid.NewString(), born: time.Now(), lanes: map[string]wake.Signal{}, outbox: wake.New()}
 	for _, name := range append(opts.Actors.Names(), inventoryLane) {
-		e.lanes[name] = make(signal, 1)
+		e.lanes[name] = wake.New()
 	}
 	return e
 }
@@ -100,10 +92,10 @@ func (e *Engine) take(ctx context.Context, fn func(*turn)) error {
 		return err
 	}
 	for lane := range t.lanes {
-		e.lanes[lane].raise()
+		e.lanes[lane].Raise()
 	}
 	if t.sent {
-		e.outbox.raise()
+		e.outbox.Raise()
 	}
 	for _, d := range t.dropped {
 		e.opts.Dropped(d.reason, 1)
@@ -123,8 +115,8 @@ func (e *Engine) Run(ctx context.Context) {
 	var workers, presence sync.WaitGroup
 	alive, die := context.WithCancel(context.WithoutCancel(ctx))
 	presence.Go(func() { e.repeat(alive, "show that this replica lives", nil, e.live) })
-	for lane, wake := range e.lanes {
-		workers.Go(func() { e.serve(ctx, lane, wake) })
+	for lane, woken := range e.lanes {
+		workers.Go(func() { e.serve(ctx, lane, woken) })
 	}
 	workers.Go(func() { e.repeat(ctx, "publish notifications", e.outbox, e.flush) })
 	workers.Go(func() { e.repeat(ctx, "fire timers", nil, e.fireTimers) })
@@ -136,7 +128,7 @@ func (e *Engine) Run(ctx context.Context) {
 }
 
 // repeat calls step, which returns how long to wait before the next call unless wake is raised.
-func (e *Engine) repeat(ctx context.Context, what string, wake signal, step func(context.Context) (time.Duration, error)) {
+func (e *Engine) repeat(ctx context.Context, what string, woken wake.Signal, step func(context.Context) (time.Duration, error)) {
 	backoff := retry.Backoff{Min: 50 * time.Millisecond, Max: 2 * time.Second}
 	for failing := false; ctx.Err() == nil; {
 		pause, err := step(ctx)
@@ -150,7 +142,7 @@ func (e *Engine) repeat(ctx context.Context, what string, wake signal, step func
 		backoff.Reset()
 		select {
 		case <-ctx.Done():
-		case <-wake:
+		case <-woken:
 		case <-time.After(pause):
 		}
 	}

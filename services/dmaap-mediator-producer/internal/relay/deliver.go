@@ -31,7 +31,7 @@ func (j *job) work(p parcel) {
 		}
 		if !more {
 			j.workers--
-			j.signalRoom()
+			j.room.Raise()
 		}
 		j.mu.Unlock()
 	}
@@ -94,5 +94,5 @@ func (j *job) settle(p parcel, began time.Time, err error) {
 	if h.unanswered++; h.unanswered > 1 {
 		j.drop(reasonNoAnswer, j.pop(sort.Search(len(j.queue), func(i int) bool { return j.queue[i].batch.read.After(began) })))
 	}
-	j.signalRoom()
+	j.room.Raise()
 }

@@ -9,6 +9,8 @@ import (
 	"unicode/utf8"
 
 	"github.com/sirupsen/logrus"
+
+	"github.com/ricstack/ricstack/pkg/wake"
 )
 
 const (
@@ -49,7 +51,7 @@ type job struct {
 	opts   *Options
 	log    logrus.FieldLogger
 	poster Poster
-	room   chan struct{} // signals that the queue has shrunk, or a worker has ended
+	room   wake.Signal // signals that the queue has shrunk, or a worker has ended
 	active sync.WaitGroup
 
 	mu       sync.Mutex
@@ -77,7 +79,7 @@ type health struct {
 
 func newJob(opts *Options, id string) *job {
 	return &job{
-		opts: opts, log: opts.Log.WithField("job", id), poster: opts.NewPoster(), room: make(chan struct{}, 1),
+		opts: opts, log: opts.Log.WithField("job", id), poster: opts.NewPoster(), room: wake.New(),
 		stats: Statistics{Job: id, Dropped: map[string]int64{}},
 	}
 }
@@ -152,13 +154,6 @@ func (j *job) awaitRoom(ctx context.Context, deadline time.Time) {
 		case <-time.After(patience):
 		case <-ctx.Done():
 		}
-	}
-}
-
-func (j *job) signalRoom() {
-	select {
-	case j.room <- struct{}{}:
-	default:
 	}
 }
 

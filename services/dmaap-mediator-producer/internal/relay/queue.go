@@ -69,7 +69,7 @@ func (j *job) pop(n int) []message {
 		j.bytes -= m.cost()
 	}
 	if wasFull && !j.full() {
-		j.signalRoom()
+		j.room.Raise()
 	}
 	return messages
 }

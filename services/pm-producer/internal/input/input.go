@@ -17,6 +17,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/kafka"
 	"github.com/ricstack/ricstack/pkg/pm"
 	"github.com/ricstack/ricstack/pkg/retry"
+	"github.com/ricstack/ricstack/pkg/wake"
 	"github.com/ricstack/ricstack/services/pm-producer/internal/appconfig"
 	"github.com/ricstack/ricstack/services/pm-producer/internal/produce"
 )
@@ -39,7 +40,7 @@ type Options struct {
 // An Input is safe for concurrent use.
 type Input struct {
 	opts    Options
-	changed chan struct{}
+	changed wake.Signal
 
 	mu       sync.Mutex
 	types    []appconfig.Type // nil until they are set
@@ -47,7 +48,7 @@ type Input struct {
 }
 
 // New returns an input without types.
-func New(opts Options) *Input { return &Input{opts: opts, changed: make(chan struct{}, 1)} }
+func New(opts Options) *Input { return &Input{opts: opts, changed: wake.New()} }
 
 // SetTypes puts a configuration in force.
 func (in *Input) SetTypes(types []appconfig.Type) {
@@ -70,10 +71,7 @@ func (in *Input) SetTypes(types []appconfig.Type) {
 	if in.types, in.consumer = types, nil; len(types) > 0 {
 		in.consumer = in.opts.Client.Consumer(sub)
 	}
-	select {
-	case in.changed <- struct{}{}:
-	default:
-	}
+	in.changed.Raise()
 }
 
 // Ready returns nil once no report that is announced from now on will be missed.

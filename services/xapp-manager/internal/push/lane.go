@@ -8,6 +8,7 @@ import (
 
 	"github.com/ricstack/ricstack/pkg/retry"
 	"github.com/ricstack/ricstack/pkg/rmr"
+	"github.com/ricstack/ricstack/pkg/wake"
 	"github.com/ricstack/ricstack/services/xapp-manager/internal/registry"
 )
 
@@ -22,7 +23,7 @@ const (
 // A lane brings tables to one process, the latest only, and one at a time.
 type lane struct {
 	end     context.CancelFunc
-	wake    chan struct{}
+	wake    wake.Signal
 	answers chan rmr.TableState
 	// lastAddr is where the process was last reached. Only the lane's goroutine uses it.
 	lastAddr string
@@ -37,7 +38,7 @@ func succeeded(o registry.Outcome) bool { return o == registry.Accepted || o == 
 // newLane needs p.mu.
 func (p *Pusher) newLane() *lane {
 	ctx, end := context.WithCancel(p.life)
-	l := &lane{end: end, wake: make(chan struct{}, 1), answers: make(chan rmr.TableState, 8)}
+	l := &lane{end: end, wake: wake.New(), answers: make(chan rmr.TableState, 8)}
 	p.running.Go(func() { p.drive(ctx, l) })
 	return l
 }
@@ -53,10 +54,7 @@ func (l *lane) assign(process registry.Process, tableID string) {
 		l.delivery = registry.Delivery{Process: process, Outcome: registry.Pending, At: time.Now().UTC()}
 	}
 	l.tableID = tableID
-	select {
-	case l.wake <- struct{}{}:
-	default:
-	}
+	l.wake.Raise()
 }
 
 func (l *lane) hear(state rmr.TableState) {
@@ -96,18 +94,21 @@ func (p *Pusher) attempt(ctx context.Context, l *lane, d registry.Delivery, e ed
 	if succeeded(d.Outcome) {
 		return d.Outcome, nil
 	}
+	if e.err != nil {
+		return registry.Unreachable, e.err
+	}
 	for len(l.answers) > 0 {
 		<-l.answers
 	}
 	ctx, cancel := context.WithTimeout(ctx, answerTimeout)
 	defer cancel()
-	if err := p.node.PushTable(ctx, l.lastAddr, e.id, e.table); err != nil {
+	if err := p.node.PushFormatted(ctx, l.lastAddr, e.text); err != nil {
 		return registry.Unreachable, err
 	}
 	if d.Unasked {
 		return registry.Sent, nil
 	}
-	for sections := 1 + min(len(e.table.Owners), 1); sections > 0; {
+	for sections := e.sections; sections > 0; {
 		select {
 		case answer := <-l.answers:
 			if answer.ID != e.id {

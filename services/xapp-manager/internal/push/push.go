@@ -35,8 +35,22 @@ type Pusher struct {
 
 // An edition is one version of the table. Its id follows from its content.
 type edition struct {
-	id    string
-	table *rmr.Table
+	id string
+	// text is shared by the lanes, since a table can have megabytes, and thousands of readers.
+	text []byte
+	// sections is the number of answers that a process gives.
+	sections int
+	// err is set for a table that cannot be written. It fails in each lane, with this reason.
+	err error
+}
+
+func newEdition(table *rmr.Table) edition {
+	content, _ := table.Format("")
+	sum := fnv.New64a()
+	sum.Write(content)
+	e := edition{id: fmt.Sprintf("%016x", sum.Sum64()), sections: 1 + min(len(table.Owners), 1)}
+	e.text, e.err = table.Format(e.id)
+	return e
 }
 
 // New returns a pusher. dropped hears of the messages that it cannot use, as "bad_message",
@@ -48,16 +62,13 @@ func New(node *rmr.Node, log logrus.FieldLogger, dropped func(reason string, n i
 }
 
 func (p *Pusher) Push(table *rmr.Table, processes []registry.Process) {
-	text, _ := table.Format("") // a table that cannot be written fails in each lane, with the reason
-	sum := fnv.New64a()
-	sum.Write(text)
-
+	e := newEdition(table)
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if p.life.Err() != nil {
 		return
 	}
-	p.current = edition{fmt.Sprintf("%016x", sum.Sum64()), table}
+	p.current = e
 	wanted := map[string]registry.Process{}
 	for _, process := range processes {
 		if !process.Unasked || !p.isSelf(process.Control) {

@@ -1,0 +1,28 @@
+// Package wake lets one goroutine tell another that there is something to look at, without waiting
+// for it. Start with [New].
+package wake
+
+// A Signal wakes one receiver, now or when it next receives. Raises that come while nobody is
+// receiving count as one, so the receiver must look at everything that may have changed.
+type Signal chan struct{}
+
+// New returns a signal that has not been raised.
+func New() Signal { return make(Signal, 1) }
+
+// Raise never blocks.
+func (s Signal) Raise() {
+	select {
+	case s <- struct{}{}:
+	default:
+	}
+}
+
+// Closed reports whether a channel on which nothing is ever sent has been closed. It never blocks.
+func Closed(ch <-chan struct{}) bool {
+	select {
+	case <-ch:
+		return true
+	default:
+		return false
+	}
+}

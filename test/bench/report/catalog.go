@@ -24,9 +24,9 @@ func original(daemon, benchmark, language, work string, rate, cost target, more 
 	figures := []figure{
 		both(work, "per-s", perSecond, rate),
 		both("p99", "p99-ms", ms, none),
-		both("memory when ready", "idle-MiB", mib, cost).because(ownFiles),
-		both("peak memory", "peak-MiB", mib, cost),
-		both("time to ready", "ready-ms", ms, cost),
+		both("memory when ready", "idle-MiB", mib, cost).fromItsProcess().because(ownFiles),
+		both("peak memory", "peak-MiB", mib, cost).fromItsProcess(),
+		both("time to ready", "ready-ms", ms, cost).fromItsProcess(),
 	}
 	return part{
 		name: daemon, dir: "test/originals", pattern: benchmark, iterations: 3, figures: append(figures, more...),
@@ -36,11 +36,13 @@ func original(daemon, benchmark, language, work string, rate, cost target, more 
 
 var parts = []part{
 	{name: "stack", dir: "test/bench/stack", pattern: ".", iterations: 3, figures: []figure{
-		alone("time to ready", "Up", "ready-s", seconds, atMost(3)),
-		alone("processes", "Up", "processes", "", none),
-		alone("idle, RSS", "Up", "RSS-MiB", mib, under(500)).because(ownFiles),
-		alone("idle, PSS", "Up", "PSS-MiB", mib, none),
-		alone("idle, anonymous", "Up", "anonymous-MiB", mib, none),
+		alone("time to ready", "Up/built", "ready-s", seconds, atMost(3)),
+		alone("processes", "Up/built", "processes", "", none),
+		alone("idle, RSS", "Up/built", "RSS-MiB", mib, under(500)).because(ownFiles),
+		alone("idle, PSS", "Up/built", "PSS-MiB", mib, none),
+		alone("idle, anonymous", "Up/built", "anonymous-MiB", mib, none),
+		alone("cold: time to ready", "Up/cold", "ready-s", seconds, atMost(3)),
+		alone("cold: idle, RSS", "Up/cold", "RSS-MiB", mib, under(500)).because(ownFiles),
 	}},
 	original("a1-mediator", "Mediator", "Python", "policies created", atLeast(10).times(), none),
 	original("a1-sim", "Simulator", "Python", "policies created", atLeast(10).times(), none),

@@ -43,7 +43,7 @@ var controlLoopCreatesPolicy = scene{
 	obstacle: unlessRIC(mediator),
 	play: func(s *stage) {
 		ric, policy := ricAt(s, mediator), s.name("from-clamp")
-		definition, instance := clamp.ID{Name: s.name("Threshold"), Version: "1.0.0"}, clamp.ID{Name: s.name("demo"), Version: "1.0.0"}
+		definition, instance := clamp.ID{Name: s.name("Threshold"), Version: "1.0.0"}, clamp.ID{Name: s.name("loop"), Version: "1.0.0"}
 		ensureType(s, thresholdTypeID, thresholdType)
 		awaitOffer(s, ric, thresholdTypeID, true)
 		for _, p := range observe(s, reach.Clamp, reach.ClampBase+"/participants?name=HttpParticipant0", func(list []clamp.Participant) bool { return len(list) == 1 }) {

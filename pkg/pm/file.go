@@ -53,7 +53,7 @@ func Open(r io.Reader) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	reports, err := parseReports(text)
+	reports, err := parseReports(text, new([]result))
 	if err != nil {
 		return nil, err
 	}

@@ -7,18 +7,21 @@ import (
 	"strconv"
 )
 
+// minResultSize is the length of the shortest usual result, with its comma.
+const minResultSize = len(`{"p":1,"sValue":"1"},`)
+
 // A parser builds a report's index. Members that it does not know are kept for the output.
 type parser struct {
 	cursor
 	report  *Report
-	results []result // of the current object
-	block   []result // where objects' results are allocated
+	results []result  // of the current object
+	block   *[]result // where objects' results are allocated
 }
 
 // parseCompact indexes the report at the front of text, and returns its length.
-func parseCompact(text []byte) (*Report, int, error) {
+func parseCompact(text []byte, block *[]result) (*Report, int, error) {
 	r := &Report{text: text}
-	p := &parser{cursor: cursor{text: text}, report: r}
+	p := &parser{cursor: cursor{text: text}, report: r, block: block}
 	p.object(map[string]func(){"event": p.event})
 	if r.list.to == 0 {
 		p.fail("this is not a PM report: it has no /event/perf3gppFields/measDataCollection/measInfoList")
@@ -159,11 +162,12 @@ func (p *parser) measuredObject() (o object) {
 	for i, r := range p.results {
 		o.dense, o.highest = o.dense && int(r.counter) == i, max(o.highest, r.counter+1)
 	}
-	if len(p.results) > cap(p.block)-len(p.block) {
-		p.block = make([]result, 0, max(len(p.results), min(len(p.text)/32, 1<<16)))
+	block := *p.block
+	if len(p.results) > cap(block)-len(block) {
+		block = make([]result, 0, max(len(p.results), min(len(p.text)/minResultSize, 1<<16)))
 	}
-	p.block = append(p.block, p.results...)
-	o.results = p.block[len(p.block)-len(p.results):]
+	*p.block = append(block, p.results...)
+	o.results = (*p.block)[len(block):]
 	return o
 }
 

@@ -72,8 +72,10 @@ type result struct {
 func (r *Report) SourceName() string { return r.source }
 
 // ParseReport indexes the JSON of one report. The report keeps text, which must not change.
-func ParseReport(text []byte) (*Report, error) {
-	reports, err := parseReports(text)
+func ParseReport(text []byte) (*Report, error) { return parseOne(text, new([]result)) }
+
+func parseOne(text []byte, block *[]result) (*Report, error) {
+	reports, err := parseReports(text, block)
 	if err != nil {
 		return nil, err
 	}
@@ -83,7 +85,8 @@ func ParseReport(text []byte) (*Report, error) {
 	return reports[0], nil
 }
 
-func parseReports(text []byte) (reports []*Report, err error) {
+// parseReports allocates results in the free part of block, which it replaces when that is used up.
+func parseReports(text []byte, block *[]result) (reports []*Report, err error) {
 	if !bytes.HasPrefix(text, []byte(`{"`)) || len(text) > 2 && text[2] == 0 || !utf8.Valid(text) {
 		if text, err = textfile.ToUTF8(text); err != nil {
 			return nil, err
@@ -96,11 +99,11 @@ func parseReports(text []byte) (reports []*Report, err error) {
 		if pos = len(text) - len(bytes.TrimLeft(text[pos:], " \t\r\n")); pos == len(text) {
 			return reports, nil
 		}
-		report, length, err := parseCompact(text[pos:])
+		report, length, err := parseCompact(text[pos:], block)
 		if err != nil {
 			var compact []byte
 			if compact, length, err = compactNext(text, pos); err == nil {
-				report, _, err = parseCompact(compact)
+				report, _, err = parseCompact(compact, block)
 			}
 		}
 		if err != nil {

@@ -14,6 +14,8 @@ const (
 const ownFiles = "Most of an idle daemon's resident memory is pages of its own program file, which the kernel maps in large pieces " +
 	"and can drop. Each daemon has its own copy of the libraries."
 
+const oneTrip = "A lone call is the same round trip through go-redis on both sides, and nearly all its time is the kernel's and the server's."
+
 var tenth = atMost(0.1).times()
 
 // original is the part that measures a daemon beside the program that it replaces.
@@ -62,8 +64,8 @@ var parts = []part{
 	{name: "sdl", dir: "test/bench/sdl", pattern: ".", iterations: 3, beside: "go-redis", figures: []figure{
 		beside("Set, 32 goroutines", "Calls/Set/goroutines=32", "sdl-calls/s", "go-redis-calls/s", perSecond, atLeast(2).times()),
 		beside("Get, 32 goroutines", "Calls/Get/goroutines=32", "sdl-calls/s", "go-redis-calls/s", perSecond, atLeast(2).times()),
-		beside("Set, one goroutine", "Calls/Set/goroutines=1", "sdl-calls/s", "go-redis-calls/s", perSecond, atLeast(1).times()),
-		beside("Get, one goroutine", "Calls/Get/goroutines=1", "sdl-calls/s", "go-redis-calls/s", perSecond, atLeast(1).times()),
+		beside("Set, one goroutine", "Calls/Set/goroutines=1", "sdl-calls/s", "go-redis-calls/s", perSecond, atLeast(1).times()).because(oneTrip),
+		beside("Get, one goroutine", "Calls/Get/goroutines=1", "sdl-calls/s", "go-redis-calls/s", perSecond, atLeast(1).times()).because(oneTrip),
 	}},
 	{name: "xapp", dir: "test/bench/xapp", pattern: ".", iterations: 3, beside: "bare RMR", figures: []figure{
 		beside("450-byte echoes through the SDK", "Echo/sdk", "answers/s", "answers/s", perSecond, none).in("Echo/bare"),
@@ -71,7 +73,9 @@ var parts = []part{
 	{name: "e2", dir: "test/bench/e2", pattern: ".", iterations: 2, beside: "bare RMR", figures: []figure{
 		beside("admission decisions, none lost", "Decisions/flood", "decisions/s", "echoes/s", perSecond, atLeast(100_000)).in("BareEcho"),
 		alone("indication to answer at 50,000/s, p50", "Decisions/50000-a-second", "p50-ms", ms, none),
-		alone("the same, p99", "Decisions/50000-a-second", "p99-ms", ms, under(10)),
+		alone("the same, p99", "Decisions/50000-a-second", "p99-ms", ms, under(10)).
+			because("At this rate the two processes keep more than one core busy, over half of it in socket calls and in waking threads. " +
+				"Any other work on two cores therefore shows in the p99."),
 		alone("at 100,000/s, p50", "Decisions/100000-a-second", "p50-ms", ms, none),
 		alone("the same, p99", "Decisions/100000-a-second", "p99-ms", ms, none),
 	}},
@@ -95,7 +99,9 @@ var parts = []part{
 		beside("converting 200 kB", "Convert/kB=200/lists=false", "MB/s", "baseline-MB/s", mbs, atLeast(10).times()),
 		beside("converting 20 MB", "Convert/kB=20000/lists=false", "MB/s", "baseline-MB/s", mbs, atLeast(10).times()),
 		beside("converting 200 kB of lists", "Convert/kB=200/lists=true", "MB/s", "baseline-MB/s", mbs, atLeast(10).times()),
-		beside("converting 5 MB of lists", "Convert/kB=5000/lists=true", "MB/s", "baseline-MB/s", mbs, atLeast(10).times()),
+		beside("converting 5 MB of lists", "Convert/kB=5000/lists=true", "MB/s", "baseline-MB/s", mbs, atLeast(10).times()).
+			because("A third of the time goes on a temporary file for the JSON, which is six times the size of the lists. " +
+				"The other converter holds it in memory."),
 		alone("peak memory converting 500 MB", "ConvertMemory", "peak-MiB", mib, under(64)),
 		beside("filtering a small report for a few counters", `Filter/kB=\d{3}/everything=false`, "MB/s", "baseline-MB/s", mbs, atLeast(5).times()),
 		beside("the same for all", `Filter/kB=\d{3}/everything=true`, "MB/s", "baseline-MB/s", mbs, atLeast(5).times()),

@@ -54,13 +54,14 @@ func (p *Producer) sendHistory(ctx context.Context, j *job) error {
 		return err
 	}
 	alone := route{[]*job{j}, []*pm.Filter{&j.Filter}}
+	reader := new(pm.Reader)
 	for _, stored := range reports {
 		if err := p.replaying.Acquire(ctx, 1); err != nil {
 			return err
 		}
 		var o output
 		matched := false
-		if report, size := p.load(ctx, stored.name); report != nil {
+		if report, size := p.load(ctx, reader, stored.name); report != nil {
 			o, matched = p.cut(report, size, pm.Key(path.Dir(stored.name)), alone)
 		}
 		if p.replaying.Release(1); matched {

@@ -5,7 +5,6 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
-	"io"
 	"runtime"
 	"sync"
 	"sync/atomic"
@@ -20,6 +19,8 @@ import (
 )
 
 var outagePause = retry.Backoff{Min: 100 * time.Millisecond, Max: 5 * time.Second}
+
+var readers = sync.Pool{New: func() any { return new(pm.Reader) }}
 
 // An Event is a record of an input topic: the name of a stored report, or a whole report.
 type Event struct {
@@ -37,14 +38,28 @@ type output struct {
 
 // Distribute filters several reports at once, and hands them to the outbox in order.
 func (p *Producer) Distribute(ctx context.Context, events []Event) {
-	// The channel's size bounds the reports that are in memory.
-	results := make(chan chan []output, 2*runtime.GOMAXPROCS(0))
+	type work struct {
+		event  Event
+		result chan []output
+	}
+	// The workers bound the reports that are in memory. They may get ahead of a slow one, since a
+	// goroutine can wait for milliseconds behind a thread that has gone into librdkafka.
+	workers, ahead := 2*runtime.GOMAXPROCS(0), 8*runtime.GOMAXPROCS(0)
+	queue, results := make(chan work, ahead), make(chan chan []output, ahead)
+	for range min(workers, len(events)) {
+		go func() {
+			for w := range queue {
+				w.result <- p.outputsOf(ctx, w.event)
+			}
+		}()
+	}
 	go func() {
 		defer close(results)
+		defer close(queue)
 		for _, e := range events {
-			result := make(chan []output, 1)
-			results <- result
-			go func() { result <- p.outputsOf(ctx, e) }()
+			w := work{e, make(chan []output, 1)}
+			results <- w.result
+			queue <- w
 		}
 	}()
 	i := 0
@@ -88,14 +103,16 @@ func (p *Producer) outputsOf(ctx context.Context, e Event) (outputs []output) {
 		p.opts.Dropped("no_job", 1)
 		return nil
 	}
+	reader := readers.Get().(*pm.Reader)
+	defer readers.Put(reader)
 	var report *pm.Report
 	var size int
 	var file pm.NewFile
 	if bytes.Contains(e.Value, []byte(`"filename"`)) && json.Unmarshal(e.Value, &file) == nil && file.Name != "" {
-		report, size = p.load(ctx, file.Name)
+		report, size = p.load(ctx, reader, file.Name)
 	} else {
 		p.persist(ctx, func() (err error) {
-			report, size, err = parse(bytes.NewReader(e.Value))
+			report, size, err = reader.Read(bytes.NewReader(e.Value))
 			return p.skipIfBad("bad_event", e.Topic, err)
 		})
 	}
@@ -141,7 +158,7 @@ func (p *Producer) persist(ctx context.Context, try func() error) {
 }
 
 // load returns nil for a file that it has skipped, or if ctx ends.
-func (p *Producer) load(ctx context.Context, name string) (report *pm.Report, size int) {
+func (p *Producer) load(ctx context.Context, reader *pm.Reader, name string) (report *pm.Report, size int) {
 	p.persist(ctx, func() error {
 		content, err := p.opts.Reports.Get(ctx, name)
 		switch {
@@ -153,21 +170,12 @@ func (p *Producer) load(ctx context.Context, name string) (report *pm.Report, si
 			return err
 		default:
 			defer content.Close()
-			report, size, err = parse(content.Reader())
+			report, size, err = reader.Read(content.Reader())
 			return p.skipIfBad("corrupt_file", name, err)
 		}
 		return nil
 	})
 	return report, size
-}
-
-func parse(content io.Reader) (_ *pm.Report, size int, _ error) {
-	text, err := pm.ReadAll(content)
-	if err != nil {
-		return nil, 0, err
-	}
-	report, err := pm.ParseReport(text)
-	return report, len(text), err
 }
 
 // cut returns what a route's jobs select of a report.

@@ -37,20 +37,28 @@ func Root() string {
 // built has a func() error for each program, or under "" for all of them.
 var built sync.Map
 
-// The programs are built where the next run finds them up to date, since linking them is slow.
-// The lock keeps suites that run side by side from building at once.
-func build(dir, only string) error {
+// lockFolder makes a folder, and keeps suites that run side by side out of it until the file is closed.
+func lockFolder(dir string) (*os.File, error) {
 	if err := os.MkdirAll(dir, 0o750); err != nil {
-		return err
+		return nil, err
 	}
 	lock, err := os.Open(dir)
+	if err != nil {
+		return nil, err
+	}
+	if err := syscall.Flock(int(lock.Fd()), syscall.LOCK_EX); err != nil {
+		return nil, errors.Join(err, lock.Close())
+	}
+	return lock, nil
+}
+
+// The programs are built where the next run finds them up to date, since linking them is slow.
+func build(dir, only string) error {
+	lock, err := lockFolder(dir)
 	if err != nil {
 		return err
 	}
 	defer lock.Close()
-	if err := syscall.Flock(int(lock.Fd()), syscall.LOCK_EX); err != nil {
-		return err
-	}
 	if out, err := exec.Command("make", "-C", Root(), "build", "BIN="+dir, "VERSION=test", "NPM=", "ONLY="+only).CombinedOutput(); err != nil {
 		return fmt.Errorf("make build: %w\n%s", err, out)
 	}

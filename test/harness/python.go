@@ -7,7 +7,6 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strings"
-	"syscall"
 	"testing"
 
 	"github.com/ricstack/ricstack/pkg/realtest"
@@ -26,17 +25,11 @@ func Python(t testing.TB, packages ...string) string {
 }
 
 func installPython(dir string, packages []string) error {
-	if err := os.MkdirAll(dir, 0o750); err != nil {
-		return err
-	}
-	lock, err := os.Open(dir)
+	lock, err := lockFolder(dir)
 	if err != nil {
 		return err
 	}
 	defer lock.Close()
-	if err := syscall.Flock(int(lock.Fd()), syscall.LOCK_EX); err != nil {
-		return err
-	}
 	complete := filepath.Join(dir, "installed")
 	if _, err := os.Stat(complete); err == nil {
 		return nil

@@ -162,12 +162,12 @@ func (p *parser) measuredObject() (o object) {
 	for i, r := range p.results {
 		o.dense, o.highest = o.dense && int(r.counter) == i, max(o.highest, r.counter+1)
 	}
-	block := *p.block
-	if len(p.results) > cap(block)-len(block) {
-		block = make([]result, 0, max(len(p.results), min(len(p.text)/minResultSize, 1<<16)))
+	if len(p.results) > cap(*p.block)-len(*p.block) {
+		*p.block = make([]result, 0, max(len(p.results), min(len(p.text)/minResultSize, 1<<16)))
 	}
-	*p.block = append(block, p.results...)
-	o.results = (*p.block)[len(block):]
+	from := len(*p.block)
+	*p.block = append(*p.block, p.results...)
+	o.results = (*p.block)[from:]
 	return o
 }
 

@@ -18,13 +18,21 @@ const soakSamples = 90
 type resource struct {
 	name, metric string
 	unit, slack  float64
+	// perRecord is what the embedded broker needs for each record that it keeps, in the metric's own unit.
+	perRecord float64
 }
 
+// indexEntry is the most heap that kfake's index takes for a record: 72 bytes, in a slice that grows by up
+// to a half. The heap's goal is twice what is in use.
+const indexEntry = 2 * 108
+
+var published = resource{metric: "ricstack_kafka_published_total", unit: 1}
+
 var resources = []resource{
-	{"resident MiB", "process_resident_memory_bytes", 1 << 20, 3},
-	{"heap goal MiB", "go_memstats_next_gc_bytes", 1 << 20, 1},
-	{"goroutines", "go_goroutines", 1, 4},
-	{"descriptors", "process_open_fds", 1, 3},
+	{"resident MiB", "process_resident_memory_bytes", 1 << 20, 3, indexEntry},
+	{"heap goal MiB", "go_memstats_next_gc_bytes", 1 << 20, 1, indexEntry},
+	{"goroutines", "go_goroutines", 1, 4, 0},
+	{"descriptors", "process_open_fds", 1, 3, 0},
 }
 
 func (r resource) judge(samples []float64) (before, after float64, flat bool) {
@@ -51,12 +59,21 @@ func TestSoak(t *testing.T) {
 		tick := time.Tick(*soakTime / soakSamples)
 		for range soakSamples {
 			<-tick
+			scraped, records := map[*process]string{}, 0.0
 			for _, p := range r.processes {
-				metrics := p.Get("/metrics").Want(200).Body
+				// A compressor would come and go in the daemon's pool, and move its heap by a megabyte.
+				scraped[p] = p.WithHeader("Accept-Encoding", "identity").Get("/metrics").Want(200).Body
+				n, _ := published.in(scraped[p]) // a daemon without Kafka has none
+				records += n
+			}
+			for p, metrics := range scraped {
 				for _, res := range resources {
 					value, err := res.in(metrics)
 					if err != nil {
 						t.Fatalf("%s of %s: %v", res.metric, p.name, err)
+					}
+					if p == r.embeddedBroker {
+						value -= records * res.perRecord / res.unit
 					}
 					samples[series{p.name, res.name}] = append(samples[series{p.name, res.name}], value)
 				}

@@ -15,9 +15,8 @@ import (
 // inMemory is the size past which a buffer moves to a file.
 const inMemory = 2 << 20
 
-type block = [inMemory]byte
-
-var blocks = sync.Pool{New: func() any { return new(block) }}
+// spare has the memory of closed buffers, which has grown only as far as their contents needed.
+var spare = sync.Pool{New: func() any { return new([]byte) }}
 
 // ErrDisk is wrapped by every failure to write, which says nothing about what was being written.
 var ErrDisk = errors.New("spool: the temporary file failed")
@@ -33,7 +32,7 @@ type Buffer struct {
 func (b *Buffer) Write(p []byte) (int, error) {
 	if b.file == nil && len(b.memory)+len(p) <= inMemory {
 		if b.memory == nil {
-			b.memory = blocks.Get().(*block)[:0]
+			b.memory = *spare.Get().(*[]byte)
 		}
 		b.memory = append(b.memory, p...)
 	} else if err := b.spill(p); err != nil {
@@ -74,7 +73,7 @@ func (b *Buffer) Reader() *io.SectionReader { return b.Section(0, b.size) }
 
 func (b *Buffer) release() {
 	if b.memory != nil {
-		blocks.Put((*block)(b.memory[:inMemory]))
+		spare.Put(new(b.memory[:0]))
 		b.memory = nil
 	}
 }

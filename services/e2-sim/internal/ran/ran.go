@@ -83,6 +83,8 @@ type RAN struct {
 
 	mu           sync.Mutex
 	streams      map[streamKey]*stream
+	details      map[detailKey]uint16 // the instance ids of the subscriptions by REST
+	uses         map[uint16]int       // how many subscriptions have each instance id
 	lastInstance uint16
 	plan         *plan
 	stats        stats
@@ -94,11 +96,21 @@ type streamKey struct {
 	requestor, instance uint16
 }
 
+type detailKey struct {
+	owner, gnb string
+	detail     uint16
+}
+
+func (s *Subscription) detailKey() detailKey { return detailKey{s.Owner, s.GNB, s.Detail} }
+
 func keyOf(gnb string, id e2ap.ID) streamKey { return streamKey{gnb, id.Requestor, id.Instance} }
 
 // New returns a RAN without subscriptions. It must be closed.
 func New(opts Options) *RAN {
-	r := &RAN{Options: opts, byName: map[string]GNB{}, streams: map[streamKey]*stream{}, plan: newPlan(opts.Traffic)}
+	r := &RAN{
+		Options: opts, byName: map[string]GNB{}, plan: newPlan(opts.Traffic),
+		streams: map[streamKey]*stream{}, details: map[detailKey]uint16{}, uses: map[uint16]int{},
+	}
 	r.ctx, r.stop = context.WithCancel(context.Background())
 	r.stats.since = time.Now()
 	for _, g := range opts.GNBs {
@@ -153,6 +165,9 @@ func (r *RAN) Subscribe(s Subscription, confirm func(*e2ap.SubscriptionResponse)
 		ctx, cancel := context.WithCancel(r.ctx)
 		st := &stream{ran: r, sub: &s, gnb: r.byName[s.GNB], cancel: cancel}
 		r.streams[key] = st
+		if r.uses[s.Instance]++; s.Owner != "" {
+			r.details[s.detailKey()] = s.Instance
+		}
 		r.running.Go(func() { st.run(ctx) }) // which first waits for the lock
 	}
 	response.ID = s.ID
@@ -183,14 +198,10 @@ func admitActions(s *Subscription) (response e2ap.SubscriptionResponse, err erro
 
 // instanceFor returns the instance id that a detail has, or else one that no subscription has.
 func (r *RAN) instanceFor(s Subscription) uint16 {
-	var taken [1 << 16]bool
-	for _, st := range r.streams {
-		if st.sub.Owner == s.Owner && st.sub.Detail == s.Detail && st.sub.GNB == s.GNB {
-			return st.sub.Instance
-		}
-		taken[st.sub.Instance] = true
+	if instance, ok := r.details[s.detailKey()]; ok {
+		return instance
 	}
-	for r.lastInstance++; r.lastInstance == 0 || taken[r.lastInstance]; {
+	for r.lastInstance++; r.lastInstance == 0 || r.uses[r.lastInstance] > 0; {
 		r.lastInstance++
 	}
 	return r.lastInstance
@@ -216,6 +227,8 @@ func (r *RAN) DeleteFunc(match func(*Subscription) bool) (n int) {
 			st.cancel()
 			st.giveUp(func(call) bool { return true })
 			delete(r.streams, key)
+			delete(r.details, st.sub.detailKey())
+			r.uses[key.instance]--
 			r.Log.WithFields(logrus.Fields{"gnb": key.gnb, "client": st.sub.Client, "instance": key.instance}).Info("unsubscribed")
 			n++
 		}

@@ -40,12 +40,7 @@ func TestAFullXAppManager(t *testing.T) {
 	for n := 1; n < processes; n++ {
 		control := addr(n)
 		if n <= listening { // these are sent the whole table
-			node := rmrtest.Listen(t, rmr.Config{})
-			go func() {
-				for m := new(rmr.Message); node.Receive(t.Context(), m) == nil; {
-				}
-			}()
-			control = node.Addr()
+			control = rmrtest.Discard(t)
 		}
 		stored.Set("process:"+control+" ", fmt.Appendf(nil, `{"addr": %q, "control": %q}`, addr(n), control))
 	}

@@ -103,7 +103,9 @@ func (r *rig) addCatalogue() {
 
 // addPolicyAgent adds the agent with two RICs: a mediator, and a simulator, which forgets at each kill.
 func (r *rig) addPolicyAgent() (agent *process) {
-	mediator, sim := r.add("ric1", "a1-mediator"), r.add("ric2", "a1-sim", env{"A1_VERSION": "STD_1.1.3"})
+	xapp := rmrtest.Discard(r.t) // without one, every message would wait in the mediator
+	mediator := r.add("ric1", "a1-mediator", env{"RMR_SEED_RT": rmrtest.RouteFile(r.t, "mse|20010|20008|"+xapp)})
+	sim := r.add("ric2", "a1-sim", env{"A1_VERSION": "STD_1.1.3"})
 	r.fillable(mediator)
 	r.setup = append(r.setup, func() { mediator.Put(typePath, thresholdType(r.t)).Want(201) })
 	agent = r.addStateful("policy-agent", r.database, env{

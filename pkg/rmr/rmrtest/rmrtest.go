@@ -31,6 +31,19 @@ func Listen(t testing.TB, cfg rmr.Config) *Node {
 	return &Node{node, t}
 }
 
+// Discard returns the address of a node that reads everything, and answers nothing.
+func Discard(t testing.TB) string {
+	t.Helper()
+	node := Listen(t, rmr.Config{})
+	go func() {
+		var m rmr.Message
+		for err := error(nil); err == nil; {
+			err = node.Receive(t.Context(), &m)
+		}
+	}()
+	return node.Addr()
+}
+
 // Route replaces the node's routes with these records.
 func (n *Node) Route(records ...string) *Node {
 	n.t.Helper()

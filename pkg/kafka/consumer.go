@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 	"sync"
@@ -51,6 +52,10 @@ type Consumer struct {
 	sub    Subscription
 	log    logrus.FieldLogger
 	ready  chan struct{}
+	// stranded gets a reader that has to be replaced.
+	stranded chan *reader
+	// next is where a consumer without a group goes on. Only Run uses it.
+	next map[partition]rdkafka.Offset
 
 	mu      sync.Mutex
 	reader  *reader // nil unless it is running
@@ -62,6 +67,7 @@ func (c *Client) Consumer(sub Subscription) *Consumer {
 	sub.Topics = slices.Compact(slices.Sorted(slices.Values(sub.Topics)))
 	return &Consumer{
 		client: c, sub: sub, ready: make(chan struct{}), trouble: errors.New("starting"),
+		stranded: make(chan *reader), next: map[partition]rdkafka.Offset{},
 		log: c.log.WithFields(logrus.Fields{"topics": strings.Join(sub.Topics, ","), "group": sub.Group}),
 	}
 }
@@ -108,31 +114,48 @@ func (c *Consumer) Run(ctx context.Context, handle Handler) {
 		r   *reader
 		ids map[string]string
 	)
-	if !c.persist(ctx, "cannot start consuming", func() (err error) {
-		if ids, err = c.client.topicIDs(ctx, c.sub.Topics); err == nil {
-			r, err = c.open(ctx)
-		}
-		return err
-	}) {
+	open := func() bool {
+		return c.persist(ctx, "cannot start consuming", func() error {
+			found, err := c.client.topicIDs(ctx, c.sub.Topics)
+			if err == nil {
+				ids = found
+				r, err = c.open(ctx)
+			}
+			return err
+		})
+	}
+	if !open() {
 		return
 	}
 	var watching sync.WaitGroup
 	defer watching.Wait()
 	recreated := make(chan string)
-	watching.Go(func() { c.client.watch(ctx, ids, recreated) })
-	c.setReader(r)
-	defer func() {
+	first := ids
+	watching.Go(func() { c.client.watch(ctx, first, recreated) })
+	go c.watchReader(ctx) // a stop does not wait for its probe
+
+	for ok := true; ok; ok = ctx.Err() == nil && open() {
+		c.setReader(r)
+		c.consume(ctx, r, func(records []Record) error { return handle(work, records) }, recreated)
 		c.setReader(nil)
 		r.close()
-	}()
+	}
+}
+
+// consume returns when ctx ends, or the reader has to be replaced.
+func (c *Consumer) consume(ctx context.Context, r *reader, handle func([]Record) error, recreated <-chan string) {
 	for ctx.Err() == nil {
 		records, err := r.poll(cmp.Or(max(c.sub.MaxBatch, 0), defaultMaxBatch), maxBatchBytes)
 		if len(records) > 0 {
-			if !c.persist(ctx, "records not handled; trying again", func() error { return handle(work, records) }) {
+			if !c.persist(ctx, "records not handled; trying again", func() error { return handle(records) }) {
 				return
 			}
 			c.client.consumed.Add(int64(len(records)))
-			if !c.sub.DeferCommit {
+			if c.sub.Group == "" {
+				for _, p := range after(records) {
+					c.next[partitionOf(p)] = p.Offset
+				}
+			} else if !c.sub.DeferCommit {
 				c.Done(records...)
 			}
 		}
@@ -142,8 +165,14 @@ func (c *Consumer) Run(ctx context.Context, handle Handler) {
 		select {
 		case topic := <-recreated:
 			c.log.Warnf("the topic %s was deleted and created again; reading it from its start", topic)
+			maps.DeleteFunc(c.next, func(p partition, _ rdkafka.Offset) bool { return p.topic == topic })
 			if err := r.restart(topic, c.sub.Group != ""); err != nil {
 				c.report("trouble while consuming", err)
+			}
+		case lost := <-c.stranded:
+			if lost == r {
+				c.log.Warn("the consumer has lost all its brokers, though they answer; connecting anew")
+				return
 			}
 		default:
 		}
@@ -198,27 +227,30 @@ func (c *Consumer) open(ctx context.Context) (*reader, error) {
 		r.close()
 		return nil, err
 	}
+	if !wake.Closed(c.ready) {
+		close(c.ready)
+	}
 	return r, nil
 }
 
 func (c *Consumer) assign(_ context.Context, r *reader, ends []rdkafka.TopicPartition) error {
-	if c.sub.FromStart {
-		for i := range ends {
-			ends[i].Offset = rdkafka.OffsetBeginning
+	for i, end := range ends {
+		at, begun := c.next[partitionOf(end)]
+		if !begun {
+			if at = end.Offset; c.sub.FromStart || wake.Closed(c.ready) {
+				at = rdkafka.OffsetBeginning
+			}
 		}
+		ends[i].Offset, c.next[partitionOf(end)] = at, at
 	}
-	if err := r.Assign(ends); err != nil {
-		return err
-	}
-	close(c.ready)
-	return nil
+	return r.Assign(ends)
 }
 
 // join pins the group's position before it joins, so readiness need not wait for a rebalance. A group
 // that has members takes commits from them alone, and then pinning waits for the first assignment.
 func (c *Consumer) join(ctx context.Context, r *reader, ends []rdkafka.TopicPartition) error {
 	var err error
-	if !c.sub.FromStart {
+	if !c.sub.FromStart && !wake.Closed(c.ready) {
 		if _, err = r.pin(ctx, ends); err != nil && !groupInUse(err) {
 			return err
 		}
@@ -238,9 +270,6 @@ func (c *Consumer) join(ctx context.Context, r *reader, ends []rdkafka.TopicPart
 	for err == nil && !pinned {
 		_, err = r.poll(1, maxBatchBytes)
 		err = cmp.Or(err, refusal, ctx.Err())
-	}
-	if err == nil {
-		close(c.ready)
 	}
 	return err
 }

@@ -1,8 +1,12 @@
 package kafka_test
 
 import (
+	"context"
+	"errors"
+	"sync"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/twmb/franz-go/pkg/kerr"
 	"github.com/twmb/franz-go/pkg/kfake"
@@ -21,17 +25,82 @@ func TestPingSurvivesABrokerThatListsNoBrokers(t *testing.T) {
 	client := open(t, kafka.Config{Brokers: cluster.ListenAddrs()[0]})
 	await.NoError(t, func() error { return client.Ping(t.Context()) })
 
-	var asked atomic.Bool
+	asked, _ := fence(cluster)
+	if err := client.Ping(t.Context()); asked.Load() == 0 {
+		t.Errorf("the broker was not asked: %v", err)
+	}
+}
+
+// fence has a cluster list no brokers until lift is called, and counts those answers.
+func fence(cluster *kfake.Cluster) (asked *atomic.Int64, lift func()) {
+	var lifted atomic.Bool
+	asked = new(atomic.Int64)
 	cluster.ControlKey(kmsg.Metadata.Int16(), func(request kmsg.Request) (kmsg.Response, error, bool) {
-		cluster.KeepControl()
-		asked.Store(true)
+		if cluster.KeepControl(); lifted.Load() {
+			return nil, nil, false
+		}
+		asked.Add(1)
 		answer := request.ResponseKind().(*kmsg.MetadataResponse)
 		for _, topic := range request.(*kmsg.MetadataRequest).Topics {
 			answer.Topics = append(answer.Topics, kmsg.MetadataResponseTopic{Topic: topic.Topic, ErrorCode: kerr.UnknownTopicOrPartition.Code})
 		}
 		return answer, nil, true
 	})
-	if err := client.Ping(t.Context()); !asked.Load() {
-		t.Errorf("the broker was not asked: %v", err)
+	return asked, func() { lifted.Store(true) }
+}
+
+func TestWorkGoesOnAfterABrokerWasFenced(t *testing.T) {
+	t.Parallel()
+	for name, group := range map[string]string{"in a group": "g", "without one": ""} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			cluster, err := kfake.NewCluster(kfake.NumBrokers(1), kfake.SeedTopics(1, "t"))
+			must(t, err)
+			t.Cleanup(cluster.Close)
+			client := open(t, kafka.Config{Brokers: cluster.ListenAddrs()[0], Timeout: 2 * time.Second, Properties: "topic.metadata.refresh.interval.ms=100"})
+			publish := func(value string) {
+				await.NoError(t, func() error { return client.Publish(t.Context(), kafka.Record{Topic: "t", Value: []byte(value)}) })
+			}
+			publish("too early")
+
+			got := make(chan string, 100)
+			consumer := client.Consumer(kafka.Subscription{Topics: []string{"t"}, Group: group})
+			var running sync.WaitGroup
+			t.Cleanup(running.Wait)
+			running.Go(func() {
+				consumer.Run(t.Context(), func(_ context.Context, records []kafka.Record) error {
+					for _, r := range records {
+						got <- string(r.Value)
+					}
+					return nil
+				})
+			})
+			must(t, consumer.WaitReady(t.Context()))
+			publish("before")
+			if value := await.Receive(t, got); value != "before" {
+				t.Fatalf("got %q first", value)
+			}
+
+			// By the time that a call has timed out, the consumer has asked for metadata too.
+			_, lift := fence(cluster)
+			await.True(t, "the client to lose its broker", func() bool { return errors.Is(client.Ping(t.Context()), kafka.ErrUnavailable) })
+			lift()
+			last := "before"
+			wantNext := func(want string) {
+				publish(want)
+				value := await.Receive(t, got)
+				if group != "" && value == last { // a group repeats what it has not committed
+					value = await.Receive(t, got)
+				}
+				if last = want; value != want {
+					t.Fatalf("got %q, want %q", value, want)
+				}
+			}
+			wantNext("after")
+			if group == "" { // which the library has rescued by itself
+				consumer.Strand()
+				wantNext("meanwhile")
+			}
+		})
 	}
 }

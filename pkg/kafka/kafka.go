@@ -129,6 +129,7 @@ type conn struct {
 	producer *rdkafka.Producer
 	admin    *rdkafka.AdminClient
 	users    sync.WaitGroup
+	answered atomic.Pointer[time.Time] // when a call last succeeded, or else when it was made
 }
 
 func (c *Client) connect() (*conn, error) {
@@ -149,6 +150,7 @@ func (c *Client) connect() (*conn, error) {
 		return nil, fmt.Errorf("kafka: %w", err)
 	}
 	conn := &conn{producer: producer}
+	conn.answered.Store(new(time.Now()))
 	if conn.admin, err = rdkafka.NewAdminClientFromProducer(producer); err != nil {
 		producer.Close()
 		return nil, fmt.Errorf("kafka: %w", err)
@@ -175,7 +177,13 @@ func (c *Client) use(ctx context.Context, call func(context.Context, *conn) erro
 	defer conn.users.Done()
 	ctx, cancel := context.WithTimeout(ctx, c.cfg.timeout())
 	defer cancel()
-	return c.explain(call(ctx, conn))
+	switch err = c.explain(call(ctx, conn)); {
+	case err == nil:
+		conn.answered.Store(new(time.Now()))
+	case errors.Is(err, ErrUnavailable) && time.Since(*conn.answered.Load()) >= c.cfg.timeout():
+		c.renew(conn) // it may be stranded; see stranded.go
+	}
+	return err
 }
 
 func (c *Client) acquire() (_ *conn, err error) {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"sync"
 	"time"
 
 	rdkafka "github.com/confluentinc/confluent-kafka-go/v2/kafka"
@@ -31,9 +32,10 @@ func partitionOf(p rdkafka.TopicPartition) partition { return partition{*p.Topic
 // A reader is one librdkafka consumer, and the batch that it is collecting.
 type reader struct {
 	*rdkafka.Consumer
-	client *Client
-	batch  []Record
-	bytes  int
+	client  *Client
+	batch   []Record
+	bytes   int
+	closing sync.RWMutex // keeps the consumer alive for calls from other goroutines
 }
 
 func (c *Client) newReader(group string, autoCommit bool) (*reader, error) {
@@ -168,6 +170,8 @@ func (r *reader) close() {
 	closed := make(chan struct{})
 	go func() {
 		defer close(closed)
+		r.closing.Lock()
+		defer r.closing.Unlock()
 		_ = r.Close() // it fails only if it is closed already
 	}()
 	select {

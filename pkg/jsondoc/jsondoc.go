@@ -27,7 +27,10 @@ func Decode(data []byte, v any) error {
 		e.Pointer = pointerAt(data, mismatch.Offset)
 		return e
 	}
-	return err
+	if err == nil || errors.As(err, new(*Error)) || errors.As(err, new(*json.InvalidUnmarshalError)) {
+		return err
+	}
+	return &Error{Reason: err.Error()} // a value that its type refuses, such as bad base64 or a bad time
 }
 
 // Check reports whether data is one well-formed JSON value within [MaxDepth].

@@ -1,11 +1,25 @@
 package jsondoc_test
 
 import (
+	"errors"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/ricstack/ricstack/pkg/jsondoc"
 )
+
+func TestAValueThatItsTypeRefusesIsTheDocumentsFault(t *testing.T) {
+	for doc, cause := range map[string]string{`{"Bytes": "AAA"}`: "base64", `{"Time": "noon"}`: "noon"} {
+		var v struct {
+			Bytes []byte
+			Time  time.Time
+		}
+		if fault, ok := errors.AsType[*jsondoc.Error](jsondoc.Decode([]byte(doc), &v)); !ok || !strings.Contains(fault.Error(), cause) {
+			t.Errorf("%s: got %v", doc, fault)
+		}
+	}
+}
 
 func TestDecodeSaysWhere(t *testing.T) {
 	type item struct {

@@ -164,3 +164,10 @@ func TestAPodThatIsNotReadyFailsTheElement(t *testing.T) {
 	f.WantAck(e, clamp.Uninitialised)
 	f.has("default/pods/cell")
 }
+
+func TestARepositoryOutsideTheAllowListIsTheCallersFault(t *testing.T) {
+	f := start(t)
+	f.Stop()
+	f.env["ALLOWED_URLS"] = "https://charts.example"
+	daemontest.Start(t, service, f.env).Post(base+"/repo", fmt.Sprintf(`{"repoName": "r", "address": %q}`, f.repository())).Want(400, "ALLOWED_URLS")
+}

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/ricstack/ricstack/pkg/allow"
 	"github.com/ricstack/ricstack/pkg/clamp"
 	"github.com/ricstack/ricstack/pkg/fault"
 	"github.com/ricstack/ricstack/pkg/httpcall"
@@ -34,7 +35,11 @@ func (rs Repositories) Close(context.Context) error {
 }
 
 func failed(r charts.Repository, err error) error {
-	return fault.New(charts.ErrUpstream, "repository %s: %w", r.Name, err)
+	kind := charts.ErrUpstream
+	if errors.Is(err, allow.ErrRefused) {
+		kind = charts.ErrInvalid
+	}
+	return fault.New(kind, "repository %s: %w", r.Name, err)
 }
 
 func (rs Repositories) index(ctx context.Context, r charts.Repository) (base *url.URL, entries *yamldoc.Node, err error) {

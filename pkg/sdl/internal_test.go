@@ -67,6 +67,7 @@ func FuzzGlob(f *testing.F) {
 	f.Add(`a*[^b-d\]]?\`, "axy]z\\")
 	f.Add(strings.Repeat("*a", 40)+"b", strings.Repeat("a", 200))
 	f.Fuzz(func(t *testing.T, pattern, name string) {
+		pattern, name = pattern[:min(len(pattern), 256)], name[:min(len(name), 256)] // longer ones only take longer
 		if globMatch(pattern, name) && !strings.HasPrefix(name, globPrefix(pattern)) {
 			t.Errorf("%q matches %q, which lacks its prefix %q", pattern, name, globPrefix(pattern))
 		}

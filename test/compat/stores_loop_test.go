@@ -56,6 +56,21 @@ topology_template:
       type: org.onap.policy.clamp.controlloop.ControlLoop
       properties: {elements: [call, guard, simulated]}`
 
+// fromTheMuseum names a stored chart repository without its address, since no route lists those.
+const fromTheMuseum = `
+topology_template:
+  node_templates:
+    exhibit:
+      version: 1.0.0
+      type: org.onap.policy.clamp.controlloop.KubernetesControlLoopElement
+      properties:
+        participantType: org.onap.k8s.controlloop.K8SControlLoopParticipant:2.3.4
+        chart: {chartId: {name: absent, version: 1.0.0}, namespace: ran, repository: {repoName: museum}}
+    exhibition:
+      version: 1.0.0
+      type: org.onap.policy.clamp.controlloop.ControlLoop
+      properties: {elements: [exhibit]}`
+
 var loopStores = []store{{
 	name: "control-loop",
 	env: func(s *site) env {
@@ -118,5 +133,10 @@ var loopStores = []store{{
 		runtime.Move(clamp.Passive, "running")
 		s.daemons["control-loop"].Get(deployed).WantJSON(200, "[]")
 		runtime.Move(clamp.Passive, "idle")
+
+		d.Post(harness.CLAMPBase+"/commission", fromTheMuseum).Want(200)
+		runtime.Instantiate("exhibition:1.0.0", "visit")
+		d.Put(harness.CLAMPBase+"/instantiation/command", `{"orderedState": "PASSIVE", "controlLoopIdentifierList": ["visit:1.0.0"]}`).Want(202)
+		d.Await(harness.CLAMPBase+"/instantiation?name=visit", 200, "museum has no chart")
 	},
 }}

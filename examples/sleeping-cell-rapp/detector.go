@@ -6,9 +6,9 @@ import (
 )
 
 const (
-	slots       = 12 // in the window
-	recentSlots = 2
-	leastFilled = 0.3
+	slots         = 12 // in the window
+	leastReports  = 4
+	recentReports = 2
 )
 
 // A sample is one report of a cell.
@@ -24,44 +24,26 @@ type verdict struct {
 	Throughput float64 `json:"throughput"`
 }
 
-// judge weighs the slots that end now. It has no verdict on a cell that has reported too little.
+// judge weighs the reports of the slots that end now. It has no verdict on a cell that has reported too
+// little. The recent ones are the last to have been made, however long ago: if silence stood in for
+// them, a cell that has just recovered would fail again on its old reports.
 func judge(samples []sample, now time.Time, slot time.Duration) (_ verdict, ok bool) {
-	var latencies, throughputs [slots][]float64 // the newest slot first
-	for _, s := range samples {
-		if i := max(now.Sub(s.at), 0) / slot; i < slots {
-			latencies[i], throughputs[i] = append(latencies[i], s.latency), append(throughputs[i], s.throughput)
-		}
-	}
-	latency, recentLatency, filled := means(latencies)
-	throughput, recentThroughput, _ := means(throughputs)
-	if filled < leastFilled {
+	window := slices.DeleteFunc(slices.Clone(samples), func(s sample) bool { return now.Sub(s.at) >= slots*slot })
+	if len(window) < leastReports {
 		return verdict{}, false
 	}
-	slow, idle := latency >= 400 && recentLatency >= 150, throughput <= 10 && recentThroughput <= 10
-	return verdict{slow || idle, latency, throughput}, true
+	slices.SortStableFunc(window, func(a, b sample) int { return a.at.Compare(b.at) })
+	all, recent := mean(window), mean(window[len(window)-recentReports:])
+	slow, idle := all.latency >= 400 && recent.latency >= 150, all.throughput <= 10 && recent.throughput <= 10
+	return verdict{slow || idle, all.latency, all.throughput}, true
 }
 
-// means gives an empty slot the mean of the others.
-func means(window [slots][]float64) (all, recent, filled float64) {
-	var known []float64
-	for _, values := range window {
-		if len(values) > 0 {
-			known = append(known, mean(values))
-		}
+func mean(samples []sample) sample {
+	var sum sample
+	for _, s := range samples {
+		sum.latency += s.latency
+		sum.throughput += s.throughput
 	}
-	all = mean(known)
-	last := slices.Repeat([]float64{all}, recentSlots)
-	for i := range last {
-		if len(window[i]) > 0 {
-			last[i] = mean(window[i])
-		}
-	}
-	return all, mean(last), float64(len(known)) / slots
-}
-
-func mean(values []float64) (sum float64) {
-	for _, v := range values {
-		sum += v
-	}
-	return sum / float64(len(values))
+	n := float64(len(samples))
+	return sample{latency: sum.latency / n, throughput: sum.throughput / n}
 }

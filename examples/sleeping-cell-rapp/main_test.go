@@ -32,14 +32,14 @@ func TestJudge(t *testing.T) {
 		samples         []sample
 		judged, failing bool
 	}{
-		"healthy":               {history(times(12, 399, 11)), true, false},
-		"slow":                  {history(times(12, 400, 50)), true, true},
-		"idle":                  {history(times(12, 20, 10)), true, true},
-		"no longer slow":        {history(times(2, 149, 50), times(10, 500, 50)), true, false},
-		"no longer idle":        {history(times(2, 20, 11), times(10, 20, 1)), true, false},
-		"gaps take the mean":    {history(times(8, 0, 0), times(4, 500, 50)), true, true},
-		"too few slots":         {history(times(3, 500, 1)), false, false},
-		"outside of the window": {history(times(12, 0, 0), times(12, 500, 1)), false, false},
+		"healthy":                {history(times(12, 399, 11)), true, false},
+		"slow":                   {history(times(12, 400, 50)), true, true},
+		"idle":                   {history(times(12, 20, 10)), true, true},
+		"no longer slow":         {history(times(2, 149, 50), times(10, 500, 50)), true, false},
+		"no longer idle":         {history(times(2, 20, 11), times(10, 20, 1)), true, false},
+		"silent since it failed": {history(times(8, 0, 0), times(4, 500, 50)), true, true},
+		"too few reports":        {history(times(3, 500, 1)), false, false},
+		"outside of the window":  {history(times(12, 0, 0), times(12, 500, 1)), false, false},
 	} {
 		if v, ok := judge(c.samples, now, time.Second); ok != c.judged || v.Failing != c.failing {
 			t.Errorf("%s: got %+v, %v", name, v, ok)
@@ -75,5 +75,19 @@ func TestAnAlarmIsRaisedOnceAndAbated(t *testing.T) {
 	if sent[0].Status != controlloop.Onset || sent[1].Status != controlloop.Abated || sent[0].RequestID != sent[1].RequestID ||
 		!strings.Contains(sent[0].Payload, `{"cellIdList":["A"],"preference":"AVOID"}`) {
 		t.Errorf("sent %+v", sent)
+	}
+}
+
+func TestARecoveredCellStaysRecoveredWhenItFallsSilent(t *testing.T) {
+	for name, samples := range map[string][]sample{
+		"was idle": history(times(1, 20, 40), times(11, 200, 1)),
+		"was slow": history(times(2, 20, 40), times(10, 900, 50)),
+	} {
+		for later := time.Duration(0); later < 13*time.Second; later += 100 * time.Millisecond {
+			if v, ok := judge(samples, now.Add(later), time.Second); v.Failing || later == 0 && !ok {
+				t.Errorf("%s: after %v of silence: got %+v, %v", name, later, v, ok)
+				break
+			}
+		}
 	}
 }

@@ -110,31 +110,19 @@ func (c *Consumer) Run(ctx context.Context, handle Handler) {
 	defer endWork()
 	defer context.AfterFunc(ctx, func() { time.AfterFunc(handlerGrace, endWork) })()
 
-	var (
-		r   *reader
-		ids map[string]string
-	)
-	open := func() bool {
-		return c.persist(ctx, "cannot start consuming", func() error {
-			found, err := c.client.topicIDs(ctx, c.sub.Topics)
-			if err == nil {
-				ids = found
-				r, err = c.open(ctx)
-			}
-			return err
-		})
-	}
-	if !open() {
+	const complaint = "cannot start consuming"
+	var ids map[string]string
+	if !c.persist(ctx, complaint, func() (err error) { ids, err = c.client.topicIDs(ctx, c.sub.Topics); return err }) {
 		return
 	}
 	var watching sync.WaitGroup
 	defer watching.Wait()
 	recreated := make(chan string)
-	first := ids
-	watching.Go(func() { c.client.watch(ctx, first, recreated) })
+	watching.Go(func() { c.client.watch(ctx, ids, recreated) })
 	go c.watchReader(ctx) // a stop does not wait for its probe
 
-	for ok := true; ok; ok = ctx.Err() == nil && open() {
+	var r *reader
+	for ctx.Err() == nil && c.persist(ctx, complaint, func() (err error) { r, err = c.open(ctx); return err }) {
 		c.setReader(r)
 		c.consume(ctx, r, func(records []Record) error { return handle(work, records) }, recreated)
 		c.setReader(nil)
@@ -147,6 +135,7 @@ func (c *Consumer) consume(ctx context.Context, r *reader, handle func([]Record)
 	for ctx.Err() == nil {
 		records, err := r.poll(cmp.Or(max(c.sub.MaxBatch, 0), defaultMaxBatch), maxBatchBytes)
 		if len(records) > 0 {
+			r.busy.Store(true)
 			if !c.persist(ctx, "records not handled; trying again", func() error { return handle(records) }) {
 				return
 			}

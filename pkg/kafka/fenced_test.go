@@ -3,11 +3,16 @@ package kafka_test
 import (
 	"context"
 	"errors"
+	"fmt"
+	"slices"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
 	"time"
 
+	"github.com/sirupsen/logrus"
+	"github.com/sirupsen/logrus/hooks/test"
 	"github.com/twmb/franz-go/pkg/kerr"
 	"github.com/twmb/franz-go/pkg/kfake"
 	"github.com/twmb/franz-go/pkg/kmsg"
@@ -57,7 +62,11 @@ func TestWorkGoesOnAfterABrokerWasFenced(t *testing.T) {
 			cluster, err := kfake.NewCluster(kfake.NumBrokers(1), kfake.SeedTopics(1, "t"))
 			must(t, err)
 			t.Cleanup(cluster.Close)
-			client := open(t, kafka.Config{Brokers: cluster.ListenAddrs()[0], Timeout: 2 * time.Second, Properties: "topic.metadata.refresh.interval.ms=100"})
+			log, logged := test.NewNullLogger()
+			cfg := kafka.Config{Brokers: cluster.ListenAddrs()[0], Timeout: 2 * time.Second, Properties: "topic.metadata.refresh.interval.ms=100"}
+			client, err := kafka.Open(cfg, kafka.Options{Log: log})
+			must(t, err)
+			t.Cleanup(func() { must(t, client.Close()) })
 			publish := func(value string) {
 				await.NoError(t, func() error { return client.Publish(t.Context(), kafka.Record{Topic: "t", Value: []byte(value)}) })
 			}
@@ -81,12 +90,17 @@ func TestWorkGoesOnAfterABrokerWasFenced(t *testing.T) {
 				t.Fatalf("got %q first", value)
 			}
 
-			// By the time that a call has timed out, the consumer has asked for metadata too.
-			_, lift := fence(cluster)
-			await.True(t, "the client to lose its broker", func() bool { return errors.Is(client.Ping(t.Context()), kafka.ErrUnavailable) })
-			lift()
-			last := "before"
-			wantNext := func(want string) {
+			// The library gets over about one fencing in three by itself.
+			replaced := func(e *logrus.Entry) bool { return strings.Contains(e.Message, "has lost all its brokers") }
+			for round, last := 0, "before"; !slices.ContainsFunc(logged.AllEntries(), replaced); round++ {
+				if round == 20 {
+					t.Fatal("no fencing has made the consumer replace its reader")
+				}
+				// By the time that a call has timed out, the consumer has asked for metadata too.
+				_, lift := fence(cluster)
+				await.True(t, "the client to lose its broker", func() bool { return errors.Is(client.Ping(t.Context()), kafka.ErrUnavailable) })
+				lift()
+				want := fmt.Sprint("after ", round)
 				publish(want)
 				value := await.Receive(t, got)
 				if group != "" && value == last { // a group repeats what it has not committed
@@ -95,11 +109,6 @@ func TestWorkGoesOnAfterABrokerWasFenced(t *testing.T) {
 				if last = want; value != want {
 					t.Fatalf("got %q, want %q", value, want)
 				}
-			}
-			wantNext("after")
-			if group == "" { // which the library has rescued by itself
-				consumer.Strand()
-				wantNext("meanwhile")
 			}
 		})
 	}

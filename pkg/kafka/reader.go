@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	rdkafka "github.com/confluentinc/confluent-kafka-go/v2/kafka"
@@ -35,6 +36,7 @@ type reader struct {
 	client  *Client
 	batch   []Record
 	bytes   int
+	busy    atomic.Bool  // records have come since the last look
 	closing sync.RWMutex // keeps the consumer alive for calls from other goroutines
 }
 

@@ -11,8 +11,8 @@ import (
 
 const probeTimeout = 3 * time.Second
 
-// watchReader reports each reader that has twice been unable to reach a cluster which the client
-// reaches, until ctx ends.
+// watchReader reports each quiet reader that has twice been unable to reach a cluster which the
+// client reaches, until ctx ends.
 func (c *Consumer) watchReader(ctx context.Context) {
 	var suspect *reader
 	for tick := time.Tick(watchInterval); ; {
@@ -25,7 +25,7 @@ func (c *Consumer) watchReader(ctx context.Context) {
 		r := c.reader
 		c.mu.Unlock()
 		switch {
-		case r == nil || r.reaches(c.sub.Topics[0]) || c.client.Ping(ctx) != nil:
+		case r == nil || r.busy.Swap(false) || r.reaches(c.sub.Topics[0]) || c.client.Ping(ctx) != nil:
 			suspect = nil
 		case r != suspect:
 			suspect = r

@@ -35,6 +35,19 @@ func (b *Backoff) Wait(ctx context.Context, wake <-chan struct{}) bool {
 	return ctx.Err() == nil
 }
 
+// Persist is [Do], and tells complain of the first failure unless ctx has ended by then.
+func Persist(ctx context.Context, b Backoff, try func() error, complain func(error)) error {
+	told := false
+	return Do(ctx, b, func() error {
+		err := try()
+		if err != nil && !told && ctx.Err() == nil {
+			told = true
+			complain(err)
+		}
+		return err
+	})
+}
+
 // Do calls try until it succeeds or ctx ends, and returns try's last error.
 func Do(ctx context.Context, b Backoff, try func() error) error {
 	for {

@@ -33,3 +33,23 @@ func TestDoReturnsTheLastFailureWhenTimeIsUp(t *testing.T) {
 		}
 	})
 }
+
+func TestPersistComplainsOnce(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		first := errors.New("first")
+		results := []error{first, errors.New("second"), nil}
+		var complaints []error
+		complain := func(err error) { complaints = append(complaints, err) }
+		pause := retry.Backoff{Min: time.Second, Max: time.Second}
+		err := retry.Persist(t.Context(), pause, func() (err error) { err, results = results[0], results[1:]; return err }, complain)
+		if err != nil || len(complaints) != 1 || !errors.Is(complaints[0], first) {
+			t.Errorf("got %v, and the complaints %v", err, complaints)
+		}
+
+		ended, cancel := context.WithCancel(t.Context())
+		cancel()
+		if err := retry.Persist(ended, pause, ended.Err, complain); err == nil || len(complaints) != 1 {
+			t.Errorf("at a stop: got %v, and the complaints %v", err, complaints)
+		}
+	})
+}

@@ -83,17 +83,12 @@ func (c *Collector) Announced() float64 { return float64(c.announced.Load()) }
 
 // persist repeats a step until it works, or fails because of the name that it was given.
 func (c *Collector) persist(ctx context.Context, step func() error) (err error) {
-	logged := false
-	outage := retry.Do(ctx, retry.Backoff{Min: 100 * time.Millisecond, Max: 5 * time.Second}, func() error {
+	outage := retry.Persist(ctx, retry.Backoff{Min: 100 * time.Millisecond, Max: 5 * time.Second}, func() error {
 		if err = step(); err == nil || errors.Is(err, pmstore.ErrBadName) || errors.Is(err, pmstore.ErrNotFound) {
 			return nil
 		}
-		if !logged && ctx.Err() == nil {
-			c.opts.Log.WithError(err).Warn("a file has to wait")
-			logged = true
-		}
 		return err
-	})
+	}, func(err error) { c.opts.Log.WithError(err).Warn("a file has to wait") })
 	if outage != nil {
 		return outage
 	}

@@ -146,14 +146,8 @@ func (p *Producer) skipIfBad(reason, what string, err error) error {
 
 // persist waits out an outage of the store or the disk, until ctx ends.
 func (p *Producer) persist(ctx context.Context, try func() error) {
-	logged := false
-	_ = retry.Do(ctx, outagePause, func() error {
-		err := try()
-		if err != nil && !logged && ctx.Err() == nil {
-			p.opts.Log.WithError(err).Warn("a report has to wait until it can be read")
-			logged = true
-		}
-		return err
+	_ = retry.Persist(ctx, outagePause, try, func(err error) {
+		p.opts.Log.WithError(err).Warn("a report has to wait until it can be read")
 	})
 }
 

@@ -70,15 +70,10 @@ func (o *Outbox) Wake() { o.wake.Raise() }
 
 // Run publishes until ctx ends, through any outage.
 func (o *Outbox) Run(ctx context.Context) {
-	failing := false
+	flush := func() error { return o.Flush(ctx) }
 	for {
-		_ = retry.Do(ctx, retry.Backoff{Min: 50 * time.Millisecond, Max: sweepInterval}, func() error {
-			err := o.Flush(ctx)
-			if err != nil && !failing && ctx.Err() == nil {
-				o.opts.Log.WithError(err).Warn("messages are stored, and wait until they can be published")
-			}
-			failing = err != nil
-			return err
+		_ = retry.Persist(ctx, retry.Backoff{Min: 50 * time.Millisecond, Max: sweepInterval}, flush, func(err error) {
+			o.opts.Log.WithError(err).Warn("messages are stored, and wait until they can be published")
 		})
 		select {
 		case <-ctx.Done():

@@ -1,12 +1,10 @@
 package kafka_test
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"slices"
 	"strings"
-	"sync"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -72,23 +70,9 @@ func TestWorkGoesOnAfterABrokerWasFenced(t *testing.T) {
 			}
 			publish("too early")
 
-			got := make(chan string, 100)
-			consumer := client.Consumer(kafka.Subscription{Topics: []string{"t"}, Group: group})
-			var running sync.WaitGroup
-			t.Cleanup(running.Wait)
-			running.Go(func() {
-				consumer.Run(t.Context(), func(_ context.Context, records []kafka.Record) error {
-					for _, r := range records {
-						got <- string(r.Value)
-					}
-					return nil
-				})
-			})
-			must(t, consumer.WaitReady(t.Context()))
+			m := run(t, client, kafka.Subscription{Topics: []string{"t"}, Group: group}, nil)
 			publish("before")
-			if value := await.Receive(t, got); value != "before" {
-				t.Fatalf("got %q first", value)
-			}
+			m.want("before")
 
 			// The library gets over about one fencing in three by itself.
 			replaced := func(e *logrus.Entry) bool { return strings.Contains(e.Message, "has lost all its brokers") }
@@ -102,9 +86,9 @@ func TestWorkGoesOnAfterABrokerWasFenced(t *testing.T) {
 				lift()
 				want := fmt.Sprint("after ", round)
 				publish(want)
-				value := await.Receive(t, got)
+				value := string(await.Receive(t, m.records).Value)
 				if group != "" && value == last { // a group repeats what it has not committed
-					value = await.Receive(t, got)
+					value = string(await.Receive(t, m.records).Value)
 				}
 				if last = want; value != want {
 					t.Fatalf("got %q, want %q", value, want)

@@ -17,6 +17,11 @@ type sample struct {
 	latency, throughput float64
 }
 
+// expired picks the samples that have left the window which ends now.
+func expired(now time.Time, slot time.Duration) func(sample) bool {
+	return func(s sample) bool { return now.Sub(s.at) >= slots*slot }
+}
+
 // A verdict has the means over the window.
 type verdict struct {
 	Failing    bool    `json:"failing"`
@@ -28,7 +33,7 @@ type verdict struct {
 // little. The recent ones are the last to have been made, however long ago: if silence stood in for
 // them, a cell that has just recovered would fail again on its old reports.
 func judge(samples []sample, now time.Time, slot time.Duration) (_ verdict, ok bool) {
-	window := slices.DeleteFunc(slices.Clone(samples), func(s sample) bool { return now.Sub(s.at) >= slots*slot })
+	window := slices.DeleteFunc(slices.Clone(samples), expired(now, slot))
 	if len(window) < leastReports {
 		return verdict{}, false
 	}

@@ -94,7 +94,7 @@ func (a *rApp) wanted(now time.Time) map[alarm]bool {
 	defer a.mu.Unlock()
 	alarms := map[alarm]bool{}
 	for id, c := range a.cells {
-		c.samples = slices.DeleteFunc(c.samples, func(s sample) bool { return now.Sub(s.at) >= slots*a.Slot })
+		c.samples = slices.DeleteFunc(c.samples, expired(now, a.Slot))
 		if v, ok := judge(c.samples, now, a.Slot); ok {
 			a.verdicts[id] = v
 		}

@@ -115,7 +115,8 @@ func (a *rApp) review(ctx context.Context, now time.Time) (problems error) {
 			continue
 		}
 		err := a.publish(ctx, a.event(al, controlloop.Onset))
-		if problems = errors.Join(problems, err); err == nil {
+		problems = errors.Join(problems, err)
+		if err == nil {
 			a.raised[al] = true
 		}
 	}
@@ -124,7 +125,8 @@ func (a *rApp) review(ctx context.Context, now time.Time) (problems error) {
 			continue
 		}
 		err := a.publish(ctx, a.event(al, controlloop.Abated))
-		if problems = errors.Join(problems, err); err == nil {
+		problems = errors.Join(problems, err)
+		if err == nil {
 			delete(a.raised, al)
 		}
 	}

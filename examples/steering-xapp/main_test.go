@@ -15,7 +15,8 @@ func TestUEsAreAdmittedUpToTheLimitAndHandedOver(t *testing.T) {
 	admit := func(n uint32, want drax.Outcome) (answer drax.UEAdmissionResponse) {
 		t.Helper()
 		cu.Send(&drax.UEAdmissionRequest{UE: drax.UE{CuCpName: "cu", CuCpUeID: n}})
-		if cu.Receive(&answer); answer.CuCpUeID != n || answer.Outcome != want {
+		cu.Receive(&answer)
+		if answer.CuCpUeID != n || answer.Outcome != want {
 			t.Fatalf("UE %d got %+v, want the outcome %d", n, answer, want)
 		}
 		return answer
@@ -29,7 +30,8 @@ func TestUEsAreAdmittedUpToTheLimitAndHandedOver(t *testing.T) {
 
 	x.Post("/api/handover", fmt.Sprintf(`{"ue": %d, "cell": {"id": 2, "plmn": "00101"}}`, id)).WantJSON(200, `{"transaction": 1}`)
 	var handover drax.Handover5G
-	if cu.Receive(&handover); uint64(handover.UeID) != id || handover.Target != (drax.Cell{ID: 2, PLMN: "00101"}) {
+	cu.Receive(&handover)
+	if uint64(handover.UeID) != id || handover.Target != (drax.Cell{ID: 2, PLMN: "00101"}) {
 		t.Errorf("got %+v", handover)
 	}
 }

@@ -67,7 +67,8 @@ func parsePattern(text string) (p pattern, _ error) {
 		return pattern{addrs: prefix.Masked()}, nil
 	}
 	if scheme, rest, ok := strings.Cut(text, "://"); ok {
-		if p.scheme, text = strings.ToLower(scheme), rest; usualPorts[p.scheme] == "" {
+		p.scheme, text = strings.ToLower(scheme), rest
+		if usualPorts[p.scheme] == "" {
 			return p, fmt.Errorf("the scheme %q is not http, https, sftp or ftpes", scheme)
 		}
 	}
@@ -83,7 +84,8 @@ func parsePattern(text string) (p pattern, _ error) {
 	if _, err := netip.ParseAddr(host); err != nil && !strings.HasSuffix(host, "]") && strings.Contains(host, ":") {
 		colon := strings.LastIndex(host, ":")
 		number, err := strconv.ParseUint(host[colon+1:], 10, 16)
-		if p.port = strconv.FormatUint(number, 10); host[colon+1:] == "*" {
+		p.port = strconv.FormatUint(number, 10)
+		if host[colon+1:] == "*" {
 			p.port = ""
 		} else if err != nil {
 			return p, fmt.Errorf("the port %q is neither a number nor *", host[colon+1:])

@@ -78,7 +78,8 @@ func TestLengthsAndFragments(t *testing.T) {
 			t.Errorf("%d octets did not come back: %v", size, r.Err())
 		}
 		r := aper.NewReader(data[:len(data)-1])
-		if r.OctetString(); !errors.Is(r.Err(), aper.ErrTruncated) {
+		r.OctetString()
+		if !errors.Is(r.Err(), aper.ErrTruncated) {
 			t.Errorf("%d octets without the last give %v", size, r.Err())
 		}
 	}
@@ -89,7 +90,8 @@ func TestExtensionsAreSkipped(t *testing.T) {
 	r := aper.NewReader(apertest.Hex(t, "c1 50 01 ff 02 ffff 5a"))
 	p := r.Sequence(0)
 	r.Bool()
-	if r.EndSequence(p); r.Bits(8) != 0x5a || r.Err() != nil {
+	r.EndSequence(p)
+	if r.Bits(8) != 0x5a || r.Err() != nil {
 		t.Errorf("lost the place: %v", r.Err())
 	}
 }
@@ -108,7 +110,8 @@ func TestInvalidValues(t *testing.T) {
 		"c1":   func(r *aper.Reader) { r.Length() },
 	} {
 		r := aper.NewReader(apertest.Hex(t, text))
-		if read(&r); !errors.Is(r.Err(), aper.ErrInvalid) {
+		read(&r)
+		if !errors.Is(r.Err(), aper.ErrInvalid) {
 			t.Errorf("%s gives %v", text, r.Err())
 		}
 	}
@@ -120,7 +123,8 @@ func FuzzReadPDU(f *testing.F) {
 		size := 0
 		for ies := aper.ReadPDU(data); ies.Next(); {
 			ies.Value.EndExtended(ies.Value.Sequence(1))
-			if size += 4; size > len(data) {
+			size += 4
+			if size > len(data) {
 				t.Fatal("there are more elements than the PDU has room for")
 			}
 		}

@@ -68,7 +68,8 @@ type IEs struct {
 // ReadPDU starts on a PDU of any procedure. Errors show in [IEs.Finish].
 func ReadPDU(data []byte) (ies IEs) {
 	r := NewReader(data)
-	if ies.Kind = Kind(r.Index(3)); ies.Kind > Unsuccessful {
+	ies.Kind = Kind(r.Index(3))
+	if ies.Kind > Unsuccessful {
 		r.Fail(fmt.Errorf("%w: a kind of PDU from a later version", ErrOtherMessage))
 	}
 	ies.Procedure, ies.Criticality = uint8(r.Int(0, 255)), Criticality(r.Int(0, 2))
@@ -97,7 +98,8 @@ func (ies *IEs) Next() bool {
 		return false
 	}
 	ies.left--
-	if ies.ID, ies.Value = ies.list.Field(); int(ies.ID/64) < len(ies.seen) {
+	ies.ID, ies.Value = ies.list.Field()
+	if int(ies.ID/64) < len(ies.seen) {
 		ies.seen[ies.ID/64] |= 1 << (ies.ID % 64)
 	}
 	return ies.list.err == nil
@@ -166,7 +168,8 @@ func NewPDU(b []byte, h Header) PDU {
 
 // IE ends the element before it, and returns the writer of this one's value.
 func (p *PDU) IE(id uint16, c Criticality) *Writer {
-	if p.count++; p.count > 1 {
+	p.count++
+	if p.count > 1 {
 		p.w.Close(p.element)
 	}
 	p.element = p.w.OpenField(id, c)
@@ -191,7 +194,8 @@ type Causes []struct {
 
 // Read returns the alternative and its value. The value of an alternative that is an extension is skipped.
 func (c Causes) Read(r *Reader) (group, value int) {
-	if group = r.Index(len(c)); group >= len(c) {
+	group = r.Index(len(c))
+	if group >= len(c) {
 		r.OctetString()
 		return group, 0
 	}

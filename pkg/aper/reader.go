@@ -87,7 +87,8 @@ func (r *Reader) Align() { r.pos = (r.pos + 7) &^ 7 }
 
 // Octets reads an aligned field of n octets.
 func (r *Reader) Octets(n int) []byte {
-	if r.Align(); !r.has(8 * n) {
+	r.Align()
+	if !r.has(8 * n) {
 		return nil
 	}
 	start := r.pos >> 3

@@ -85,7 +85,8 @@ func (w *Writer) Int(v, lo, hi int64) {
 // ExtInt writes an INTEGER (lo..hi, ...).
 func (w *Writer) ExtInt(v, lo, hi int64) {
 	outside := v < lo || v > hi
-	if w.Bool(outside); outside {
+	w.Bool(outside)
+	if outside {
 		w.Integer(v)
 	} else {
 		w.Int(v, lo, hi)
@@ -102,7 +103,8 @@ func (w *Writer) Integer(v int64) {
 // Index writes which of the n values of an extensible ENUMERATED or CHOICE is meant, or from n on,
 // which of its extensions.
 func (w *Writer) Index(i, n int) {
-	switch w.Bool(i >= n); {
+	w.Bool(i >= n)
+	switch {
 	case i < n:
 		w.Int(int64(i), 0, int64(n-1))
 	case i-n < 64:
@@ -117,7 +119,8 @@ func (w *Writer) Index(i, n int) {
 
 // Length writes a length without bounds, which must be short of fragmentation.
 func (w *Writer) Length(n int) {
-	switch w.Align(); {
+	w.Align()
+	switch {
 	case n < 0x80:
 		w.buf = append(w.buf, byte(n))
 	case n < fragment:
@@ -154,7 +157,8 @@ func (w *Writer) Open() (mark int) {
 
 // Close ends an open type.
 func (w *Writer) Close(mark int) {
-	if w.Align(); len(w.buf) == mark { // an empty encoding is one zero octet (X.691 11.1.3)
+	w.Align()
+	if len(w.buf) == mark { // an empty encoding is one zero octet (X.691 11.1.3)
 		w.buf = append(w.buf, 0)
 	}
 	switch n := len(w.buf) - mark; {

@@ -17,7 +17,8 @@ type users struct {
 func parseUsers(texts [][]byte) (users, error) {
 	u := users{NewPasswords(), map[string]Role{}}
 	for i, line := range strings.Split(string(texts[0]), "\n") {
-		if line = strings.TrimSpace(line); line == "" || line[0] == '#' {
+		line = strings.TrimSpace(line)
+		if line == "" || line[0] == '#' {
 			continue
 		}
 		if err := u.add(line); err != nil {

@@ -140,7 +140,8 @@ func (s *Sender) send(url string, p post) (reason string, err error) {
 	for retried := 0; ; retried++ {
 		_, err := s.client.Do(s.ctx, http.MethodPost, url, p.body)
 		status := httpcall.Status(err)
-		if reason = "refused"; status == 0 {
+		reason = "refused"
+		if status == 0 {
 			reason = "no_answer"
 		}
 		switch {

@@ -39,7 +39,8 @@ func TestAbsentValuesAreLeftOutButPhaseZeroIsNot(t *testing.T) {
 
 func TestVersionsSortByNumber(t *testing.T) {
 	ids := []clamp.ID{clamp.ParseID("b:1.0.0"), clamp.ParseID("a:1.10.0"), clamp.ParseID("a:1.9.0")}
-	if slices.SortFunc(ids, clamp.ID.Compare); ids[0].Version != "1.9.0" || ids[2].Name != "b" {
+	slices.SortFunc(ids, clamp.ID.Compare)
+	if ids[0].Version != "1.9.0" || ids[2].Name != "b" {
 		t.Errorf("got %v", ids)
 	}
 }
@@ -68,7 +69,8 @@ func TestConfig(t *testing.T) {
 	if want := []any{250 * time.Millisecond, "here-there", "n:1", 4, nil}; !reflect.DeepEqual(got, want) {
 		t.Errorf("got %v, want %v", got, want)
 	}
-	if c.Int("a.bad", 1, 0); c.Err() == nil || !strings.Contains(c.Err().Error(), "line 5, column 8: a.bad") {
+	c.Int("a.bad", 1, 0)
+	if c.Err() == nil || !strings.Contains(c.Err().Error(), "line 5, column 8: a.bad") {
 		t.Errorf("got %v", c.Err())
 	}
 }

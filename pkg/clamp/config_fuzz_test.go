@@ -12,7 +12,8 @@ func FuzzConfig(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text string) {
 		c := clamp.ParseConfig([]byte(text))
 		wait, id := c.Millis("a.b.n", 1e6), c.ID("a.id", clamp.ID{Name: "n", Version: "1.0.0"})
-		if c.Bool("a.on"); wait <= 0 || c.Err() == nil && id.Check() != nil {
+		c.Bool("a.on")
+		if wait <= 0 || c.Err() == nil && id.Check() != nil {
 			t.Errorf("got %v and %v, with %v", wait, id, c.Err())
 		}
 	})

@@ -213,7 +213,8 @@ func SplitDefinitions(all []Definition, typeOf func(int) ID) (portions [][]Defin
 	var index map[ID]int
 	for i, d := range all {
 		n := len(d.Node.Properties) + len(d.Node.Description) + 2*len(d.ID.Name) + 300
-		if size += n; size > maxPriming {
+		size += n
+		if size > maxPriming {
 			portions, size, index = append(portions, nil), n, map[ID]int{}
 		}
 		portion, t := &portions[len(portions)-1], typeOf(i)

@@ -36,7 +36,8 @@ func (a Accumulation) Judge(op Operation, now time.Time, count func(since time.T
 }
 
 func accumulation(o object) Accumulation {
-	if o.only("period", "limit"); o.blank("period") && o.blank("limit") {
+	o.only("period", "limit")
+	if o.blank("period") && o.blank("limit") {
 		return Accumulation{}
 	}
 	o.required("limit", "operationsAccumulateParams")

@@ -44,7 +44,8 @@ func (r *reader) plainLoop(doc object) {
 		})
 	}
 	pnf := header.child("pnf")
-	if d.PNF = (PNF{pnf.text("PNFName"), pnf.text("PNFType")}); d.PNF == (PNF{}) && len(d.Resources) == 0 {
+	d.PNF = (PNF{pnf.text("PNFName"), pnf.text("PNFType")})
+	if d.PNF == (PNF{}) && len(d.Resources) == 0 {
 		r.warn(header.line, "the loop names neither resources nor a pnf")
 	}
 	for _, o := range doc.children("policies") {
@@ -67,7 +68,8 @@ func (r *reader) policy(o object, retryKey string, otherKeys ...string) (p Polic
 		ID: o.required("id", "a policy"), Name: o.text("name"), Description: o.text("description"),
 		Retry: o.count(retryKey, 0), Timeout: o.count("timeout", defaultPolicyTimeout),
 	}
-	if owner = fmt.Sprintf("policy %q", p.ID); p.ID == "" {
+	owner = fmt.Sprintf("policy %q", p.ID)
+	if p.ID == "" {
 		owner = "a policy"
 	}
 	for _, result := range results {
@@ -107,7 +109,8 @@ func payload(o object) map[string]string {
 	}
 	values := map[string]string{}
 	for _, m := range o.node.Entries() {
-		if values[m.Key] = m.Value.Scalar(); m.Value.Is(yamldoc.Map) || m.Value.Is(yamldoc.List) {
+		values[m.Key] = m.Value.Scalar()
+		if m.Value.Is(yamldoc.Map) || m.Value.Is(yamldoc.List) {
 			values[m.Key] = string(m.Value.JSON())
 		}
 	}
@@ -176,7 +179,8 @@ func (r *reader) toscaLoop(properties object, name, version string) {
 		where := operation.child("target")
 		p.Target = target(where, "targetType", where.child("entityIds"))
 		// ONAP's own vFirewall sample has its payload one level too deep.
-		if p.Payload = payload(operation.child("payload")); p.Payload == nil {
+		p.Payload = payload(operation.child("payload"))
+		if p.Payload == nil {
 			p.Payload = payload(where.child("payload"))
 		}
 		d.add(p, o, owner)

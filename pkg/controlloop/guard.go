@@ -136,7 +136,8 @@ func plainConstraint(o object) Constraint {
 	} else if !o.has("blacklist") {
 		o.r.fail(o.line, "a constraint has neither freq_limit_per_target nor a blacklist")
 	}
-	if c.Start, c.End = timeRange(o.child("active_time_range"), "start", "end"); c.Start == "" {
+	c.Start, c.End = timeRange(o.child("active_time_range"), "start", "end")
+	if c.Start == "" {
 		c.Start, c.End = timeRange(o.child("time_in_range"), "arg2", "arg3")
 	}
 	return c

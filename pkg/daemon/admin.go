@@ -37,7 +37,8 @@ func (d *Daemon) ServeReadiness(c *gin.Context) error {
 	}
 	stranger := httpapi.Authorize(c) != nil
 	for name, why := range r.WaitingFor {
-		if r.WaitingFor[name] = d.secrets.String(why); stranger {
+		r.WaitingFor[name] = d.secrets.String(why)
+		if stranger {
 			r.WaitingFor[name] = "the reason needs credentials"
 		}
 	}

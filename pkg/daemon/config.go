@@ -31,7 +31,8 @@ func (d *Daemon) WatchConfig(path string, apply func(ctx context.Context, text [
 	watcher := &textfile.Watcher{Path: path, Apply: apply, Report: func(err error) {
 		mu.Lock()
 		defer mu.Unlock()
-		if lastErr = err; err != nil {
+		lastErr = err
+		if err != nil {
 			reloadOK.Set(0)
 			d.Log.WithError(err).Error("configuration refused")
 			return

@@ -29,7 +29,8 @@ func (d *Daemon) serveTLS(t TLS) error {
 	if err != nil {
 		return err
 	}
-	if d.https = t.Addr == ""; d.https {
+	d.https = t.Addr == ""
+	if d.https {
 		d.listeners[0] = tls.NewListener(d.listeners[0], config)
 		return nil
 	}

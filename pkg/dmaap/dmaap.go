@@ -41,7 +41,8 @@ func (c Client) Poll(ctx context.Context, url string) ([][]byte, error) {
 	records := make([][]byte, len(items))
 	for i, item := range items {
 		var quoted string
-		if records[i] = item; item[0] == '"' && json.Unmarshal(item, &quoted) == nil {
+		records[i] = item
+		if item[0] == '"' && json.Unmarshal(item, &quoted) == nil {
 			records[i] = []byte(quoted)
 		}
 	}

@@ -78,7 +78,8 @@ func readFormat(data []byte, optionals int) (aper.Reader, aper.Preamble) {
 }
 
 func finish(name string, r *aper.Reader, p aper.Preamble) error {
-	if r.EndSequence(p); r.Err() != nil {
+	r.EndSequence(p)
+	if r.Err() != nil {
 		return fmt.Errorf("E2SM-NI %s: %w", name, r.Err())
 	}
 	return nil
@@ -122,7 +123,8 @@ func (t *Trigger) Decode(data []byte) error {
 	if kind := r.Int(0, 3); kind > 0 {
 		t.Kind = aper.Some(aper.Kind(kind - 1))
 	}
-	if r.EndSequence(messageType); p.Has(0) {
+	r.EndSequence(messageType)
+	if p.Has(0) {
 		for range r.Int(1, 15) {
 			skipTest(&r)
 		}
@@ -158,7 +160,8 @@ type IndicationHeader struct {
 // AppendBinary appends the encoding.
 func (h *IndicationHeader) AppendBinary(b []byte) ([]byte, error) {
 	w := writeFormat(b, h.Time.Present)
-	if h.write(&w); h.Time.Present {
+	h.write(&w)
+	if h.Time.Present {
 		w.Align()
 		w.Bits(h.Time.Value, 64)
 	}
@@ -168,7 +171,8 @@ func (h *IndicationHeader) AppendBinary(b []byte) ([]byte, error) {
 // Decode replaces the header with what data holds.
 func (h *IndicationHeader) Decode(data []byte) error {
 	r, p := readFormat(data, 1)
-	if *h = (IndicationHeader{Link: readLink(&r)}); p.Has(0) {
+	*h = (IndicationHeader{Link: readLink(&r)})
+	if p.Has(0) {
 		r.Align()
 		h.Time = aper.Some(r.Bits(64))
 	}
@@ -184,7 +188,8 @@ type ControlHeader struct {
 // AppendBinary appends the encoding.
 func (h *ControlHeader) AppendBinary(b []byte) ([]byte, error) {
 	w := writeFormat(b, h.Priority.Present)
-	if h.write(&w); h.Priority.Present {
+	h.write(&w)
+	if h.Priority.Present {
 		w.Integer(h.Priority.Value)
 	}
 	return w.Finish()
@@ -193,7 +198,8 @@ func (h *ControlHeader) AppendBinary(b []byte) ([]byte, error) {
 // Decode replaces the header with what data holds.
 func (h *ControlHeader) Decode(data []byte) error {
 	r, p := readFormat(data, 1)
-	if *h = (ControlHeader{Link: readLink(&r)}); p.Has(0) {
+	*h = (ControlHeader{Link: readLink(&r)})
+	if p.Has(0) {
 		h.Priority = aper.Some(r.Integer())
 	}
 	return finish("control header", &r, p)

@@ -64,7 +64,8 @@ func (n Node) write(w *aper.Writer) {
 		w.Fail(fmt.Errorf("%w: an eNB id of %d bits", aper.ErrInvalid, n.Bits))
 		return
 	}
-	if w.Index(form, 2); form >= 2 {
+	w.Index(form, 2)
+	if form >= 2 {
 		defer w.Close(w.Open())
 	}
 	w.Align()

@@ -65,7 +65,8 @@ func Authorize(c *gin.Context) error {
 	v := visitOf(c)
 	caller, err := v.server.opts.Guard.Identify(c.Request)
 	need := auth.Read
-	if v.caller = caller; v.writes {
+	v.caller = caller
+	if v.writes {
 		need = auth.Write
 	}
 	switch {

@@ -63,7 +63,8 @@ type holding struct {
 
 func (h *holding) Read(p []byte) (int, error) {
 	n, err := h.body.Read(p)
-	if h.read += int64(n); h.read <= smallBody {
+	h.read += int64(n)
+	if h.read <= smallBody {
 		return n, err
 	}
 	s, more := shareOf(h.c), min(int64(n), h.read-smallBody)

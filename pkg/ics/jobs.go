@@ -43,7 +43,8 @@ func (p *Producer) start(ctx context.Context, job Job, listed bool) (changed boo
 		return false, fmt.Errorf("/info_type_identity: this producer has no type %q", job.TypeID)
 	}
 	old, known := p.jobs[job.ID]
-	if changed = !known || old.typeID != typeID || !old.equal(job); changed {
+	changed = !known || old.typeID != typeID || !old.equal(job)
+	if changed {
 		if err := p.opts.Start(ctx, typeID, job); err != nil {
 			return false, err
 		}
@@ -73,12 +74,14 @@ func (p *Producer) adopt(ctx context.Context, jobs []Job) {
 	refused := map[string]Job{}
 	for _, job := range jobs {
 		job = job.normalized()
-		if listed[job.ID] = true; p.list.overtaken[job.ID] {
+		listed[job.ID] = true
+		if p.list.overtaken[job.ID] {
 			continue
 		}
 		if _, err := p.start(ctx, job, true); err != nil {
 			p.stop(job.ID) // what still runs under this ID is no longer what its owner wants
-			if refused[job.ID] = job; !p.refused[job.ID].equal(job) {
+			refused[job.ID] = job
+			if !p.refused[job.ID].equal(job) {
 				p.opts.Log.WithError(err).WithField("job", job.ID).Warn("job refused")
 			}
 		}

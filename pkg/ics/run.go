@@ -157,7 +157,8 @@ func (p *Producer) readList(ctx context.Context) error {
 	defer p.mu.Unlock()
 	if err == nil && !list.unchanged {
 		p.adopt(ctx, list.jobs)
-		if p.list.etag = list.etag; len(p.list.overtaken) > 0 || version != p.version {
+		p.list.etag = list.etag
+		if len(p.list.overtaken) > 0 || version != p.version {
 			p.list.etag = ""
 		}
 	}

@@ -90,7 +90,8 @@ func tooDeep(data []byte) int {
 				i++
 			}
 		case c == '{' || c == '[':
-			if depth++; depth > MaxDepth {
+			depth++
+			if depth > MaxDepth {
 				return i
 			}
 		case c == '}' || c == ']':

@@ -120,7 +120,8 @@ func (c Config) extraProperties() (map[string]string, error) {
 			continue
 		}
 		name, value, ok := strings.Cut(pair, "=")
-		if name = strings.TrimSpace(name); !ok || name == "" || strings.HasPrefix(name, "go.") {
+		name = strings.TrimSpace(name)
+		if !ok || name == "" || strings.HasPrefix(name, "go.") {
 			return nil, fmt.Errorf("KAFKA_PROPERTIES: item %d is not a librdkafka name=value", i+1)
 		}
 		extra[name] = strings.TrimSpace(value)

@@ -226,7 +226,8 @@ func (c *Consumer) assign(_ context.Context, r *reader, ends []rdkafka.TopicPart
 	for i, end := range ends {
 		at, begun := c.next[partitionOf(end)]
 		if !begun {
-			if at = end.Offset; c.sub.FromStart || wake.Closed(c.ready) {
+			at = end.Offset
+			if c.sub.FromStart || wake.Closed(c.ready) {
 				at = rdkafka.OffsetBeginning
 			}
 		}

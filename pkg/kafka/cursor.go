@@ -133,7 +133,8 @@ func (c *Cursor) seek(ctx context.Context, ends []rdkafka.TopicPartition) (err e
 	}
 	var start []rdkafka.TopicPartition
 	for _, p := range ends {
-		if p.Offset = positions[partitionOf(p)]; p.Offset < 0 {
+		p.Offset = positions[partitionOf(p)]
+		if p.Offset < 0 {
 			p.Offset = rdkafka.OffsetBeginning
 		}
 		start = append(start, p)

@@ -107,7 +107,8 @@ func TestAPartitionThatIsAddedIsReadFromItsStart(t *testing.T) {
 	for range records {
 		partitions[await.Receive(t, m.records).Partition] = true
 	}
-	if must(t, cursor.Take(t.Context(), 0, now, count)); taken != len(records) || len(partitions) != 4 {
+	must(t, cursor.Take(t.Context(), 0, now, count))
+	if taken != len(records) || len(partitions) != 4 {
 		t.Errorf("the cursor took %d of %d records, which lie in %d partitions", taken, len(records), len(partitions))
 	}
 }

@@ -39,7 +39,8 @@ func fence(cluster *kfake.Cluster) (asked *atomic.Int64, lift func()) {
 	var lifted atomic.Bool
 	asked = new(atomic.Int64)
 	cluster.ControlKey(kmsg.Metadata.Int16(), func(request kmsg.Request) (kmsg.Response, error, bool) {
-		if cluster.KeepControl(); lifted.Load() {
+		cluster.KeepControl()
+		if lifted.Load() {
 			return nil, nil, false
 		}
 		asked.Add(1)
@@ -90,7 +91,8 @@ func TestWorkGoesOnAfterABrokerWasFenced(t *testing.T) {
 				if group != "" && value == last { // a group repeats what it has not committed
 					value = string(await.Receive(t, m.records).Value)
 				}
-				if last = want; value != want {
+				last = want
+				if value != want {
 					t.Fatalf("got %q, want %q", value, want)
 				}
 			}

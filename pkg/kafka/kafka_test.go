@@ -88,7 +88,8 @@ func run(t *testing.T, client *kafka.Client, sub kafka.Subscription, verdict fun
 func (m *member) want(values ...string) (last kafka.Record) {
 	m.t.Helper()
 	for _, want := range values {
-		if last = await.Receive(m.t, m.records); string(last.Value) != want {
+		last = await.Receive(m.t, m.records)
+		if string(last.Value) != want {
 			m.t.Fatalf("got %q, want %q", last.Value, want)
 		}
 	}

@@ -66,7 +66,8 @@ func (o *openTasks) add(records []Record) (tasks []Task) {
 	for _, r := range records {
 		p := partition{r.Topic, r.Partition}
 		t := &openTask{previous: o.last[p], through: r.Offset}
-		if o.last[p] = t; t.previous != nil {
+		o.last[p] = t
+		if t.previous != nil {
 			t.previous.next = t
 		}
 		tasks = append(tasks, Task{r, func() { o.finish(p, t) }})
@@ -88,7 +89,8 @@ func (o *openTasks) finish(p partition, t *openTask) {
 	case t.previous != nil:
 		o.last[p] = t.previous
 	default:
-		if delete(o.last, p); o.closed && len(o.last) == 0 {
+		delete(o.last, p)
+		if o.closed && len(o.last) == 0 {
 			close(o.drained)
 		}
 	}
@@ -97,7 +99,8 @@ func (o *openTasks) finish(p partition, t *openTask) {
 func (o *openTasks) close() {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	if o.closed = true; len(o.last) == 0 {
+	o.closed = true
+	if len(o.last) == 0 {
 		close(o.drained)
 	}
 }

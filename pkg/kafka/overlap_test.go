@@ -28,7 +28,8 @@ func TestOverlapCommitsOnlyUpToTheFirstOpenTask(t *testing.T) {
 		}()
 		var tasks []kafka.Task
 		for _, value := range strings.Split(want, "") {
-			if tasks = append(tasks, await.Receive(t, arrived)); string(tasks[len(tasks)-1].Value) != value {
+			tasks = append(tasks, await.Receive(t, arrived))
+			if string(tasks[len(tasks)-1].Value) != value {
 				t.Fatalf("got %s, want %s of %s", tasks[len(tasks)-1].Value, value, want)
 			}
 		}

@@ -36,7 +36,8 @@ func (c *Client) Publish(ctx context.Context, records ...Record) error {
 		}
 		var homeless []Record
 		err := c.use(ctx, func(ctx context.Context, conn *conn) (err error) {
-			if homeless, err = c.send(ctx, conn, records); len(homeless) > 0 {
+			homeless, err = c.send(ctx, conn, records)
+			if len(homeless) > 0 {
 				c.renew(conn) // it would remember for minutes that the topic is gone
 			}
 			return err
@@ -50,7 +51,8 @@ func (c *Client) Publish(ctx context.Context, records ...Record) error {
 		for _, r := range homeless {
 			c.known.Delete(r.Topic)
 		}
-		if records = homeless; !pause.Wait(ctx, nil) {
+		records = homeless
+		if !pause.Wait(ctx, nil) {
 			return fmt.Errorf("%w: %s", ErrNoTopic, homeless[0].Topic)
 		}
 	}
@@ -73,7 +75,8 @@ func (c *Client) send(ctx context.Context, conn *conn, records []Record) (homele
 	pending := 0
 	for i := 0; i < len(records) && failure == nil; i++ {
 		err := enqueue(ctx, conn.producer, toMessage(&records[i], i), reports)
-		if settle(i, err); err == nil {
+		settle(i, err)
+		if err == nil {
 			pending++
 		}
 	}

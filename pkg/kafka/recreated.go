@@ -61,7 +61,8 @@ func (c *Client) watch(ctx context.Context, ids map[string]string, recreated cha
 // restart goes back to the start of the reader's partitions of a topic.
 func (r *reader) restart(topic string, commit bool) error {
 	own, err := r.Assignment()
-	if own = slices.DeleteFunc(own, func(p rdkafka.TopicPartition) bool { return *p.Topic != topic }); len(own) == 0 {
+	own = slices.DeleteFunc(own, func(p rdkafka.TopicPartition) bool { return *p.Topic != topic })
+	if len(own) == 0 {
 		return err
 	}
 	for i, p := range own {

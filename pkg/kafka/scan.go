@@ -31,7 +31,8 @@ func (c *Client) Scan(ctx context.Context, topic string, from map[int32]int64, v
 		if err != nil {
 			return c.explain(err)
 		}
-		if start = max(start, oldest); start < int64(p.Offset) {
+		start = max(start, oldest)
+		if start < int64(p.Offset) {
 			ends[p.Partition], p.Offset = int64(p.Offset), rdkafka.Offset(start)
 			starts = append(starts, p)
 		}
@@ -39,7 +40,8 @@ func (c *Client) Scan(ctx context.Context, topic string, from map[int32]int64, v
 	err = r.Assign(starts)
 	for heard := time.Now(); len(ends) > 0 && err == nil && ctx.Err() == nil; {
 		var records []Record
-		if records, err = r.poll(defaultMaxBatch, maxBatchBytes); len(records) > 0 {
+		records, err = r.poll(defaultMaxBatch, maxBatchBytes)
+		if len(records) > 0 {
 			heard = time.Now()
 		} else if time.Since(heard) > c.cfg.timeout() {
 			return fmt.Errorf("%w while reading %s", ErrUnavailable, topic)

@@ -48,7 +48,8 @@ func (m *Map[K]) acquire(ctx context.Context, key K, weight int64) (func(), erro
 	leave := func() {
 		m.mu.Lock()
 		defer m.mu.Unlock()
-		if l.users--; l.users == 0 {
+		l.users--
+		if l.users == 0 {
 			delete(m.locks, key)
 		}
 	}

@@ -48,7 +48,8 @@ func TestCommittedRecordsWaitForTheBrokerAndKeepTheirOrder(t *testing.T) {
 	box := open("")
 	for _, value := range []string{strings.Repeat("x", 3000), "a", "rolled back", "b", "c"} {
 		_ = db.Write(t.Context(), func(tx sqldb.Tx) error {
-			if must(t, box.Add(tx, []byte(value))); value == "rolled back" {
+			must(t, box.Add(tx, []byte(value)))
+			if value == "rolled back" {
 				return errors.New(value)
 			}
 			return nil

@@ -119,7 +119,8 @@ func (c *converter) headerOrFooter() {
 
 func (c *converter) moment(m *moment, name string) {
 	if text := c.attr(name); text != "" {
-		if m.time, m.err = parseTime(text); m.err != nil {
+		m.time, m.err = parseTime(text)
+		if m.err != nil {
 			m.err = c.Errorf("%s %v", name, m.err)
 		}
 	}
@@ -136,7 +137,8 @@ func (c *converter) measData() {
 			e.dn, e.label, e.version = c.attr("localDn"), c.attr("userLabel"), c.attr("swVersion")
 			c.Skip()
 		case "measInfo":
-			if infos++; infos > 1 {
+			infos++
+			if infos > 1 {
 				c.out = append(c.out, ',')
 			}
 			c.measInfo(&e)
@@ -146,7 +148,8 @@ func (c *converter) measData() {
 	}
 	c.flush(0)
 	e.digest = c.hash.Sum64()
-	if c.kept += headerSize + len(e.dn) + len(e.label) + len(e.version); c.kept > maxHeaders {
+	c.kept += headerSize + len(e.dn) + len(e.label) + len(e.version)
+	if c.kept > maxHeaders {
 		c.Stop(errHeadersTooLarge)
 	}
 	c.entities = append(c.entities, e)

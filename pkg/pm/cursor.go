@@ -107,7 +107,8 @@ func (c *cursor) string() []byte {
 		}
 		return nil
 	}
-	if c.pos = plainUntil(c.text, c.pos); c.take(`"`) {
+	c.pos = plainUntil(c.text, c.pos)
+	if c.take(`"`) {
 		return c.text[start+1 : c.pos-1]
 	}
 	c.pos = start

@@ -171,7 +171,8 @@ func (r *Report) selections(filters []*Filter) func(yield func(*info, *selection
 					break
 				}
 				had := len(s.results)
-				if s.results = p.selected(s.results, o); len(s.results) > had {
+				s.results = p.selected(s.results, o)
+				if len(s.results) > had {
 					s.objects, s.ends = append(s.objects, o), append(s.ends, len(s.results))
 				}
 			}

@@ -97,7 +97,8 @@ func (c *converter) finish(o Origin) (err error) {
 		r.head = `{"event":{"commonEventHeader":` + string(common) + `,"perf3gppFields":{"perf3gppFieldsVersion":"1.0","measDataCollection":` +
 			strings.TrimSuffix(string(fields), "}") + `,"measInfoList":[`
 		r.tail = "]}}}}"
-		if size += len(r.head); size > maxHeaders {
+		size += len(r.head)
+		if size > maxHeaders {
 			return errHeadersTooLarge
 		}
 	}

@@ -45,7 +45,8 @@ func (c *converter) measInfo(e *entity) {
 		name := string(c.Name())
 		switch {
 		case name == "measValue":
-			if objects++; objects == 1 {
+			objects++
+			if objects == 1 {
 				c.openValues()
 			} else {
 				c.separateValues()

@@ -31,7 +31,8 @@ func (c *converter) measValue() {
 			c.Fail("the results of one measValue take more than %d MiB", maxEntry>>20)
 		}
 	}
-	if c.out = append(trimComma(c.out), "]}"...); suspect {
+	c.out = append(trimComma(c.out), "]}"...)
+	if suspect {
 		c.out = slices.Replace(c.out, flag, flag+len("false"), []byte("true")...)
 	}
 }
@@ -63,7 +64,8 @@ func (c *converter) measResults() {
 	want := len(c.counters.list)
 	n, rest := c.plainValues(c.Text(), want)
 	for word, rest := nextWord(rest); len(word) > 0; word, rest = nextWord(rest) {
-		if n++; n <= want {
+		n++
+		if n <= want {
 			c.out = append(appendString(appendResultHead(c.out, n), word), "},"...)
 		}
 	}

@@ -190,7 +190,8 @@ func (p *parser) plainResults() (took bool) {
 			break
 		}
 		p.results = append(p.results, result{n - 1, span{uint32(i + 1), uint32(end + 1)}})
-		if p.pos, i, took = end+2, end+3, true; text[end+2] != ',' {
+		p.pos, i, took = end+2, end+3, true
+		if text[end+2] != ',' {
 			break
 		}
 	}

@@ -96,7 +96,8 @@ func parseReports(text []byte, block *[]result) (reports []*Report, err error) {
 		return nil, errReportTooLarge
 	}
 	for pos := 0; ; {
-		if pos = len(text) - len(bytes.TrimLeft(text[pos:], " \t\r\n")); pos == len(text) {
+		pos = len(text) - len(bytes.TrimLeft(text[pos:], " \t\r\n"))
+		if pos == len(text) {
 			return reports, nil
 		}
 		report, length, err := parseCompact(text[pos:], block)

@@ -63,7 +63,8 @@ func (s *selection) size() (n int) {
 
 // openWith opens an object with these members, for more to follow.
 func (r *Report) openWith(dst []byte, members span) []byte {
-	if dst = append(dst, '{'); members.to == 0 {
+	dst = append(dst, '{')
+	if members.to == 0 {
 		return dst
 	}
 	return append(append(dst, r.bytes(members)...), ',')
@@ -86,7 +87,8 @@ func (r *Report) Rows(filters ...*Filter) iter.Seq[Row] {
 	return func(yield func(Row) bool) {
 		row := Row{Source: r.source, Start: epoch(r.startTime), End: epoch(r.lastTime), Entity: r.dn}
 		for in, s := range r.selections(filters) {
-			if row.InfoID = ""; len(in.id) > 2 && in.id[0] == '{' {
+			row.InfoID = ""
+			if len(in.id) > 2 && in.id[0] == '{' {
 				row.InfoID = member(in.id[1:len(in.id)-1], "sMeasInfoId", "iMeasInfoId")
 			}
 			from := 0

@@ -96,7 +96,8 @@ func (c *conn) writeLoop() {
 	var batch []byte
 	for {
 		var frames int
-		if batch, frames = c.take(batch); frames == 0 {
+		batch, frames = c.take(batch)
+		if frames == 0 {
 			_ = c.socket.CloseWrite()
 			return
 		}

@@ -90,7 +90,8 @@ func (n *Node) conclude(v *verdict, m *Message) {
 		n.applyManagedTable(v.id, v.table)
 	} else {
 		n.cfg.Log.WithError(v.err).WithField("table", v.id).Warn("RMR refused a route table")
-		if state.Refusal = v.err.Error(); errors.Is(v.err, errIncomplete) {
+		state.Refusal = v.err.Error()
+		if errors.Is(v.err, errIncomplete) {
 			state.Refusal = errIncomplete.Error() // the C library's words
 		}
 	}

@@ -35,7 +35,8 @@ func identify(cfg Config, bound *net.TCPAddr) (identity, error) {
 	for _, ip := range ips {
 		id.self = append(id.self, joinAddr(ip.String(), bound.Port))
 	}
-	if id.srcIP = id.src; !cfg.NameOnly && len(ips) > 0 {
+	id.srcIP = id.src
+	if !cfg.NameOnly && len(ips) > 0 {
 		id.srcIP = id.self[1]
 	}
 	return id, nil

@@ -78,7 +78,8 @@ func (in *inbox) pop(ctx context.Context, m *Message) error {
 	f = f[:le.Uint32(f)]
 	f.decode(m, in.names)
 	m.via = in.emptying.runs[in.run].via
-	if in.next += len(f); in.next == in.emptying.runs[in.run].end {
+	in.next += len(f)
+	if in.next == in.emptying.runs[in.run].end {
 		in.run++
 	}
 	if in.receivers > 0 && (in.next < len(in.emptying.frames) || len(in.filling.frames) > 0) {

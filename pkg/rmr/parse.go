@@ -102,7 +102,8 @@ func (l *loader) feed(line string, live *Table) *verdict {
 	if s == nil {
 		return &verdict{err: l.fault(applyRecord(nil, "", fields, nil)), silent: true}
 	}
-	if s.records++; s.err == nil && s.records > maxRecords {
+	s.records++
+	if s.err == nil && s.records > maxRecords {
 		s.err = l.fault(fmt.Errorf("a table may have at most %d records", maxRecords))
 	}
 	if s.err == nil {

@@ -41,7 +41,8 @@ func (c *conn) readLoop() error {
 		if len(rest) == room {
 			room *= 8
 		}
-		if size = max(size, min(next, room)); size != len(buf) {
+		size = max(size, min(next, room))
+		if size != len(buf) {
 			buf = make([]byte, size)
 		} else if used == 0 {
 			held = len(rest) // already in place

@@ -133,7 +133,8 @@ func parseKey(typeAndSenders, subID string, self []string) (key Key, applies boo
 
 func splitList(list string) (items []string) {
 	for item := range strings.SplitSeq(list, ",") {
-		if item = strings.TrimSpace(item); item != "" {
+		item = strings.TrimSpace(item)
+		if item != "" {
 			items = append(items, item)
 		}
 	}

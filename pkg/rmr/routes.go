@@ -71,7 +71,8 @@ func (n *Node) watchRouteFile() {
 	watcher := &textfile.Watcher{Path: n.cfg.RouteFile, Lossy: true, Apply: n.applyRouteFile, Report: func(err error) {
 		n.routes.mu.Lock()
 		defer n.routes.mu.Unlock()
-		if n.routes.fileErr = err; err != nil {
+		n.routes.fileErr = err
+		if err != nil {
 			n.cfg.Log.WithError(err).Error("RMR route file refused")
 		}
 	}}

@@ -159,7 +159,8 @@ func TestWhatTheE2ManagerAddedIsKept(t *testing.T) {
 	is(t, nil, store.SetStatus(ctx, "g", rnib.Status_DISCONNECTED))
 	id.ConnectionStatus = rnib.Status_DISCONNECTED
 	same(t, []*rnib.NbIdentity{id})(store.Nodes(ctx))
-	if record, _, _ = ns.Value(ctx, "RAN:g"); !bytes.HasSuffix(record, []byte(x2Protocol)) {
+	record, _, _ = ns.Value(ctx, "RAN:g")
+	if !bytes.HasSuffix(record, []byte(x2Protocol)) {
 		t.Errorf("the unknown field is gone from %q", record)
 	}
 }

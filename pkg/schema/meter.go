@@ -193,7 +193,8 @@ func (m *meter) pattern(text string) (jsonschema.Regexp, error) {
 
 // measurePattern returns roughly the instructions of a pattern, and the size of its character classes.
 func measurePattern(tree *syntax.Regexp) (size, ranges int) {
-	if size = 1; tree.Op == syntax.OpLiteral {
+	size = 1
+	if tree.Op == syntax.OpLiteral {
 		size = len(tree.Rune)
 	} else {
 		ranges = len(tree.Rune)

@@ -67,7 +67,8 @@ func compile(text []byte) (*metered, error) {
 	if err := c.AddResource(baseURL, s.doc); err != nil {
 		return nil, err
 	}
-	if m.compiled, err = c.Compile(baseURL); m.spent() {
+	m.compiled, err = c.Compile(baseURL)
+	if m.spent() {
 		return nil, errors.New("the schema's patterns are too large with their repetitions written out")
 	} else if err != nil {
 		return nil, refusal(err)
@@ -115,7 +116,8 @@ func (s *Schema) Validate(text []byte) error {
 	}
 	defer s.give(m)
 	m.reset(given.depth)
-	if err = m.compiled.Validate(given.doc); m.spent() { // under "not", that may even look like success
+	err = m.compiled.Validate(given.doc)
+	if m.spent() { // under "not", that may even look like success
 		return errSpent
 	}
 	return explain(err)
@@ -166,7 +168,8 @@ func explain(err error) error {
 	visit(root)
 	slices.Sort(faults)
 	faults = slices.Compact(faults)
-	if extra += max(0, len(faults)-maxFaults); extra > 0 {
+	extra += max(0, len(faults)-maxFaults)
+	if extra > 0 {
 		faults = append(faults[:min(len(faults), maxFaults)], fmt.Sprintf("and %d more", extra))
 	}
 	return errors.New(strings.Join(faults, "; "))

@@ -75,12 +75,14 @@ func (s *survey) count(v any, pointerLen int) error {
 	case bool:
 		s.subschemas++
 	case map[string]any:
-		if s.subschemas++; v["$dynamicAnchor"] != nil {
+		s.subschemas++
+		if v["$dynamicAnchor"] != nil {
 			s.anchors = append(s.anchors, jsondoc.Pointer(s.path...))
 		}
 	}
 	s.values++
-	switch s.pointerBytes += pointerLen; {
+	s.pointerBytes += pointerLen
+	switch {
 	case s.subschemas > maxSubschemas:
 		return errors.New("a schema may have at most 10,000 objects and booleans")
 	case s.values > maxValues:

@@ -86,7 +86,8 @@ func (r *eventReader) follow() {
 func (r *eventReader) poll() (again bool) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if r.following = !r.out.empty(); r.following {
+	r.following = !r.out.empty()
+	if r.following {
 		_ = r.read(context.Background()) // the next poll gets what this one missed, or notes the gap
 	}
 	return r.following

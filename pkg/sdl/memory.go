@@ -136,7 +136,8 @@ func (m *memoryStore) change(name string, c step) {
 		}
 		members[c.value] = struct{}{}
 	case opRemoveMember:
-		if delete(members, c.value); len(members) == 0 {
+		delete(members, c.value)
+		if len(members) == 0 {
 			delete(m.entries, name)
 		}
 	}

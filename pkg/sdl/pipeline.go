@@ -120,7 +120,8 @@ func (p *pipeline) roundTrip(exchange func(*redis.Conn) error) error {
 		p.conn = p.client.Conn()
 	}
 	err := exchange(p.conn)
-	if p.answered = time.Now(); err != nil {
+	p.answered = time.Now()
+	if err != nil {
 		p.answered = time.Time{}
 	}
 	return err

@@ -124,7 +124,8 @@ func (f field) resolve(getenv func(string) string) error {
 			if err != nil {
 				return fmt.Errorf("%s: %w", name, err)
 			}
-			if text = strings.Trim(string(content), "\n"); text == "" {
+			text = strings.Trim(string(content), "\n")
+			if text == "" {
 				return fmt.Errorf("%s: %s is empty", name, getenv(name))
 			}
 		}

@@ -37,7 +37,8 @@ func (w *sqliteWriter) write(fn func(Tx) error) error {
 		return err
 	}
 	// A refusal waits too: it may rest on what an earlier write of the group has yet to commit.
-	if <-g.done; g.err != nil {
+	<-g.done
+	if g.err != nil {
 		return g.err
 	}
 	return err
@@ -54,7 +55,8 @@ func (w *sqliteWriter) join(fn func(Tx) error) (_ *group, err error) {
 		}
 	}
 	g := w.open
-	if g.err = w.exec("SAVEPOINT write"); g.err != nil {
+	g.err = w.exec("SAVEPOINT write")
+	if g.err != nil {
 		w.finish()
 		return g, nil
 	}
@@ -70,7 +72,8 @@ func (w *sqliteWriter) join(fn func(Tx) error) (_ *group, err error) {
 		if g.err == nil {
 			g.err = w.exec("RELEASE write")
 		}
-		if g.size++; g.err != nil || g.size >= maxGroup || w.waiting.Load() == 0 {
+		g.size++
+		if g.err != nil || g.size >= maxGroup || w.waiting.Load() == 0 {
 			w.finish()
 		}
 	}()

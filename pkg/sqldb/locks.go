@@ -149,7 +149,8 @@ func (l *lockSession) disconnect() {
 func (l *lockSession) close() {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if l.closed = true; l.current != nil {
+	l.closed = true
+	if l.current != nil {
 		l.disconnect()
 	}
 }

@@ -171,7 +171,8 @@ func TestLocksExcludeReplicasAndDieWithThem(t *testing.T) {
 	}
 	unlock()
 	server.Start()
-	if _, unlock, err = second.TryLock(t.Context(), "a"); unlock == nil {
+	_, unlock, err = second.TryLock(t.Context(), "a")
+	if unlock == nil {
 		t.Errorf("after the outage: %v", err)
 	}
 }

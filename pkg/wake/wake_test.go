@@ -27,7 +27,8 @@ func TestClosed(t *testing.T) {
 	if wake.Closed(ch) || wake.Closed(nil) {
 		t.Error("an open channel counts as closed")
 	}
-	if close(ch); !wake.Closed(ch) {
+	close(ch)
+	if !wake.Closed(ch) {
 		t.Error("a closed channel counts as open")
 	}
 }

@@ -59,7 +59,8 @@ func (b *RequestedBearer) write(w *aper.Writer) {
 	w.Int(int64(b.DRB), 1, 32)
 	b.writeForm(w, 4, 3)
 	b.QoS.write(w)
-	if b.Tunnel.write(w); !b.SgNBTerminated {
+	b.Tunnel.write(w)
+	if !b.SgNBTerminated {
 		w.Index(0, 4) // rlc-am
 	}
 }
@@ -68,7 +69,8 @@ func readRequestedBearer(r *aper.Reader) (b RequestedBearer) {
 	r.Sequence(1)
 	b.ID, b.DRB = r.ExtInt(0, 15), int(r.Int(1, 32))
 	p := b.readForm(r, 4, 3)
-	if b.QoS = readQoS(r); b.SgNBTerminated {
+	b.QoS = readQoS(r)
+	if b.SgNBTerminated {
 		if p.Has(0) { // the most that the MCG admits
 			skipBitRates(r)
 		}
@@ -105,7 +107,8 @@ func (b *Bearer) writeForm(w *aper.Writer, terminated, other int) {
 		w.Bool(false) // no extension
 		w.Bool(!present)
 	}
-	if w.Sequence(); b.SgNBTerminated {
+	w.Sequence()
+	if b.SgNBTerminated {
 		w.Bits(0, terminated)
 	} else {
 		w.Bits(0, other)
@@ -141,7 +144,8 @@ func readQoS(r *aper.Reader) (q QoS) {
 	q.QCI = uint8(r.Int(0, 255))
 	priority := r.Sequence(1)
 	q.Priority, q.MayPreempt, q.Preemptable = uint8(r.Int(0, 15)), r.Bool(), r.Bool()
-	if r.EndExtended(priority); p.Has(0) {
+	r.EndExtended(priority)
+	if p.Has(0) {
 		skipBitRates(r)
 	}
 	r.EndExtended(p)
@@ -160,7 +164,8 @@ func (t Tunnel) write(w *aper.Writer) {
 	w.Sequence(false)
 	bits := 8 * len(t.Address)
 	extended := bits < 1 || bits > 160
-	if w.Bool(extended); extended {
+	w.Bool(extended)
+	if extended {
 		w.Length(bits)
 	} else {
 		w.Int(int64(bits), 1, 160)

@@ -58,12 +58,14 @@ func (a *App) sendAlarm(ctx context.Context, action alarm.Action, fault alarm.Al
 	}
 	var byRMR, byHTTP error
 	if a.place.alarmAddr != "" {
-		if byRMR = a.sendAlarmByRMR(ctx, m); byRMR == nil {
+		byRMR = a.sendAlarmByRMR(ctx, m)
+		if byRMR == nil {
 			return nil
 		}
 	}
 	if a.place.alarmURL != "" {
-		if byHTTP = a.exchange(ctx, http.MethodPost, a.place.alarmURL+alarm.Path, m, nil); byHTTP == nil {
+		byHTTP = a.exchange(ctx, http.MethodPost, a.place.alarmURL+alarm.Path, m, nil)
+		if byHTTP == nil {
 			return nil
 		}
 	}

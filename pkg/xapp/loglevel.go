@@ -20,7 +20,8 @@ func (a *App) followLogLevel() error {
 		skip := a.given("LOG_LEVEL")
 		return func(text jsondoc.ID) error {
 			unchanged := skip || text == last || text == ""
-			if last, skip = text, false; unchanged {
+			last, skip = text, false
+			if unchanged {
 				return nil
 			}
 			level, err := parseLogLevel(string(text))

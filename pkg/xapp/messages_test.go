@@ -200,7 +200,8 @@ func TestAMessageCostsNoAllocation(t *testing.T) {
 	count := 0
 	x := start(t, func(app *xapp.App) {
 		app.Handle(ping, func(context.Context, *rmr.Message) error {
-			if count++; count%batch == 0 {
+			count++
+			if count%batch == 0 {
 				handled <- struct{}{}
 			}
 			return nil
@@ -231,7 +232,8 @@ func TestTimers(t *testing.T) {
 	x := start(t, func(app *xapp.App) {
 		ticks := 0
 		periodic = app.Every(time.Millisecond, func(ctx context.Context) error {
-			if ticks++; ticks%3 == 0 {
+			ticks++
+			if ticks%3 == 0 {
 				periodic.Stop()
 				once.Start()
 			}

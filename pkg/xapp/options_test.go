@@ -88,7 +88,8 @@ func TestOptionsFromCodeAndFromAnotherProcess(t *testing.T) {
 	}
 	must(t, options.Load(newFile(t, `{"url": "loaded"}`)))
 	var url string
-	if must(t, options.Get("url", &url)); url != "loaded" || string(options.All()["slider"]) != "5.0" {
+	must(t, options.Get("url", &url))
+	if url != "loaded" || string(options.All()["slider"]) != "5.0" {
 		t.Errorf("the options are %s", options.All())
 	}
 	if options.Get("typo", &url) == nil || options.Set(t.Context(), map[string]any{"url": 1}) == nil {
@@ -128,7 +129,8 @@ func TestTheGatewayAndOtherEndpoints(t *testing.T) {
 		_ = json.NewEncoder(w).Encode([]string{kind + "-1"})
 	})
 	var found []string
-	if must(t, x.App.CallGateway(t.Context(), "POST", "/discover/services", "netconf", &found)); len(found) != 1 || found[0] != "netconf-1" {
+	must(t, x.App.CallGateway(t.Context(), "POST", "/discover/services", "netconf", &found))
+	if len(found) != 1 || found[0] != "netconf-1" {
 		t.Errorf("found %q", found)
 	}
 	if err := x.App.CallGateway(t.Context(), "GET", "absent", nil, nil); httpcall.Status(err) != 404 {

@@ -180,10 +180,12 @@ func TestAnXAppsOwnSettings(t *testing.T) {
 	spec := specOf(nil)
 	spec.Settings = &own
 	var help strings.Builder
-	if _ = newXApp(t, spec, nil, &help, "--help"); !strings.Contains(help.String(), "--cells int") {
+	_ = newXApp(t, spec, nil, &help, "--help")
+	if !strings.Contains(help.String(), "--cells int") {
 		t.Errorf("the help is:\n%s", &help)
 	}
-	if xapptest.Start(t, spec, xapptest.Env{"CELLS": "3"}); own.Cells != 3 {
+	xapptest.Start(t, spec, xapptest.Env{"CELLS": "3"})
+	if own.Cells != 3 {
 		t.Errorf("CELLS=3 gave %d", own.Cells)
 	}
 }

@@ -104,7 +104,8 @@ func (a *App) receivePolicy(ctx context.Context, m *rmr.Message) {
 		case r.Operation == a1.Delete:
 			last.status = a1.StatusDeleted
 		}
-		if h.verdicts[r.InstanceID] = last; r.Operation == a1.Delete {
+		h.verdicts[r.InstanceID] = last
+		if r.Operation == a1.Delete {
 			delete(h.verdicts, r.InstanceID)
 		}
 	}

@@ -72,7 +72,8 @@ func TestAPolicyThatOvertookTheRouteIsStillFetched(t *testing.T) {
 		if m := mediator.Next(); m.Type == rmr.TypeA1PolicyQuery {
 			create(m, "accepted", 1)
 			create(m, "refused", -1)
-			if queries++; queries == 2 {
+			queries++
+			if queries == 2 {
 				create(m, "missed", 2)
 			}
 		}

@@ -126,7 +126,8 @@ func TestSubscriptions(t *testing.T) {
 	if n := len(x.Subscriptions()); n != 19 {
 		t.Errorf("%d subscriptions are held, want 19", n)
 	}
-	if x.Stop(); len(x.Subscriptions()) > 0 {
+	x.Stop()
+	if len(x.Subscriptions()) > 0 {
 		t.Errorf("%d subscriptions outlive the xApp", len(x.Subscriptions()))
 	}
 }

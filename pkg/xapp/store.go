@@ -65,7 +65,8 @@ func (a *App) openStore() error {
 	a.Defer("SDL", func(context.Context) error {
 		s.mu.Lock()
 		defer s.mu.Unlock()
-		if s.closed = true; s.client == nil {
+		s.closed = true
+		if s.client == nil {
 			return nil
 		}
 		return s.client.Close()

@@ -110,7 +110,8 @@ func (a *App) awaitOutcomes(id jsondoc.ID) *pending {
 		s.held[id], s.waiting[id] = true, p
 		s.early = slices.DeleteFunc(s.early, s.deliver)
 	}
-	if s.inFlight--; s.inFlight == 0 {
+	s.inFlight--
+	if s.inFlight == 0 {
 		for _, outcome := range s.early {
 			a.lateOutcome(outcome)
 		}

@@ -151,7 +151,8 @@ func (z *archive) add(name string, write func(io.Writer) error) {
 }
 
 func (z *archive) addBytes(name string, content []byte, err error) {
-	if z.note(name, err); err == nil {
+	z.note(name, err)
+	if err == nil {
 		z.add(name, func(w io.Writer) error {
 			_, err := w.Write(content)
 			return err

@@ -55,7 +55,8 @@ func (t *Timer) Stop() {
 }
 
 func (t *Timer) void() {
-	if t.round++; t.clock != nil {
+	t.round++
+	if t.clock != nil {
 		t.clock.Stop()
 	}
 }

@@ -59,7 +59,8 @@ func ParseAll(raw []byte) ([]*Node, error) {
 	// Not all JSON passes a YAML parser: surrogate pairs, long keys and leading tabs do not.
 	var jsonErr error
 	if t := bytes.TrimSpace(text); len(t) > 0 && (t[0] == '{' || t[0] == '[') {
-		if jsonErr = jsondoc.Check(text); jsonErr == nil {
+		jsonErr = jsondoc.Check(text)
+		if jsonErr == nil {
 			return []*Node{parseJSON(text)}, nil
 		}
 	}
@@ -136,7 +137,8 @@ func syntaxError(text []byte, err error) error {
 	// none. The fault is on the first line up to which the text already fails in the same way.
 	line, _ := strconv.Atoi(m[1])
 	lines := bytes.SplitAfter(text, []byte("\n"))
-	if line = min(max(line, 1), len(lines)); len(text) <= maxSearched {
+	line = min(max(line, 1), len(lines))
+	if len(text) <= maxSearched {
 		line += sort.Search(len(lines)-line, func(i int) bool {
 			return parserError(bytes.Join(lines[:line+i], nil)).Error() == err.Error()
 		})
@@ -177,7 +179,8 @@ func (b *builder) build(y *yaml.Node, depth int) (*built, error) {
 	}
 	v := &built{node: &Node{Line: y.Line, Column: y.Column}, size: 8 + len(y.Value)}
 	if y.Kind == yaml.ScalarNode {
-		if v.node.Kind = scalarKind(y); v.node.Kind != Null {
+		v.node.Kind = scalarKind(y)
+		if v.node.Kind != Null {
 			v.node.Text = y.Value
 		}
 	} else if err := b.collection(v, y, depth); err != nil {
@@ -194,7 +197,8 @@ func (b *builder) alias(y *yaml.Node, depth int) (*built, error) {
 	if v == nil {
 		return nil, errorAt(y, "the alias *%s is inside the value that it names", y.Value)
 	}
-	if b.aliased += v.size; b.aliased > MaxAliasBytes {
+	b.aliased += v.size
+	if b.aliased > MaxAliasBytes {
 		return nil, errorAt(y, "with the alias *%s, aliases stand for more than %d MiB", y.Value, MaxAliasBytes>>20)
 	}
 	if depth+v.height > MaxDepth {
@@ -332,7 +336,8 @@ func (r *jsonReader) value() *Node {
 			}
 		}
 		_, _ = r.dec.Token()
-		if n.Kind = List; t == '{' {
+		n.Kind = List
+		if t == '{' {
 			n.Kind, n.Members = Map, ms.list
 		}
 	}

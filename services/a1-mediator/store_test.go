@@ -25,7 +25,8 @@ func write(t *testing.T, ns sdl.Namespace, values map[string]string) {
 	t.Helper()
 	var b sdl.Batch
 	for key, value := range values {
-		if b.Set(key, []byte(value)); value == "" {
+		b.Set(key, []byte(value))
+		if value == "" {
 			b.Remove(key)
 		}
 	}

@@ -172,7 +172,8 @@ func TestOfConcurrentDuplicatesOneWinsEverywhere(t *testing.T) {
 	}
 	writers.Wait()
 	var copied []string
-	if copies.Get("/a1policies").Decode(&copied); created.Load() != 20 || len(copied) != 20 {
+	copies.Get("/a1policies").Decode(&copied)
+	if created.Load() != 20 || len(copied) != 20 {
 		t.Errorf("%d were created and %d copied, want 20", created.Load(), len(copied))
 	}
 }

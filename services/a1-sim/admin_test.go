@@ -101,7 +101,8 @@ func TestAForcedDelay(t *testing.T) {
 	f.Post("/forcedelay?delay=0.1", "").WantText(200, "Force delay: 0.1 sec set for all A1 responses")
 	for range 2 {
 		began := time.Now()
-		if f.Get(f.policies).Want(200); time.Since(began) < 100*time.Millisecond {
+		f.Get(f.policies).Want(200)
+		if time.Since(began) < 100*time.Millisecond {
 			t.Errorf("the answer took only %v", time.Since(began))
 		}
 	}
@@ -188,7 +189,8 @@ func TestSendingAStatus(t *testing.T) {
 		wantCause(t, send(refusing).Want(failed, "Post status failed"), "418")
 		send("nowhere").Want(500, "nowhere")
 		closed := send("http://user:hunter2@"+child.Loopback(realtest.FreePort(t))).Want(failed, "could not send to")
-		if wantCause(t, closed, "refused"); strings.Contains(fmt.Sprint(closed.Body, closed.Header), "hunter2") {
+		wantCause(t, closed, "refused")
+		if strings.Contains(fmt.Sprint(closed.Body, closed.Header), "hunter2") {
 			t.Errorf("the password is in %s %v", closed.Body, closed.Header)
 		}
 		f.Put("/statustest", "{").WantText(400, "The status data is corrupt or missing.")

@@ -43,7 +43,8 @@ func setUpDispatcher(d *daemon.Daemon, cfg dispatcherConfig) (err error) {
 	opts := dispatch.Options{
 		Timeout: time.Duration(cfg.Timeout) * time.Second, AnswerItself: bool(cfg.AnswerItself), Log: d.Log, Dropped: d.Drops("answers"),
 	}
-	if cfg.Kafka.Brokers = cmp.Or(cfg.Brokers, cfg.Kafka.Brokers); cfg.Kafka.Brokers == "" {
+	cfg.Kafka.Brokers = cmp.Or(cfg.Brokers, cfg.Kafka.Brokers)
+	if cfg.Kafka.Brokers == "" {
 		d.Log.Warn("neither MSG_BROKER_URL nor KAFKA_BROKERS is set: nothing is published, and every operation succeeds")
 	} else if opts.Kafka, err = kafkad.Open(d, cfg.Kafka); err != nil {
 		return err

@@ -57,7 +57,8 @@ func send(t *testing.T, x *xapptest.XApp, m *e2ap.Indication) {
 func wantAnswer(t *testing.T, x *xapptest.XApp, x2 apertest.Value) {
 	t.Helper()
 	m, out := x.Next(), link
-	if out.Direction = e2smni.Outgoing; m.Type != rmr.TypeControlRequest || m.Meid != "gnb-a" || m.SubID != 7 {
+	out.Direction = e2smni.Outgoing
+	if m.Type != rmr.TypeControlRequest || m.Meid != "gnb-a" || m.SubID != 7 {
 		t.Fatalf("got %+v", m)
 	}
 	apertest.Check(t, m.Payload, &e2ap.ControlRequest{
@@ -150,7 +151,8 @@ func TestSubscriptions(t *testing.T) {
 	node, _ := e2smni.ParseGNB(gnb)
 	apertest.Check(t, detail.Trigger, &e2smni.Trigger{Link: e2smni.Link{Interface: e2smni.X2, Node: node}, Procedure: 27, Kind: aper.Some(aper.Initiating)})
 
-	if x.Stop(); len(ric.Subscriptions()) != 0 {
+	x.Stop()
+	if len(ric.Subscriptions()) != 0 {
 		t.Errorf("after the stop the manager holds %+v", ric.Subscriptions())
 	}
 }

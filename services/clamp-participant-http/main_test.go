@@ -79,11 +79,13 @@ func TestAFailedRequestStopsTheElementAndIsWhereARepeatResumes(t *testing.T) {
 		{httpMethod: GET, path: "2", expectedResponse: 302}]}]}`)
 	count := func() string { return fmt.Sprint(calls[0].Load(), calls[1].Load(), calls[2].Load()) }
 	peer.Start("l", 0, e)
-	if peer.WantAck(e, clamp.Uninitialised, "entity cell, request unlock", "expected 200", "409", "the cell is locked"); count() != "1 1 0" {
+	peer.WantAck(e, clamp.Uninitialised, "entity cell, request unlock", "expected 200", "409", "the cell is locked")
+	if count() != "1 1 0" {
 		t.Errorf("calls: %s", count())
 	}
 	peer.Start("l", 0, e)
-	if peer.WantAck(e, clamp.Passive); count() != "1 2 1" {
+	peer.WantAck(e, clamp.Passive)
+	if count() != "1 2 1" {
 		t.Errorf("calls: %s", count())
 	}
 }
@@ -92,7 +94,8 @@ func TestFaultsAreNamed(t *testing.T) {
 	peer, _ := start(t)
 	var calls atomic.Int32
 	server := daemontest.Serve(t, func(w http.ResponseWriter, r *http.Request) {
-		if calls.Add(1); r.URL.Path == "/drop" {
+		calls.Add(1)
+		if r.URL.Path == "/drop" {
 			panic(http.ErrAbortHandler)
 		}
 		daemontest.Hang(w, r)

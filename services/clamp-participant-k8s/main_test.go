@@ -36,7 +36,8 @@ func TestAnOnboardedChartIsKeptInstalledAndUninstalled(t *testing.T) {
 	f.has("ran/configmaps/north", `"power":"20"`, `"note":"a,power=9\\"`, `"meta.helm.sh/release-name":"north"`)
 	f.has("ran/pods/north", "cell:v2")
 	before := f.writes()
-	if f.Post(base+"/install", cell).Want(201); f.writes() != before {
+	f.Post(base+"/install", cell).Want(201)
+	if f.writes() != before {
 		t.Error("a second install wrote to the cluster")
 	}
 	for range 2 {
@@ -85,7 +86,8 @@ func TestBadChartsAreRefusedAndWriteNothing(t *testing.T) {
 func (f *fixture) repository() *url.URL {
 	archive := f.archive(map[string]string{"cell/values.yaml": "{image: {tag: repository}, power: 1, note: none}"})
 	mirror := daemontest.Serve(f.t, func(w http.ResponseWriter, r *http.Request) {
-		if _, _ = io.WriteString(w, archive); r.Header.Get("Authorization") != "" {
+		_, _ = io.WriteString(w, archive)
+		if r.Header.Get("Authorization") != "" {
 			f.t.Error("the login went to another server")
 		}
 	})

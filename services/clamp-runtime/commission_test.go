@@ -131,7 +131,8 @@ func TestConventions(t *testing.T) {
 	}
 	r = login("ann:pw")
 	reply := r.WithHeader("Accept", "application/json;q=0.5, application/yaml").WithHeader("X-ONAP-RequestID", "mine").Get(base + "/instantiation")
-	if reply.WantText(200, "controlLoopList: []\n"); reply.Header.Get("X-ONAP-RequestID") != "mine" || reply.Header.Get("Content-Type") != "application/yaml" {
+	reply.WantText(200, "controlLoopList: []\n")
+	if reply.Header.Get("X-ONAP-RequestID") != "mine" || reply.Header.Get("Content-Type") != "application/yaml" {
 		t.Errorf("headers: %v", reply.Header)
 	}
 	r.Get(base+"/commission/toscaServiceTemplateSchema").Want(200, `"$schema"`, `"topology_template"`)

@@ -62,7 +62,8 @@ func TestALoopGoesThroughItsPhasesAndStates(t *testing.T) {
 		f.reaches(step[1], step[0])
 		f.refuses(clamp.Uninitialised, clamp.Passive, clamp.Running)
 		f.ack(m.ID, step[0], "", lamp)
-		if f.reaches(step[0], step[0]); step[0] == clamp.Running {
+		f.reaches(step[0], step[0])
+		if step[0] == clamp.Running {
 			f.refuses(clamp.Uninitialised, clamp.Running)
 		}
 	}

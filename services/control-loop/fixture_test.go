@@ -123,7 +123,8 @@ func (f *fixture) notified(kinds ...string) (n controlloop.Notification) {
 	f.t.Helper()
 	for _, kind := range kinds {
 		text := f.next("notifications")
-		if n = (controlloop.Notification{}); json.Unmarshal([]byte(text), &n) != nil || n.Kind != kind {
+		n = (controlloop.Notification{})
+		if json.Unmarshal([]byte(text), &n) != nil || n.Kind != kind {
 			f.t.Fatalf("want the notification %q, got %s", kind, text)
 		}
 	}

@@ -77,7 +77,8 @@ func (c config) icsSettings(listenAddr string) ics.Settings {
 	s := c.ICS
 	if u, _ := url.Parse(c.Host); s.PublicURL == "" && c.Host != "" {
 		_, port, _ := net.SplitHostPort(listenAddr)
-		if port = cmp.Or(u.Port(), port); c.Port != 0 {
+		port = cmp.Or(u.Port(), port)
+		if c.Port != 0 {
 			port = strconv.Itoa(c.Port)
 		}
 		u.Host = net.JoinHostPort(u.Hostname(), port)

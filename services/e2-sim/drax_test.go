@@ -26,7 +26,8 @@ func TestTheLifeOfAUE(t *testing.T) {
 	var update drax.UEInfoUpdate
 	target := drax.Cell{ID: 9, PLMN: "00102"}
 	xapp.Send(&drax.Handover5G{UeID: 40, Target: target})
-	if xapp.Receive(&update); update.Cell != target || update.UE != (drax.UE{CuCpName: "cu7", CuCpUeID: 1}) || update.RanUeID != 40 {
+	xapp.Receive(&update)
+	if update.Cell != target || update.UE != (drax.UE{CuCpName: "cu7", CuCpUeID: 1}) || update.RanUeID != 40 {
 		t.Errorf("after the handover the CU says %+v", update)
 	}
 	f.Post("/drax/ues/1/modify", "").Want(http.StatusAccepted)

@@ -98,7 +98,8 @@ func TestSubscriptionByRMR(t *testing.T) {
 	var answers []*e2ap.ControlRequest
 	for i := range 4 {
 		request, answer := f.next(i == 0)
-		if answers = append(answers, answer); request.Profile != i%2*256 {
+		answers = append(answers, answer)
+		if request.Profile != i%2*256 {
 			t.Errorf("request %d has the profile %d", i, request.Profile)
 		}
 	}
@@ -123,7 +124,8 @@ func TestSubscriptionByRMR(t *testing.T) {
 	f.send(rmr.TypeSubscriptionDeleteRequest, gnb, &e2ap.DeleteRequest{ID: id})
 	f.want(rmr.TypeSubscriptionDeleteFailure, &e2ap.DeleteFailure{ID: id, Cause: e2ap.CauseRequestIDUnknown})
 	f.Delete("/sim/stats").Want(http.StatusOK, `"unanswered":2`, `"subscriptions":0`)
-	if f.Get("/sim/stats").Want(http.StatusOK, `"indications":0`); f.Metric("ricstack_e2sim_indications_total") != 4 {
+	f.Get("/sim/stats").Want(http.StatusOK, `"indications":0`)
+	if f.Metric("ricstack_e2sim_indications_total") != 4 {
 		t.Error("the reset has touched the metrics")
 	}
 }
@@ -141,7 +143,8 @@ func TestLateAnswer(t *testing.T) {
 	var stats struct {
 		Latency struct{ P50 float64 } `json:"latency_ms"`
 	}
-	if f.Get("/sim/stats").Want(http.StatusOK, `"accepted":1,"rejected":0,"late":1`).Decode(&stats); stats.Latency.P50 < 2 {
+	f.Get("/sim/stats").Want(http.StatusOK, `"accepted":1,"rejected":0,"late":1`).Decode(&stats)
+	if stats.Latency.P50 < 2 {
 		t.Errorf("the latency is %v ms", stats.Latency.P50)
 	}
 }

@@ -160,7 +160,8 @@ func TestManyJobsAreListedAndDeletedByOwner(t *testing.T) {
 	wg.Wait()
 	f.Put(jobs+"kept", order("t", "other", "{}")).Want(201)
 	var listed []ics.Job
-	if f.Get(producers + "p/info-jobs").Decode(&listed); len(listed) != n+1 {
+	f.Get(producers + "p/info-jobs").Decode(&listed)
+	if len(listed) != n+1 {
 		t.Fatalf("%d jobs are listed", len(listed))
 	}
 	f.Delete("/data-consumer/v1/info-jobs?owner=many").Want(204)
@@ -197,7 +198,8 @@ func TestAuthorization(t *testing.T) {
 				Definition struct{ Secret bool } `json:"job_definition"`
 			}
 		}
-		if _ = json.Unmarshal(body, &q); q.Input.Token == "breaks" {
+		_ = json.Unmarshal(body, &q)
+		if q.Input.Token == "breaks" {
 			http.Error(w, "private", http.StatusInternalServerError)
 			return
 		}

@@ -89,7 +89,8 @@ func TestKeys(t *testing.T) {
 	for range 3 {
 		keys = append(keys, string(await.Receive(t, read).Key))
 	}
-	if slices.Sort(keys); fmt.Sprint(keys) != "[127.0.0.1 own query]" {
+	slices.Sort(keys)
+	if fmt.Sprint(keys) != "[127.0.0.1 own query]" {
 		t.Errorf("the keys are %q", keys)
 	}
 }
@@ -107,7 +108,8 @@ func TestEachGroupGetsEveryMessageOnce(t *testing.T) {
 	f.Post(f.events, "["+strings.Join(objects, ",")+"]").Want(200)
 
 	var all []string
-	if f.Get(other + "?timeout=0").Decode(&all); len(all) != total {
+	f.Get(other + "?timeout=0").Decode(&all)
+	if len(all) != total {
 		t.Errorf("one poll got %d of the %d messages that were waiting", len(all), total)
 	}
 	replies := make([]daemontest.Reply, 6)
@@ -171,7 +173,8 @@ func TestAnAnswerThatWasNotWrittenIsRepeated(t *testing.T) {
 	}
 	conn.Close()
 	var got []string
-	if f.Get(f.poll + "?timeout=30000").Want(200).Decode(&got); !slices.Equal(got, []string{large}) {
+	f.Get(f.poll + "?timeout=30000").Want(200).Decode(&got)
+	if !slices.Equal(got, []string{large}) {
 		t.Errorf("got %d messages, want the one again", len(got))
 	}
 }

@@ -63,7 +63,8 @@ func TestAFileIsFetchedOnce(t *testing.T) {
 	// This is what a crash between storing and announcing leaves. The node does not have the file.
 	must(0, os.WriteFile(filepath.Join(f.env["PM_FILES_PATH"], "n", "b.xml"), []byte(sample), 0o600))
 	f.announce("n", n.http+"/b.xml")
-	if f.wantReport("n/b.xml.json.gz"); f.Metric("ricstack_pm_files_fetched_total") != 1 {
+	f.wantReport("n/b.xml.json.gz")
+	if f.Metric("ricstack_pm_files_fetched_total") != 1 {
 		t.Errorf("%v fetches", f.Metric("ricstack_pm_files_fetched_total"))
 	}
 }

@@ -24,7 +24,8 @@ const fileName = "A20240515.0700+0100-0715+0100_ME=1,x.xml.gz"
 func (f *fixture) wantFetched(source, folder string) {
 	f.t.Helper()
 	f.announce(source, folder+"/"+fileName)
-	if f.wantReport(source + "/" + fileName + ".json.gz"); f.stored(f.store.XML, source+"/"+fileName) != sample {
+	f.wantReport(source + "/" + fileName + ".json.gz")
+	if f.stored(f.store.XML, source+"/"+fileName) != sample {
 		f.t.Errorf("%s: the file has changed on its way", source)
 	}
 }
@@ -137,7 +138,8 @@ func TestAFetchIsTriedThreeTimes(t *testing.T) {
 	})
 	f := start(t, nil)
 	f.announce("n", url+"/"+fileName)
-	if f.wantLetter("fetch_failed", "unexpected EOF"); calls.Load() != 3 {
+	f.wantLetter("fetch_failed", "unexpected EOF")
+	if calls.Load() != 3 {
 		t.Errorf("%d attempts", calls.Load())
 	}
 	f.wantFetched("n", url)
@@ -158,7 +160,8 @@ func TestASlowNodeHoldsUpNoOtherAndIsNotForgotten(t *testing.T) {
 	var answering atomic.Bool
 	asked := make(chan bool, 10)
 	slow := daemontest.Serve(t, func(w http.ResponseWriter, r *http.Request) {
-		if asked <- true; !answering.Load() {
+		asked <- true
+		if !answering.Load() {
 			daemontest.Hang(w, r)
 		}
 		_, _ = w.Write([]byte(sample))

@@ -115,7 +115,8 @@ func (s subscriber) want(records ...string) (r kafka.Record) {
 	s.t.Helper()
 	for _, want := range records {
 		values := []string{"end"}
-		if r = await.Receive(s.t, s.records); string(r.Value) != "{}" {
+		r = await.Receive(s.t, s.records)
+		if string(r.Value) != "{}" {
 			values = nil
 			for row := range must(pm.ParseReport(must(pm.ReadAll(bytes.NewReader(r.Value))))).Rows(&pm.Filter{}) {
 				values = append(values, row.Value)

@@ -96,7 +96,8 @@ func (ric *fakeRIC) routes(prefix string) *http.ServeMux {
 	handle("GET "+prefix+"/policytypes", func(_, _, _ string) (int, any) {
 		ids := []any{}
 		for id := range ric.types {
-			if ids = append(ids, id); json.Valid([]byte(id)) {
+			ids = append(ids, id)
+			if json.Valid([]byte(id)) {
 				ids[len(ids)-1] = json.Number(id)
 			}
 		}

@@ -48,7 +48,8 @@ func startWith(t *testing.T, env daemontest.Env, config string) *fixture {
 	f := &fixture{t: t, env: daemontest.Env{
 		"DATA_DIR": t.TempDir(), "CONFIG_FILE": filepath.Join(t.TempDir(), "config.json"), "RIC_SUPERVISION_INTERVAL": "20ms",
 	}}
-	if maps.Copy(f.env, env); f.env["DATABASE_URL"] == "" {
+	maps.Copy(f.env, env)
+	if f.env["DATABASE_URL"] == "" {
 		f.env["DATABASE_URL"] = realtest.DatabaseURL(t)
 	}
 	f.configure(config)

@@ -66,7 +66,8 @@ func TestARestartResetsTheClocks(t *testing.T) {
 	began := time.Now()
 	f.restart()
 	var services []struct{ TimeSinceLastActivitySeconds float64 }
-	if f.Get("/services").Decode(&services); services[0].TimeSinceLastActivitySeconds > time.Since(began).Seconds() {
+	f.Get("/services").Decode(&services)
+	if services[0].TimeSinceLastActivitySeconds > time.Since(began).Seconds() {
 		t.Errorf("got %+v", services)
 	}
 }

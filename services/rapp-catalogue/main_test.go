@@ -79,7 +79,8 @@ func TestOneOfManyWritersCreates(t *testing.T) {
 			}
 		})
 	}
-	if wg.Wait(); created.Load() != 1 || replaced.Load() != 15 {
+	wg.Wait()
+	if created.Load() != 1 || replaced.Load() != 15 {
 		t.Errorf("%d created and %d replaced", created.Load(), replaced.Load())
 	}
 }

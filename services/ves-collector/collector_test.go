@@ -106,7 +106,8 @@ func TestEventsArePublished(t *testing.T) {
 	if at, err := time.Parse("Mon, 01 02 2006 15:04:05 UTC", got.Header.Internal.CollectorTimeStamp); err != nil || at.Before(before) || at.After(time.Now()) {
 		t.Errorf("the time stamp is %v, %v", at, err)
 	}
-	if got.Header.Internal = nil; !cmp.Equal(sent, got) {
+	got.Header.Internal = nil
+	if !cmp.Equal(sent, got) {
 		t.Error(cmp.Diff(sent, got))
 	}
 

@@ -23,7 +23,8 @@ import (
 // The limits on how many things a daemon holds at once, where that is thousands.
 
 func longOnly(t *testing.T) {
-	if embeddedOnly(t); !long {
+	embeddedOnly(t)
+	if !long {
 		t.Skip("takes long: make test-bad-input")
 	}
 }

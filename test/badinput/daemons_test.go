@@ -166,7 +166,8 @@ func TestLimitsOfTheRANSimulator(t *testing.T) {
 		if r == nil {
 			t.Fatal(err)
 		}
-		if r.Body.Close(); err != nil {
+		r.Body.Close()
+		if err != nil {
 			return daemontest.Reply{Status: r.StatusCode}
 		}
 		t.Cleanup(func() { conn.Close() })

@@ -186,7 +186,8 @@ func (g target) run(t *testing.T, runner string) {
 	for status := range strings.Lines(harness.ReadFile(t, statuses)) {
 		got[status[:1]+"xx"]++
 	}
-	if t.Logf("%s answered %v", g.command, got); len(got) == 0 || got["5xx"] > 0 {
+	t.Logf("%s answered %v", g.command, got)
+	if len(got) == 0 || got["5xx"] > 0 {
 		t.Error("want some requests, and no 5xx")
 	}
 	d.AwaitReady()

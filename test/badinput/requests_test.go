@@ -151,7 +151,8 @@ func flood(t *testing.T, times, status int, send func() daemontest.Reply) {
 	for range times {
 		wg.Go(func() {
 			r := send()
-			if statuses <- r.Status; r.Status != status && (r.Status != 429 || r.Header.Get("Retry-After") == "") {
+			statuses <- r.Status
+			if r.Status != status && (r.Status != 429 || r.Header.Get("Retry-After") == "") {
 				t.Errorf("got %d, %.200q", r.Status, r.Body)
 			}
 		})
@@ -162,7 +163,8 @@ func flood(t *testing.T, times, status int, send func() daemontest.Reply) {
 	for s := range statuses {
 		got[s]++
 	}
-	if t.Logf("statuses: %v", got); got[status] == 0 {
+	t.Logf("statuses: %v", got)
+	if got[status] == 0 {
 		t.Error("no request was served")
 	}
 }

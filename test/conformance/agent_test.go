@@ -120,7 +120,8 @@ func TestAgentReadsTheOriginalsConfigurations(t *testing.T) {
 		config := regexp.MustCompile(`localhost:(\d+)`).ReplaceAllString(contract(t, file), strings.TrimPrefix(sink.URL, "http://")+"/$1")
 		agent := harness.StartDaemon(t, "policy-agent", daemontest.Env{"CONFIG_FILE": harness.WriteFile(t, "config.json", config)})
 		var rics []struct{ RICName string }
-		if agent.Get("/rics").Decode(&rics); len(rics) != 2 {
+		agent.Get("/rics").Decode(&rics)
+		if len(rics) != 2 {
 			t.Errorf("%s: got %v", file, rics)
 		}
 		agent.Get("/ric?managedElementId=kista_3").WantText(200, "ric2")

@@ -91,7 +91,8 @@ func TestCLAMPTemplatesCommission(t *testing.T) {
 			query := "?name=" + name + "&version=" + node.Version
 			c.call("GET", clampBase+"/commission"+query, "", 200).Want(200, `"name":"`+name+`"`)
 			var elements []clamp.NodeTemplate
-			if c.call("GET", clampBase+"/commission/elements"+query, "", 200).Decode(&elements); len(elements) != len(node.Properties.Elements) {
+			c.call("GET", clampBase+"/commission/elements"+query, "", 200).Decode(&elements)
+			if len(elements) != len(node.Properties.Elements) {
 				t.Errorf("%s: %s has %d elements, want %d", file, name, len(elements), len(node.Properties.Elements))
 			}
 			runtime.Post(clampBase+"/instanceProperties"+query, whole).Want(200).Decode(&answer)

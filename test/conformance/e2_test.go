@@ -210,7 +210,8 @@ func TestX2APVectors(t *testing.T) {
 			f := v.frame(t)
 			var ue x2ap.UE
 			var bearers []pduFields
-			switch f["message"] = v.Fields["message"]; f["message"] {
+			f["message"] = v.Fields["message"]
+			switch f["message"] {
 			case "SgNBAdditionRequest":
 				var m x2ap.AdditionRequest
 				v.check(t, &m)
@@ -218,7 +219,8 @@ func TestX2APVectors(t *testing.T) {
 					bearers = append(bearers, bearerFields(b.Bearer))
 					bearers[i]["drbId"] = b.DRB
 				}
-				if ue, f["erabs"] = m.UE, bearers; m.Profile != 0 {
+				ue, f["erabs"] = m.UE, bearers
+				if m.Profile != 0 {
 					f["subscriberProfileId"] = m.Profile
 				}
 				putHex(f, "container", m.RRC)
@@ -266,7 +268,8 @@ func TestE2SMNIVectors(t *testing.T) {
 			case "IndicationHeader":
 				var m e2smni.IndicationHeader
 				v.check(t, &m)
-				if f = linkFields(m.Link); m.Time.Present {
+				f = linkFields(m.Link)
+				if m.Time.Present {
 					f["timestamp"] = fmt.Sprintf("%016x", m.Time.Value)
 				}
 			case "ControlHeader":

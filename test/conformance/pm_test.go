@@ -85,7 +85,8 @@ var pmSamples = map[string]struct {
 // xmlValues finds a sample's values without an XML parser.
 func xmlValues(text string) (values []string) {
 	for _, m := range regexp.MustCompile(`<r p="\d+">([^<]*)|<measResults>([^<]*)`).FindAllStringSubmatch(text, -1) {
-		if values = append(values, strings.Fields(m[2])...); m[2] == "" {
+		values = append(values, strings.Fields(m[2])...)
+		if m[2] == "" {
 			values = append(values, m[1])
 		}
 	}

@@ -72,7 +72,8 @@ func TestVESSamples(t *testing.T) {
 						t.Errorf("%s: the key is %q, and the header %+v", sample, record.Key, header)
 					}
 					got := decodeVES[map[string]vesObject](t, string(record.Value))["event"]
-					if delete(got["commonEventHeader"].(vesObject), "internalHeaderFields"); !cmp.Equal(sent, got) {
+					delete(got["commonEventHeader"].(vesObject), "internalHeaderFields")
+					if !cmp.Equal(sent, got) {
 						t.Errorf("%s: %s", sample, cmp.Diff(sent, got))
 					}
 				}
@@ -115,7 +116,8 @@ func (defs vesDefinitions) resolve(d vesDefinition) vesDefinition {
 
 // least returns the smallest value that obeys a definition.
 func (defs vesDefinitions) least(d vesDefinition) any {
-	if d = defs.resolve(d); d.Enum != nil {
+	d = defs.resolve(d)
+	if d.Enum != nil {
 		return d.Enum[0]
 	}
 	object := vesObject{}
@@ -152,7 +154,8 @@ func TestBuiltInVESChecksAgreeWithTheOfficialSchemas(t *testing.T) {
 				for _, value := range slices.Concat([]any{nil, defs.least(rule), "other", 7, 0.5, true, []any{}}, rule.Enum) {
 					event := defs.event("fault")
 					fields := defs.least(definition).(vesObject)
-					if fields[member] = value; value == nil {
+					fields[member] = value
+					if value == nil {
 						delete(fields, member)
 					}
 					if value == "stndDefined" {
@@ -161,13 +164,15 @@ func TestBuiltInVESChecksAgreeWithTheOfficialSchemas(t *testing.T) {
 					event[block] = fields
 					body := toJSONText(t, vesObject{"event": event})
 					valid, reply := official.Validate([]byte(body)) == nil, collector.Post("/eventListener/"+version, body)
-					if verdicts[valid]++; valid != (reply.Status == 202) || !valid && !strings.Contains(reply.Body, member) {
+					verdicts[valid]++
+					if valid != (reply.Status == 202) || !valid && !strings.Contains(reply.Body, member) {
 						t.Errorf("%s %s.%s = %v: valid is %v, but the reply is %d %s", version, block, member, value, valid, reply.Status, reply.Body)
 					}
 				}
 			}
 		}
-		if t.Logf("%s: %d valid and %d invalid events", version, verdicts[true], verdicts[false]); len(verdicts) != 2 {
+		t.Logf("%s: %d valid and %d invalid events", version, verdicts[true], verdicts[false])
+		if len(verdicts) != 2 {
 			t.Errorf("%s: the events were not of both kinds", version)
 		}
 	}

@@ -60,7 +60,8 @@ func TestAnXAppRunsOnEachSampleDescriptor(t *testing.T) {
 				t.Errorf("got  %s, %v\nwant %s", got, err, want)
 			}
 			var served []descriptor.Config
-			if x.Get(descriptor.ConfigPath).Want(200).Decode(&served); string(served[0].Config) != text || string(registration.Config) != text {
+			x.Get(descriptor.ConfigPath).Want(200).Decode(&served)
+			if string(served[0].Config) != text || string(registration.Config) != text {
 				t.Errorf("the descriptor is not passed on as it was written: %s", served[0].Config)
 			}
 			for _, messageType := range sends {

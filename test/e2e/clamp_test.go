@@ -42,7 +42,8 @@ func TestALoopArrivesThoughTheRuntimeAndThenAParticipantAreKilled(t *testing.T) 
 	calls := make(chan string, 100)
 	gates := map[string]chan struct{}{"/held1": make(chan struct{}), "/held2": make(chan struct{})}
 	server := daemontest.Serve(t, func(_ http.ResponseWriter, r *http.Request) {
-		if calls <- r.URL.Path; gates[r.URL.Path] != nil {
+		calls <- r.URL.Path
+		if gates[r.URL.Path] != nil {
 			select {
 			case <-gates[r.URL.Path]:
 			case <-r.Context().Done():

@@ -44,7 +44,8 @@ func nearRTRICs(t *testing.T) []*nearRTRIC {
 // startEmpty runs the RIC without any state but its type.
 func (r *nearRTRIC) startEmpty(t *testing.T) {
 	r.Env["DATA_DIR"] = t.TempDir()
-	if r.Start(); r.typePath != "" {
+	r.Start()
+	if r.typePath != "" {
 		r.Put(r.typePath, r.typ).Want(201)
 	}
 }

@@ -29,7 +29,8 @@ func readAsGroup(t *testing.T, client *kafkatest.Client, topic string, n int) (v
 	defer cancel()
 	sub := kafka.Subscription{Topics: []string{topic}, Group: "g", FromStart: true, MaxBatch: 1}
 	client.Consumer(sub).Run(ctx, func(_ context.Context, records []kafka.Record) error {
-		if values = append(values, string(records[0].Value)); len(values) == n {
+		values = append(values, string(records[0].Value))
+		if len(values) == n {
 			cancel()
 		}
 		return nil

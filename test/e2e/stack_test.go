@@ -90,7 +90,8 @@ func TestUpStatusLogsDown(t *testing.T) {
 	components = awaitStack(t, dir)
 	agent = daemontest.NewClient(t, components["policy-agent"].URL)
 	agent.Get("/policy_ids").WantText(200, `["p\u001b"]`)
-	if agent.Get("/rics").WantText(200, "[]"); len(components) != 1 {
+	agent.Get("/rics").WantText(200, "[]")
+	if len(components) != 1 {
 		t.Errorf("got %v", components)
 	}
 }

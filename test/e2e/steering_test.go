@@ -23,7 +23,8 @@ func TestAnOptionSetThroughTheManagerSurvivesACrash(t *testing.T) {
 		t.Helper()
 		var answer drax.UEAdmissionResponse
 		cu.Send(&drax.UEAdmissionRequest{UE: drax.UE{CuCpName: "cu", CuCpUeID: 1}})
-		if cu.Receive(&answer); answer.Outcome != want {
+		cu.Receive(&answer)
+		if answer.Outcome != want {
 			t.Fatalf("got %+v, want the outcome %d", answer, want)
 		}
 	}

@@ -58,7 +58,8 @@ func TestNATSOverTLS(t *testing.T) {
 		t.Fatal(err)
 	}
 	t.Cleanup(nats.Shutdown)
-	if nats.Start(); !nats.ReadyForConnections(await.Timeout) {
+	nats.Start()
+	if !nats.ReadyForConnections(await.Timeout) {
 		t.Fatal("NATS did not start")
 	}
 	wantVerified(t, "e2-sim", daemontest.Env{"NATS_URL": nats.ClientURL()}, ca, "NATS")

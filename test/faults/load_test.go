@@ -69,7 +69,8 @@ func (l *load) start() {
 				result, err := w.write(choices)
 				l.writing.RUnlock()
 				w.counts[result].Add(1)
-				if w.trouble.Store(&err); errors.Is(err, errLost) {
+				w.trouble.Store(&err)
+				if errors.Is(err, errLost) {
 					t.Errorf("%s: %v", w.name, err)
 					return
 				}

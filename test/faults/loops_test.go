@@ -177,7 +177,8 @@ func (runtimes instances) arrivedAt(participant *process, path string) error {
 		}
 		want := clamp.Uninitialised
 		if l != nil {
-			if want = l.OrderedState; l.State != want {
+			want = l.OrderedState
+			if l.State != want {
 				return fmt.Errorf("the instance is on its way: %+v", *l)
 			}
 		}

@@ -81,7 +81,8 @@ func reset(conn *net.TCPConn) {
 func (p *proxy) track(conn *net.TCPConn) (untrack func()) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if p.conns[conn] = true; p.is(cut) {
+	p.conns[conn] = true
+	if p.is(cut) {
 		reset(conn)
 	}
 	return func() {

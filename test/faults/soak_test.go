@@ -91,7 +91,8 @@ func TestSoak(t *testing.T) {
 			for _, res := range resources {
 				all := samples[series{p.name, res.name}]
 				before, after, flat := res.judge(all)
-				if table += fmt.Sprintf("%16s", fmt.Sprintf("%.3g → %.3g", before, after)); !flat {
+				table += fmt.Sprintf("%16s", fmt.Sprintf("%.3g → %.3g", before, after))
+				if !flat {
 					t.Errorf("%s grows in %s: %.1f", p.name, res.name, all)
 				}
 			}

@@ -33,7 +33,8 @@ func Burst(t testing.TB, sim *Daemon, rate, count, answers int) (stats E2Stats) 
 	sim.Delete("/sim/stats").Want(200)
 	sim.Put("/sim/traffic", fmt.Sprintf(`{"rate": %d, "count": %d}`, rate, count)).Want(200)
 	await.NoError(t, func() error {
-		if sim.Get("/sim/stats").Want(200).Decode(&stats); stats.Accepted+stats.Rejected != answers || stats.Indications != answers {
+		sim.Get("/sim/stats").Want(200).Decode(&stats)
+		if stats.Accepted+stats.Rejected != answers || stats.Indications != answers {
 			return fmt.Errorf("e2-sim has %+v, want %d indications and answers", stats, answers)
 		}
 		return nil

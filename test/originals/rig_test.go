@@ -91,7 +91,8 @@ func newRig(t testing.TB, s side, daemon string, env daemontest.Env) *rig {
 		if address := running(daemon); address != "" {
 			return borrow(t, daemon, address)
 		}
-		if program = os.Getenv(variable(daemon)); !filepath.IsAbs(program) {
+		program = os.Getenv(variable(daemon))
+		if !filepath.IsAbs(program) {
 			t.Fatalf("%s must be an absolute path or an http:// address, not %q", variable(daemon), program)
 		}
 	}

@@ -119,7 +119,8 @@ func (r *rig) take(step string) any {
 	case "UNTIL":
 		var got any
 		await.NoError(r.t, func() error {
-			if got = r.take(second); !regexp.MustCompile(first).MatchString(show(got)) {
+			got = r.take(second)
+			if !regexp.MustCompile(first).MatchString(show(got)) {
 				return fmt.Errorf("%s: %s gives %s", r.side, step, show(got))
 			}
 			return nil

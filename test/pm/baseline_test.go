@@ -196,7 +196,8 @@ func plainFilter(text []byte, filters ...*pm.Filter) ([]byte, error) {
 			infos = append(infos, kept)
 		}
 	}
-	if c.Infos = infos; infos == nil {
+	c.Infos = infos
+	if infos == nil {
 		return nil, nil
 	}
 	return json.Marshal(r)

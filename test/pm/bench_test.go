@@ -98,7 +98,8 @@ func BenchmarkConvertMemory(b *testing.B) {
 		}
 		must(0, cmd.Wait())
 	}
-	if b.ReportMetric(peak, "peak-MiB"); peak == 0 {
+	b.ReportMetric(peak, "peak-MiB")
+	if peak == 0 {
 		b.Error("the memory could not be read")
 	}
 }

@@ -206,7 +206,8 @@ func TestFilteringEqualsTheBaseline(t *testing.T) {
 				jobs := rapid.SliceOfN(filters, 1, 4).Draw(t, "filters")
 				want, _ := plainFilter(text, jobs...)
 				got, matched := report.Select(nil, jobs...)
-				if wantSameJSON(t, want, got); matched != (want != nil) {
+				wantSameJSON(t, want, got)
+				if matched != (want != nil) {
 					t.Fatalf("matched is %v for %s", matched, want)
 				}
 				if matched {

@@ -85,7 +85,8 @@ func (w *workers) run(k key, j *job) {
 	for more := true; more; {
 		more = w.stopping.Err() == nil && w.work(w.stopping, k, j)
 		w.mu.Lock()
-		if more = more || j.woken; !more {
+		more = more || j.woken
+		if !more {
 			delete(w.jobs, k)
 		}
 		*j = job{}
@@ -127,7 +128,8 @@ func (p *Participant) work(stopping context.Context, k key, j *job) (more bool) 
 		}
 		e := r.element(from, to)
 		e.p, e.done, e.stopping = p, r.Done, stopping
-		if failure = p.change(ctx, e, r.Started); failure != nil && (ctx.Err() != nil || stopping.Err() != nil) {
+		failure = p.change(ctx, e, r.Started)
+		if failure != nil && (ctx.Err() != nil || stopping.Err() != nil) {
 			return true // called off, or left for the next process
 		}
 	}
@@ -139,7 +141,8 @@ func (p *Participant) work(stopping context.Context, k key, j *job) (more bool) 
 			now.moved(from, to)
 		}
 		_, next, further := now.step()
-		switch more = true; {
+		more = true
+		switch {
 		case failure != nil && next == to:
 			now.ErrorDetails = cmp.Or(failure.Error(), "failed")
 		case further:

@@ -70,7 +70,8 @@ func (c *Client) Do(method, path, body string) Reply {
 	var answer httpcall.Answer
 	req, err := http.NewRequestWithContext(context.Background(), method, c.URL+path, strings.NewReader(body))
 	if err == nil {
-		if req.Header = c.header.Clone(); body != "" && req.Header.Get("Content-Type") == "" {
+		req.Header = c.header.Clone()
+		if body != "" && req.Header.Get("Content-Type") == "" {
 			req.Header.Set("Content-Type", "application/json")
 		}
 		answer, err = c.http.Send(req)
@@ -141,7 +142,8 @@ func (r Reply) Want(status int, parts ...string) Reply {
 // WantText requires the status and exactly this body.
 func (r Reply) WantText(status int, body string) Reply {
 	r.t.Helper()
-	if r.Want(status); r.Body != body {
+	r.Want(status)
+	if r.Body != body {
 		r.t.Fatalf("%s: got body %.500q, want %.500q", r.request, r.Body, body)
 	}
 	return r

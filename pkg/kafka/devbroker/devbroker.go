@@ -196,7 +196,8 @@ func (b *Broker) createAskedTopics(request kmsg.Request) (kmsg.Response, error, 
 		}
 	}
 	// kfake keeps every connection that a hook has seen for as long as it keeps the hook.
-	if b.asked++; b.asked%256 == 0 {
+	b.asked++
+	if b.asked%256 == 0 {
 		b.cluster.DropControl()
 		b.cluster.ControlKey(kmsg.Metadata.Int16(), b.createAskedTopics)
 	}

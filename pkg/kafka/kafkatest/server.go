@@ -35,7 +35,8 @@ func NewServer(t testing.TB) *Server {
 func NewServerBehind(t testing.TB, addr, proxy string) *Server {
 	t.Helper()
 	s := newServer(t)
-	if s.Addr, s.advertise = addr, proxy; s.apache != nil {
+	s.Addr, s.advertise = addr, proxy
+	if s.apache != nil {
 		s.apache.addr, s.apache.extra = addr, "advertised.listeners=PLAINTEXT://"+proxy+"\n"
 	}
 	t.Cleanup(s.remove)

@@ -36,7 +36,8 @@ type RAN struct {
 func New(app *xapp.App, bus *natsbus.Bus) *RAN {
 	r := &RAN{bus: bus, commandSubject: cmp.Or(app.Endpoint("DRAX_COMMAND_TOPIC"), new(drax.Handover4G).Topic())}
 	id, err := strconv.ParseUint(app.ID(), 10, 32)
-	if r.requestor = uint32(id); err != nil {
+	r.requestor = uint32(id)
+	if err != nil {
 		r.requestor = crc32.ChecksumIEEE([]byte(app.ID())) & 0xFFFF // E2AP has 16 bits for it
 	}
 	// A random start keeps clear of the ids that were given out before a restart, and leaves room below

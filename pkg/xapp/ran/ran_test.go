@@ -76,7 +76,8 @@ func TestEachActionReachesTheCU(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if cu.Receive(got); !cmp.Equal(got, want) {
+		cu.Receive(got)
+		if !cmp.Equal(got, want) {
 			t.Errorf("got %+v, want %+v", got, want)
 		}
 	}

@@ -58,7 +58,8 @@ func (r *RIC) change(key policyKey, body string) a1.HandlerStatus {
 	if policies[key.id] != "" {
 		operation = a1.Update
 	}
-	if policies[key.id] = body; body == "" {
+	policies[key.id] = body
+	if body == "" {
 		operation = a1.Delete
 		delete(policies, key.id)
 	}

@@ -83,7 +83,8 @@ func (f fleet) listFew() float64 {
 	for range 201 {
 		began := time.Now()
 		reply := f.agent.Get("/a1-policy/v2/policy-instances?service_id=few&policytype_id=QoS_1.0.0").Want(200)
-		if took = append(took, time.Since(began).Seconds()*1000); strings.Count(reply.Body, "policy_id") != 100 {
+		took = append(took, time.Since(began).Seconds()*1000)
+		if strings.Count(reply.Body, "policy_id") != 100 {
 			f.b.Fatalf("got %.200s", reply.Body)
 		}
 	}

@@ -33,7 +33,8 @@ func (p part) render(r results, failure error) (text string, problems []error) {
 	var notes []string
 	for _, f := range p.figures {
 		row := f.row(r, peerGiven && (!byAddress || !f.ofProcess))
-		switch rows = append(rows, row); row[len(row)-1] {
+		rows = append(rows, row)
+		switch row[len(row)-1] {
 		case missed:
 			problems = append(problems, fmt.Errorf("%s: %s: the target is missed", p.name, f.what))
 			if f.why != "" && !slices.Contains(notes, f.why) {
@@ -74,7 +75,8 @@ func (f figure) row(r results, peerGiven bool) []string {
 			row[5] = failed
 			return row
 		case !found:
-			if row[2] = notRun; f.target.ofRatio {
+			row[2] = notRun
+			if f.target.ofRatio {
 				return row
 			}
 		case other == 0:

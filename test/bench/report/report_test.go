@@ -82,7 +82,8 @@ func TestEveryBenchmarkIsInAPart(t *testing.T) {
 				return err
 			}
 			for _, match := range declaration.FindAllStringSubmatch(harness.ReadFile(t, harness.Root(), file), -1) {
-				if seen++; !slices.ContainsFunc(parts, func(p part) bool {
+				seen++
+				if !slices.ContainsFunc(parts, func(p part) bool {
 					return file[:strings.LastIndex(file, "/")] == p.dir && regexp.MustCompile(p.pattern).MatchString(match[1])
 				}) {
 					t.Errorf("no part in catalog.go runs %s of %s", match[1], file)

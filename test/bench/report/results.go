@@ -29,7 +29,8 @@ func parseResults(output string) results {
 func (r results) find(benchmark, unit string) (value float64, found bool) {
 	pattern := regexp.MustCompile("^" + benchmark + "$")
 	for name, metrics := range r {
-		if value, found = metrics[unit]; found && pattern.MatchString(name) {
+		value, found = metrics[unit]
+		if found && pattern.MatchString(name) {
 			return value, true
 		}
 	}

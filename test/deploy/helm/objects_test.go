@@ -121,7 +121,8 @@ func checkReferences(t *testing.T, r release, short string, pod core.PodSpec) {
 	}
 	volumes := map[string]core.Volume{}
 	for _, v := range pod.Volumes {
-		switch volumes[v.Name] = v; {
+		volumes[v.Name] = v
+		switch {
 		case v.ConfigMap != nil:
 			exists("ConfigMap", v.ConfigMap.Name)
 		case v.Secret != nil:
@@ -138,7 +139,8 @@ func checkReferences(t *testing.T, r release, short string, pod core.PodSpec) {
 	}
 	mounted := map[string]core.Volume{}
 	for _, mount := range c.VolumeMounts {
-		if mounted[mount.MountPath] = volumes[mount.Name]; mounted[mount.MountPath].Name == "" {
+		mounted[mount.MountPath] = volumes[mount.Name]
+		if mounted[mount.MountPath].Name == "" {
 			t.Errorf("%s mounts the missing volume %s", short, mount.Name)
 		}
 	}

@@ -154,7 +154,8 @@ func (r release) pods() map[string]core.PodTemplateSpec {
 func (r release) env(daemon string) map[string]string {
 	env := map[string]string{}
 	for _, v := range r.pods()[daemon].Spec.Containers[0].Env {
-		if env[v.Name] = v.Value; v.ValueFrom != nil {
+		env[v.Name] = v.Value
+		if v.ValueFrom != nil {
 			env[v.Name] = v.ValueFrom.SecretKeyRef.Name + "[" + v.ValueFrom.SecretKeyRef.Key + "]"
 		}
 	}

@@ -70,7 +70,8 @@ func names(find finder) lister {
 // resolve returns the one thing that the user's word names.
 func (c call) resolve(what string, find finder, word string) (clamp.ID, error) {
 	ids, err := find(c.ctx, c.Client)
-	switch ids = slices.DeleteFunc(ids, func(id clamp.ID) bool { return id.Name != word && id.String() != word }); {
+	ids = slices.DeleteFunc(ids, func(id clamp.ID) bool { return id.Name != word && id.String() != word })
+	switch {
 	case err != nil:
 		return clamp.ID{}, err
 	case len(ids) == 0:

@@ -170,7 +170,8 @@ func (c call) deleteEach(remove func(id string) error) (failures error) {
 		if err == nil {
 			err = c.report(id, "deleted")
 		}
-		if failures = errors.Join(failures, err); c.ctx.Err() != nil {
+		failures = errors.Join(failures, err)
+		if c.ctx.Err() != nil {
 			break
 		}
 	}

@@ -132,7 +132,8 @@ func putJob() command {
 		} else if err != nil {
 			return err
 		}
-		if order.Definition = doc; hasMembers(doc, "info_type_id", "job_definition") {
+		order.Definition = doc
+		if hasMembers(doc, "info_type_id", "job_definition") {
 			order.Definition = nil
 			if err := jsondoc.Decode(doc, &order); err != nil {
 				return err

@@ -93,7 +93,8 @@ func putPolicy() command {
 			return err
 		}
 		typed := err == nil || c.cmd.Flags().Changed("type")
-		if p.Data = doc; hasMembers(doc, "policytype_id", "policy_data") {
+		p.Data = doc
+		if hasMembers(doc, "policytype_id", "policy_data") {
 			typed, p.Data = true, nil
 			if err := jsondoc.Decode(doc, &p); err != nil {
 				return err

@@ -114,7 +114,8 @@ func (s *stage) cleanUp() (left error) {
 	for _, u := range slices.Backward(s.undos) {
 		tidy := *s
 		tidy.ctx, tidy.err = context.WithoutCancel(s.ctx), nil
-		if u.steps(&tidy); tidy.err != nil {
+		u.steps(&tidy)
+		if tidy.err != nil {
 			left = errors.Join(left, fmt.Errorf("could not %s: %w", u.what, tidy.err))
 		}
 	}

@@ -134,7 +134,8 @@ func borrowCell(s *stage, ric, id string) {
 	// If the scene is cut short, the rApp holds its alarm until it hears that the cell is well.
 	s.undo("end the failure of "+id, func(s *stage) {
 		type verdicts = map[string]struct{ Failing bool }
-		if stopCell(s, path); read[verdicts](s, rApp, "/cells")[id].Failing {
+		stopCell(s, path)
+		if read[verdicts](s, rApp, "/cells")[id].Failing {
 			s.call(peSim, http.MethodPost, path+"/start?reportingMethod=VES", "", http.StatusAccepted)
 			observe(s, rApp, "/cells", func(cells verdicts) bool { return !cells[id].Failing })
 			stopCell(s, path)

@@ -97,7 +97,8 @@ func (g generation) run(cmd *cobra.Command) error {
 }
 
 func (g generation) save(n pmgen.Node, meter *progress) (path string, _ error) {
-	if path = filepath.Join(g.dir, n.FileName()); g.zip {
+	path = filepath.Join(g.dir, n.FileName())
+	if g.zip {
 		path += ".gz"
 	}
 	// Real files have the same kind of name, so none is replaced.
@@ -113,7 +114,8 @@ func (g generation) save(n pmgen.Node, meter *progress) (path string, _ error) {
 
 func (g generation) write(n pmgen.Node, to io.Writer, meter *progress) error {
 	meter.file++
-	if to = meter.writer(to); !g.zip {
+	to = meter.writer(to)
+	if !g.zip {
 		return n.Write(to)
 	}
 	zipped := gzip.NewWriter(to)

@@ -100,7 +100,8 @@ func TestProgressIsDrawnAndCleared(t *testing.T) {
 	p := newProgress(t.Context(), nil, []input{{size: 4e6}, {size: 4e6}})
 	p.terminal, p.drawn, p.read = &screen, time.Time{}, 2e6
 	_, _ = p.reader(strings.NewReader("x")).Read(make([]byte, 1))
-	if p.clear(); screen.String() != "\rfile 1 of 2, 2 MB read (25%), 0 MB written\x1b[K\r\x1b[K" {
+	p.clear()
+	if screen.String() != "\rfile 1 of 2, 2 MB read (25%), 0 MB written\x1b[K\r\x1b[K" {
 		t.Errorf("%q", screen.String())
 	}
 }

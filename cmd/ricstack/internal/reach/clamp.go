@@ -61,8 +61,10 @@ func (c *Client) Drive(ctx context.Context, id clamp.ID, goal clamp.State, reach
 		case len(loops) != 1:
 			return fmt.Errorf("there is no instance %s", id)
 		}
-		if loop = loops[0]; loop.State == goal || loop.State == ordered {
-			if reached(loop.State); loop.State == goal {
+		loop = loops[0]
+		if loop.State == goal || loop.State == ordered {
+			reached(loop.State)
+			if loop.State == goal {
 				return nil
 			}
 			ordered = ""
@@ -105,7 +107,8 @@ func Problem(loop clamp.Loop) string {
 			problems = append(problems, e.Definition.Name+": "+e.ErrorDetails)
 		}
 	}
-	if slices.Sort(problems); loop.ErrorDetails != "" {
+	slices.Sort(problems)
+	if loop.ErrorDetails != "" {
 		problems = append(problems, loop.ErrorDetails)
 	}
 	return strings.Join(problems, "; ")

@@ -83,7 +83,8 @@ func list(out io.Writer, table *rmr.Table) error {
 func describe(groups []rmr.Group) string {
 	parts := make([]string, len(groups))
 	for i, g := range groups {
-		if parts[i] = g.String(); len(g.Members()) > 1 {
+		parts[i] = g.String()
+		if len(g.Members()) > 1 {
 			parts[i] = "one of " + strings.Join(g.Members(), ", ") + " in turn"
 		}
 	}

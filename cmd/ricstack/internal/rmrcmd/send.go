@@ -69,7 +69,8 @@ func (o *outgoing) run(cmd *cobra.Command, args []string, act func(context.Conte
 	ctx, cancel := context.WithTimeout(cmd.Context(), o.timeout)
 	defer cancel()
 	var via sender = node
-	if err = node.Ready(); o.to != "" {
+	err = node.Ready()
+	if o.to != "" {
 		via, err = node.Wormhole(ctx, o.to)
 	}
 	if err != nil {

@@ -42,7 +42,8 @@ func (f *Format) String() string {
 }
 
 func (f *Format) Set(text string) error {
-	if f.JSON = text == "json"; !f.JSON && text != "text" {
+	f.JSON = text == "json"
+	if !f.JSON && text != "text" {
 		return errors.New("want text or json")
 	}
 	return nil

@@ -30,7 +30,8 @@ func openLog(path string) (*logWriter, error) {
 // Write never fails: that would close the pipe, and a full disk would then kill the daemon.
 func (w *logWriter) Write(p []byte) (int, error) {
 	n, _ := w.file.Write(p)
-	if w.size += int64(n); w.size >= maxLogSize && n > 0 && p[n-1] == '\n' {
+	w.size += int64(n)
+	if w.size >= maxLogSize && n > 0 && p[n-1] == '\n' {
 		path := w.file.Name()
 		_ = os.Rename(path, path+".1")
 		if next, err := openLog(path); err == nil {

@@ -83,7 +83,8 @@ func (p *process) keepRunning(ctx context.Context, running *child.Process) {
 				return
 			case <-running.Done():
 			}
-			if err = running.Wait(); time.Since(since) > steadyAfter {
+			err = running.Wait()
+			if time.Since(since) > steadyAfter {
 				pause.Reset()
 			}
 		}

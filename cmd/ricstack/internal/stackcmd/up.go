@@ -35,7 +35,8 @@ func up() *cobra.Command {
 		Example:   "  ricstack up --sample\n  ricstack up --with threshold-xapp\n  ricstack up -d --port policy-agent=18081 --env a1-mediator:LOG_LEVEL=debug",
 		ValidArgs: stack.Names(),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if opts.Only = args; withSample && len(args) > 0 {
+			opts.Only = args
+			if withSample && len(args) > 0 {
 				return errors.New("--sample is for the whole stack, so it cannot go with the names of components")
 			}
 			fill := func(context.Context, stack.State) error { return nil }

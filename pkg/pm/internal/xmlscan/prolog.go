@@ -118,7 +118,8 @@ func (s *Scanner) End() {
 // skipSpace reports whether anything follows.
 func (s *Scanner) skipSpace() bool {
 	for {
-		if s.pos = span(s.buf, s.pos, &isSpace); s.pos < len(s.buf) {
+		s.pos = span(s.buf, s.pos, &isSpace)
+		if s.pos < len(s.buf) {
 			return true
 		}
 		if !s.more() {

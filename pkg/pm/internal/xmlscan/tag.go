@@ -44,7 +44,8 @@ func (s *Scanner) parseTag(b []byte) bool {
 	name := b[1:i]
 	s.attrs = s.attrs[:0]
 	for {
-		if i = span(b, i, &isSpace); i == len(b) || b[i] == '/' && i+1 == len(b) {
+		i = span(b, i, &isSpace)
+		if i == len(b) || b[i] == '/' && i+1 == len(b) {
 			return false
 		}
 		if b[i] == '>' || b[i] == '/' && b[i+1] == '>' {
@@ -76,7 +77,8 @@ func (s *Scanner) parseTag(b []byte) bool {
 	case len(s.starts) == maxDepth:
 		s.Fail("elements are nested more than %d deep", maxDepth)
 	}
-	if s.empty = b[i] == '/'; s.empty {
+	s.empty = b[i] == '/'
+	if s.empty {
 		i++
 	}
 	s.pos += i + 1

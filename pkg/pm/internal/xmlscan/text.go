@@ -36,7 +36,8 @@ func (s *Scanner) decode(dst, raw []byte, in context) []byte { return s.expand(d
 func (s *Scanner) expand(dst, raw []byte, in context, depth int) []byte {
 	for s.fault == nil {
 		n := span(raw, plainWords(raw), &isPlain)
-		if dst, raw = append(dst, raw[:n]...), raw[n:]; len(raw) == 0 {
+		dst, raw = append(dst, raw[:n]...), raw[n:]
+		if len(raw) == 0 {
 			break
 		}
 		r, size := utf8.DecodeRune(raw)

@@ -89,7 +89,8 @@ func (s *Scanner) Child() bool {
 	for s.fault == nil {
 		i := bytes.IndexByte(s.rest(), '<')
 		if i < 0 {
-			if s.pos = len(s.buf); !s.more() {
+			s.pos = len(s.buf)
+			if !s.more() {
 				s.truncated()
 			}
 			continue

@@ -49,7 +49,8 @@ func (s *Server) Start() {
 	var err error
 	s.server, err = server.NewServer(&server.Options{Host: "127.0.0.1", Port: s.port, NoSigs: true, NoLog: true})
 	s.must(err)
-	if s.server.Start(); !s.server.ReadyForConnections(await.Timeout) {
+	s.server.Start()
+	if !s.server.ReadyForConnections(await.Timeout) {
 		s.t.Fatal("NATS did not start")
 	}
 	s.URL = "nats://" + s.server.Addr().(*net.TCPAddr).String()

@@ -108,7 +108,8 @@ func (c *client) read() error {
 		pending += strings.Join(parts, "")
 		for {
 			var f *frame
-			if f, pending, err = cutFrame(pending); f != nil {
+			f, pending, err = cutFrame(pending)
+			if f != nil {
 				err = c.obey(f)
 			}
 			if err != nil {

@@ -29,7 +29,8 @@ func cutFrame(text string) (_ *frame, rest string, _ error) {
 		if !whole {
 			return nil, text, nil
 		}
-		if line, rest = strings.TrimSuffix(line, "\r"), after; line == "" {
+		line, rest = strings.TrimSuffix(line, "\r"), after
+		if line == "" {
 			break
 		}
 		if f.command == "" {

@@ -96,7 +96,8 @@ func (r *Reporter) release(cell string, stored []sample) {
 	for _, s := range stored {
 		b.size -= s.size()
 	}
-	if b.samples = slices.Clone(b.samples[len(stored):]); len(b.samples) == 0 {
+	b.samples = slices.Clone(b.samples[len(stored):])
+	if len(b.samples) == 0 {
 		delete(r.batches, cell)
 	}
 }

@@ -48,7 +48,8 @@ func parseNode(text []byte) (Node, error) {
 		"vesUser": &n.VESUser, "vesPassword": &n.VESPassword, "ftpHost": &n.FTPHost, "ftpPort": &n.FTPPort,
 	}
 	for i, line := range strings.Split(string(text), "\n") {
-		if line = strings.TrimSpace(line); line == "" || line[0] == '#' || line[0] == '!' {
+		line = strings.TrimSpace(line)
+		if line == "" || line[0] == '#' || line[0] == '!' {
 			continue
 		}
 		cut := strings.IndexAny(line, "=:")
@@ -67,7 +68,8 @@ func parseNode(text []byte) (Node, error) {
 				err = fmt.Errorf("%.40q is not a port", value)
 			}
 		case key == "vesHost" || key == "ftpHost":
-			if value = strings.Trim(value, "[]"); strings.ContainsAny(value, "/@ ") || strings.Count(value, ":") == 1 {
+			value = strings.Trim(value, "[]")
+			if strings.ContainsAny(value, "/@ ") || strings.Count(value, ":") == 1 {
 				err = errors.New("want a host's name or address alone")
 			}
 		}

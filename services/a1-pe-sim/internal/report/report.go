@@ -29,7 +29,8 @@ const (
 )
 
 func (m *Method) UnmarshalText(text []byte) error {
-	if *m = Method(text); *m != VES && *m != FileReady {
+	*m = Method(text)
+	if *m != VES && *m != FileReady {
 		return fmt.Errorf("%.40q is neither %s nor %s", text, VES, FileReady)
 	}
 	return nil

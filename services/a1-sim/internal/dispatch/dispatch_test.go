@@ -64,7 +64,8 @@ func TestEarlyAnswersAreBoundedInNumberAndTime(t *testing.T) {
 		time.Sleep(time.Minute)
 		synctest.Wait()
 		verdict, leave := b.expect(at(1))
-		if leave(); len(verdict) != 0 || len(dropped) != maxEarly+4 || len(b.early)+len(b.waiting) != 0 {
+		leave()
+		if len(verdict) != 0 || len(dropped) != maxEarly+4 || len(b.early)+len(b.waiting) != 0 {
 			t.Errorf("%d verdicts, %d drops, %d answers and %d requests are left", len(verdict), len(dropped), len(b.early), len(b.waiting))
 		}
 	})

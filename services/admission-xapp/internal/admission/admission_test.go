@@ -48,11 +48,13 @@ func (r *rig) want(rejected, n, profile int, over time.Duration) {
 	r.t.Helper()
 	got, start := 0, r.clock
 	for i := range n {
-		if r.clock = start.Add(over * time.Duration(i) / time.Duration(n)); !r.Admit(profile) {
+		r.clock = start.Add(over * time.Duration(i) / time.Duration(n))
+		if !r.Admit(profile) {
 			got++
 		}
 	}
-	if r.clock = start.Add(over); got != rejected {
+	r.clock = start.Add(over)
+	if got != rejected {
 		r.t.Fatalf("%d of %d requests of profile %d were rejected, want %d", got, n, profile, rejected)
 	}
 }

@@ -53,7 +53,8 @@ func NewParser(documents ...[]byte) (*Parser, error) {
 		case doc.Create != nil:
 			text = doc.Create
 		case len(doc.Controls) > 0:
-			if text = doc.Controls[0].Schema; text == nil {
+			text = doc.Controls[0].Schema
+			if text == nil {
 				return nil, jsondoc.Errorf("/controls/0/message_receives_payload_schema", "required")
 			}
 		}

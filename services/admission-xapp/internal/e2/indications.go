@@ -32,7 +32,8 @@ const (
 func (m Mode) MarshalText() ([]byte, error) { return []byte(m), nil }
 
 func (m *Mode) UnmarshalText(text []byte) error {
-	if *m = Mode(strings.ToUpper(string(text))); *m != DecodeOnly && *m != Report && *m != Control {
+	*m = Mode(strings.ToUpper(string(text)))
+	if *m != DecodeOnly && *m != Report && *m != Control {
 		return fmt.Errorf("want %s, %s or %s", DecodeOnly, Report, Control)
 	}
 	return nil
@@ -85,7 +86,8 @@ func (h *Handler) counting(take func(context.Context, *rmr.Message) (reason stri
 		if err == nil {
 			return nil
 		}
-		if h.dropped(reason, 1); time.Since(h.logged[reason]) >= time.Second {
+		h.dropped(reason, 1)
+		if time.Since(h.logged[reason]) >= time.Second {
 			h.logged[reason] = time.Now()
 			h.app.Log.WithError(err).WithField("reason", reason).WithField("gnb", m.Meid).Warn("a request was not controlled")
 		}
@@ -106,7 +108,8 @@ func (h *Handler) indication(ctx context.Context, m *rmr.Message) (string, error
 	if err := indication.Decode(m.Payload); err != nil {
 		return dropBadE2AP, err
 	}
-	if h.Indications.Add(1); h.mode == DecodeOnly {
+	h.Indications.Add(1)
+	if h.mode == DecodeOnly {
 		return "", nil
 	}
 	var message e2smni.Message

@@ -162,7 +162,8 @@ func reason(err error) string {
 
 func (r *Reporter) send(ctx context.Context, class int, from, to mark) error {
 	body, err := r.encode(class, from, to)
-	if r.sequence++; err != nil {
+	r.sequence++
+	if err != nil {
 		err = fmt.Errorf("%w: %w", errInvalid, err)
 	} else {
 		_, err = r.client.Do(ctx, http.MethodPost, r.URL, body)

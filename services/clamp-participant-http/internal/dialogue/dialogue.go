@@ -54,7 +54,8 @@ func (h Handler) send(ctx context.Context, r request, timeout time.Duration) err
 	if err == nil {
 		req.Header, req.Host = r.header.Clone(), r.header.Get("Host")
 		var answer httpcall.Answer
-		switch answer, err = h.Client.Send(req); {
+		answer, err = h.Client.Send(req)
+		switch {
 		case answer.Status == 0:
 		case r.expected == 0:
 			return err

@@ -40,7 +40,8 @@ func plan(text json.RawMessage) (requests []request, err error) {
 	}
 	header := http.Header{}
 	err = eachValue(properties, "httpHeaders", func(name, value string) error {
-		if header.Add(name, value); !httpguts.ValidHeaderFieldName(name) || !httpguts.ValidHeaderFieldValue(value) {
+		header.Add(name, value)
+		if !httpguts.ValidHeaderFieldName(name) || !httpguts.ValidHeaderFieldValue(value) {
 			return errors.New("HTTP does not allow this name or value")
 		}
 		return nil
@@ -104,7 +105,8 @@ func eachValue(parent *yamldoc.Node, key string, visit func(name, value string) 
 var methods = []string{http.MethodGet, http.MethodPut, http.MethodPost, http.MethodDelete, http.MethodPatch, http.MethodHead, http.MethodOptions}
 
 func (r *request) fill(base string, n *yamldoc.Node) (err error) {
-	if r.method = strings.ToUpper(n.Get("httpMethod").Scalar()); !slices.Contains(methods, r.method) {
+	r.method = strings.ToUpper(n.Get("httpMethod").Scalar())
+	if !slices.Contains(methods, r.method) {
 		return fmt.Errorf("httpMethod: want one of %s, and it is %q", strings.Join(methods, ", "), r.method)
 	}
 	if expected := n.Get("expectedResponse"); !expected.Is(yamldoc.Null) {
@@ -121,11 +123,13 @@ func (r *request) fill(base string, n *yamldoc.Node) (err error) {
 	if body.Get("get_input") != nil {
 		return errors.New("body: its input has no value")
 	}
-	if r.body = body.Scalar(); body.Is(yamldoc.Map) || body.Is(yamldoc.List) {
+	r.body = body.Scalar()
+	if body.Is(yamldoc.Map) || body.Is(yamldoc.List) {
 		r.body = string(body.JSON())
 	}
 	if r.body != "" && r.header.Get("Content-Type") == "" {
-		if r.header.Set("Content-Type", "text/plain; charset=utf-8"); json.Valid([]byte(r.body)) {
+		r.header.Set("Content-Type", "text/plain; charset=utf-8")
+		if json.Valid([]byte(r.body)) {
 			r.header.Set("Content-Type", "application/json")
 		}
 	}

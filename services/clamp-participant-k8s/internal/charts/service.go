@@ -121,7 +121,8 @@ func (s *Service) find(ctx context.Context, info Info) (c Chart, err error) {
 	if err != nil {
 		return c, err
 	}
-	if c.Info = info; onboarded != nil {
+	c.Info = info
+	if onboarded != nil {
 		c.Values = onboarded.Values
 	}
 	known, err := s.Store.Repositories(ctx)

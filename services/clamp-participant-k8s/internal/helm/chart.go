@@ -55,7 +55,8 @@ func load(c charts.Chart) (*chart.Chart, map[string]any, error) {
 		// One parameter sets one value: only in a {list} does a comma separate.
 		value := string(c.Overrides[key])
 		if !strings.HasPrefix(value, "{") || strings.IndexByte(value, '}') != len(value)-1 {
-			if value = plainValue.Replace(value); strings.HasPrefix(value, "{") {
+			value = plainValue.Replace(value)
+			if strings.HasPrefix(value, "{") {
 				value = `\` + value
 			}
 		}

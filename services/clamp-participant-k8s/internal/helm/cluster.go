@@ -127,7 +127,8 @@ func (c *Cluster) Install(ctx context.Context, from charts.Chart, owner string, 
 		if wait {
 			install.WaitStrategy = kube.LegacyStrategy
 		}
-		if install.SkipSchemaValidation = !selfContained(loaded); install.SkipSchemaValidation {
+		install.SkipSchemaValidation = !selfContained(loaded)
+		if install.SkipSchemaValidation {
 			c.log.WithField("chart", from.ID.String()).Warn("the values are not checked, since the chart's schema refers to other documents")
 		}
 		_, err := install.Run(loaded, values)

@@ -127,7 +127,8 @@ func (h handlers) orderedState(c *gin.Context) error {
 	found, err := h.runtime.Instances(c.Request.Context(), filter(c))
 	body := command{Loops: []clamp.ID{}}
 	for i, l := range found {
-		if body.Loops = append(body.Loops, l.ID()); i == 0 {
+		body.Loops = append(body.Loops, l.ID())
+		if i == 0 {
 			body.OrderedState = l.OrderedState
 		} else if l.OrderedState != body.OrderedState {
 			body.OrderedState = ""

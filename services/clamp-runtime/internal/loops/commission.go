@@ -101,7 +101,8 @@ func (r *Runtime) Decommission(ctx context.Context, id clamp.ID) error {
 		gone := nodes
 		if id != everything {
 			var left []*tosca.Node
-			if gone, left = withLoop(nodes, id); len(gone) == 0 {
+			gone, left = withLoop(nodes, id)
+			if len(gone) == 0 {
 				return fault.New(ErrUnknown, "there is no control loop definition %s", id)
 			}
 			if err := tx.Value(catalogValue, &catalog); err != nil {

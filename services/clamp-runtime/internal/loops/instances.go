@@ -26,7 +26,8 @@ func newDefinitions(tx Tx) definitions { return definitions{tx, map[clamp.ID]*to
 
 // get returns nil if there is no such node.
 func (d definitions) get(id clamp.ID) (n *tosca.Node, err error) {
-	if n = d.read[id]; n == nil {
+	n = d.read[id]
+	if n == nil {
 		n, err = d.tx.Nodes().Get(id)
 		d.read[id] = n
 	}
@@ -175,7 +176,8 @@ func (r *Runtime) Delete(ctx context.Context, filter clamp.ID) (id clamp.ID, err
 			return invalid("there are %d versions of %s; give one", len(found), filter.Name)
 		}
 		l := found[0]
-		if id = l.ID(); l.State != clamp.Uninitialised {
+		id = l.ID()
+		if l.State != clamp.Uninitialised {
 			return invalid("the instance %s is %s; order it to UNINITIALISED first", id, l.State)
 		}
 		for _, copied := range l.Copies {
@@ -211,7 +213,8 @@ func (r *Runtime) InstantiateFrom(ctx context.Context, doc *yamldoc.Node, filter
 		}
 		given, ids := clamp.Loop{Name: id.Name, Version: id.Version, Description: loop.Wire.Description}, []clamp.ID{}
 		for i, c := range copies {
-			if ids = append(ids, c.ID); nodes[i] == loop {
+			ids = append(ids, c.ID)
+			if nodes[i] == loop {
 				given.Definition = c.ID
 			}
 			if err := tx.Nodes().Put(c.ID, c); err != nil {

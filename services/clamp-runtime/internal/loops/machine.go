@@ -144,7 +144,8 @@ func (l *Loop) order(defs definitions, ordered clamp.State) error {
 		l.Phase, l.Phases = 0, map[string]int{}
 	}
 	for id, e := range l.Elements {
-		if e.OrderedState, e.ErrorDetails = ordered, ""; fresh {
+		e.OrderedState, e.ErrorDetails = ordered, ""
+		if fresh {
 			n, err := defs.get(e.Definition)
 			if err != nil {
 				return err
@@ -173,7 +174,8 @@ func remember(ids []string, more ...string) []string {
 func (l *Loop) send(defs definitions, repeat bool) error {
 	starting := l.State == clamp.UninitialisedToPassive
 	m := clamp.NewMessage(clamp.LoopStateChange)
-	if m.Loop = l.ID(); starting {
+	m.Loop = l.ID()
+	if starting {
 		m.Type, m.StartPhase = clamp.LoopUpdate, &l.Phase
 	} else {
 		m.OrderedState = l.OrderedState
@@ -184,7 +186,8 @@ func (l *Loop) send(defs definitions, repeat bool) error {
 	}
 	for _, id := range slices.Sorted(maps.Keys(l.Elements)) {
 		e := l.Elements[id]
-		if e.ErrorDetails = ""; starting {
+		e.ErrorDetails = ""
+		if starting {
 			n, err := defs.get(e.Definition)
 			if err != nil {
 				return err
@@ -241,13 +244,15 @@ func (l *Loop) note(m clamp.Message) (unknown int) {
 			unknown++
 			continue
 		}
-		if l.Primed = true; late && (result.Failed() || result.State == l.OrderedState) {
+		l.Primed = true
+		if late && (result.Failed() || result.State == l.OrderedState) {
 			continue
 		}
 		if result.State.Valid() {
 			e.State = result.State
 		}
-		if e.ErrorDetails = ""; result.Failed() {
+		e.ErrorDetails = ""
+		if result.Failed() {
 			e.ErrorDetails = cmp.Or(result.Text, m.Text, "the participant gave no reason")
 		}
 		l.Elements[id] = e

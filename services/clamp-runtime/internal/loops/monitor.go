@@ -35,7 +35,8 @@ func gather[T any](tx Tx, loop clamp.ID, f Filter, perElement bool, query func(T
 	asked := map[Filter]bool{}
 	for _, l := range instances {
 		for _, e := range l.Elements {
-			if f.Participant = e.ParticipantID; perElement {
+			f.Participant = e.ParticipantID
+			if perElement {
 				f.Element = e.ID
 			}
 			if asked[f] || e.ParticipantID.IsZero() {
@@ -48,7 +49,8 @@ func gather[T any](tx Tx, loop clamp.ID, f Filter, perElement bool, query func(T
 			asked[f], all = true, append(all, found...)
 		}
 	}
-	if slices.SortStableFunc(all, order); f.Limit > 0 {
+	slices.SortStableFunc(all, order)
+	if f.Limit > 0 {
 		all = all[:min(len(all), f.Limit)]
 	}
 	return all, nil

@@ -96,7 +96,8 @@ func (b *batch) apply(m clamp.Message) error {
 	case !known:
 		p = &Participant{ID: m.ParticipantID, State: clamp.ParticipantUnknown, Health: clamp.HealthUnknown}
 	}
-	if p.Type = cmp.Or(m.ParticipantType, p.Type); m.State.Valid() {
+	p.Type = cmp.Or(m.ParticipantType, p.Type)
+	if m.State.Valid() {
 		p.State = m.State
 	}
 	switch m.Type {
@@ -114,10 +115,12 @@ func (b *batch) apply(m clamp.Message) error {
 			p.Priming = waiting{}
 		}
 	default:
-		if p.Silence = (waiting{Since: time.Now()}); m.Health.Valid() {
+		p.Silence = (waiting{Since: time.Now()})
+		if m.Health.Valid() {
 			p.Health = m.Health
 		}
-		if b.collect(m); !known {
+		b.collect(m)
+		if !known {
 			err = b.welcome(p)
 		}
 	}

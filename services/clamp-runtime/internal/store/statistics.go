@@ -58,7 +58,8 @@ func query[T any](t *tx, kind string, f loops.Filter) ([]T, error) {
 	where.equal("kind", kind)
 	where.equal("name", f.Participant.Name)
 	where.equal("version", f.Participant.Version)
-	if where.equal("element", f.Element); where.impossible {
+	where.equal("element", f.Element)
+	if where.impossible {
 		return nil, nil
 	}
 	if !f.From.IsZero() {

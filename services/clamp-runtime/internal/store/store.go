@@ -109,7 +109,8 @@ type conditions struct {
 
 func (c *conditions) add(test string, arg any) {
 	word := " AND "
-	if c.args = append(c.args, arg); len(c.args) == 1 {
+	c.args = append(c.args, arg)
+	if len(c.args) == 1 {
 		word = " WHERE "
 	}
 	c.clause += fmt.Sprintf("%s%s $%d", word, test, len(c.args))
@@ -117,7 +118,8 @@ func (c *conditions) add(test string, arg any) {
 
 // equal adds nothing for an empty text.
 func (c *conditions) equal(column, text string) {
-	if c.impossible = c.impossible || sqldb.CheckKey(text) != nil; text != "" {
+	c.impossible = c.impossible || sqldb.CheckKey(text) != nil
+	if text != "" {
 		c.add(column+" =", text)
 	}
 }
@@ -142,7 +144,8 @@ func (t table[T]) Get(id clamp.ID) (*T, error) {
 func (t table[T]) List(filter clamp.ID) ([]*T, error) {
 	var where conditions
 	where.equal("name", filter.Name)
-	if where.equal("version", filter.Version); where.impossible {
+	where.equal("version", filter.Version)
+	if where.impossible {
 		return nil, nil
 	}
 	type entry struct {

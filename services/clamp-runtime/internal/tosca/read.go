@@ -62,7 +62,8 @@ func Read(doc *yamldoc.Node, catalog *Catalog, commissioned func(clamp.ID) *Node
 		if nodes[i], err = r.readNode(m, at); err != nil {
 			return nil, err
 		}
-		if r.size += len(nodes[i].Fragment); r.size > maxExpanded {
+		r.size += len(nodes[i].Fragment)
+		if r.size > maxExpanded {
 			return nil, at.Errorf("node %s: %v", m.Key, errExpanded)
 		}
 		if !fitsMessage(nodes[i].Wire.Properties) || !fitsMessage(nodes[i].Fragment) {
@@ -179,7 +180,8 @@ func (r *reader) readNode(m yamldoc.Member, at *yamldoc.Node) (*Node, error) {
 	// One that is a mapping is an input without a value, and counts as absent.
 	if phase := properties.Get("startPhase"); phase.Scalar() != "" {
 		number, err := strconv.ParseInt(phase.Text, 10, 32)
-		if n.Phase = int(number); err != nil || number < 0 {
+		n.Phase = int(number)
+		if err != nil || number < 0 {
 			return fail(written.Get("startPhase"), "its startPhase must be a whole number from 0 up, and is %q", phase.Text)
 		}
 	}

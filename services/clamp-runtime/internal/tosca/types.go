@@ -125,7 +125,8 @@ const maxLineage = 100
 func (h *hierarchy) lineage(name string) (names []string, ends bool) {
 	for name != "" {
 		again := slices.Contains(names, name)
-		if names = append(names, name); again || len(names) > maxLineage {
+		names = append(names, name)
+		if again || len(names) > maxLineage {
 			return names, false
 		}
 		parent := h.lookup(name).Get("derived_from").Scalar()

@@ -194,7 +194,8 @@ func (s *status) outcome(result controlloop.Result) engine.Outcome {
 func decoded(payload map[string]string) map[string]any {
 	values := map[string]any{}
 	for key, text := range payload {
-		if values[key] = text; jsondoc.Check([]byte(text)) == nil {
+		values[key] = text
+		if jsondoc.Check([]byte(text)) == nil {
 			values[key] = json.RawMessage(text)
 		}
 	}

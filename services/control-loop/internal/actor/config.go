@@ -100,7 +100,8 @@ func readEndpoint(k kind, node *yamldoc.Node, at endpoint, ofActor bool) (endpoi
 			}
 		case m.Key == "timeoutSec":
 			seconds, err := strconv.ParseInt(m.Value.Scalar(), 10, 32)
-			if at.timeout = time.Duration(seconds) * time.Second; err != nil || seconds < 1 {
+			at.timeout = time.Duration(seconds) * time.Second
+			if err != nil || seconds < 1 {
 				faults = append(faults, faultAt(m, "timeoutSec is %s; want a positive integer", m.Value.JSON()))
 			}
 		case m.Key == "operations" && ofActor:

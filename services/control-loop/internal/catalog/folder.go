@@ -65,7 +65,8 @@ func (f *Folder) Load(context.Context) error {
 			continue
 		}
 		files[name] = f.read(name)
-		if sources = append(sources, files[name].Source); files[name].sum != f.files[name].sum {
+		sources = append(sources, files[name].Source)
+		if files[name].sum != f.files[name].sum {
 			changed[name] = true
 		}
 	}

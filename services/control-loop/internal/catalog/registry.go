@@ -132,7 +132,8 @@ func (r Registry) Remove(ctx context.Context, kind Kind, id ID) (removed Documen
 		if i < 0 {
 			return nil, notFound(kind, id)
 		}
-		if removed = all[i]; removed.Deployed {
+		removed = all[i]
+		if removed.Deployed {
 			return nil, fault.New(ErrConflict, "policy %s is deployed: undeploy it first", id)
 		}
 		for _, d := range all {

@@ -135,7 +135,8 @@ func (e *Engine) repeat(ctx context.Context, what string, woken wake.Signal, ste
 		if err != nil && !failing && ctx.Err() == nil {
 			e.opts.Log.WithError(err).Warn("cannot " + what + "; trying again")
 		}
-		if failing = err != nil; failing {
+		failing = err != nil
+		if failing {
 			backoff.Wait(ctx, nil)
 			continue
 		}

@@ -59,7 +59,8 @@ func objection(e controlloop.Event) string {
 // entityKey returns the key in AAI that holds the target entity. A VNF is known by its id, even
 // when the event points at its name; the inventory can then tell the id.
 func entityKey(e controlloop.Event) (key string, lookUp bool) {
-	if key = targetKeys[strings.ToLower(e.Target)]; key == KeyVNFName {
+	key = targetKeys[strings.ToLower(e.Target)]
+	if key == KeyVNFName {
 		return KeyVNFID, true
 	}
 	return key, false

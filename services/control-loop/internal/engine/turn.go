@@ -110,7 +110,8 @@ func (t *turn) abate(e controlloop.Event) {
 		t.drop("unmatched_abated", e.RequestID)
 	}
 	for _, r := range runs {
-		if r.Abated = true; e.AlarmEnd != "" {
+		r.Abated = true
+		if e.AlarmEnd != "" {
 			r.Event.AlarmEnd = e.AlarmEnd
 		}
 		if r.Phase == Holding {
@@ -121,7 +122,8 @@ func (t *turn) abate(e controlloop.Event) {
 }
 
 func (t *turn) undo(r *Run) {
-	if r.Undoing = true; r.Loop.Abated == "" {
+	r.Undoing = true
+	if r.Loop.Abated == "" {
 		t.finish(r, controlloop.Success.Final(), "")
 	} else {
 		t.follow(r, r.Loop.Abated, "")

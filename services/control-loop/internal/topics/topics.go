@@ -78,7 +78,8 @@ func (l *Link) Send(ctx context.Context, topic, key string, value []byte) error 
 func (l *Link) Publish(ctx context.Context, messages []engine.Message) error {
 	records := make([]kafka.Record, len(messages))
 	for i, m := range messages {
-		if records[i] = (kafka.Record{Topic: l.Notifications, Key: []byte(m.Key), Value: m.Body}); m.Response {
+		records[i] = (kafka.Record{Topic: l.Notifications, Key: []byte(m.Key), Value: m.Body})
+		if m.Response {
 			records[i].Topic = l.Responses
 		}
 	}

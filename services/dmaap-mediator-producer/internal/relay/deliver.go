@@ -26,7 +26,8 @@ func (j *job) work(p parcel) {
 
 		j.mu.Lock()
 		j.settle(p, began, err)
-		if more = j.workers <= j.order.concurrency; more {
+		more = j.workers <= j.order.concurrency
+		if more {
 			p, more = j.take()
 		}
 		if !more {
@@ -78,7 +79,8 @@ func (j *job) settle(p parcel, began time.Time, err error) {
 
 	if err == nil || errors.Is(err, ErrRefused) || errors.Is(err, ErrBusy) {
 		h.heard, h.unanswered = time.Now(), 0
-		if h.took = h.heard.Sub(began); err != nil {
+		h.took = h.heard.Sub(began)
+		if err != nil {
 			j.drop(reasonRefused, p.messages)
 			return
 		}
@@ -91,7 +93,8 @@ func (j *job) settle(p parcel, began time.Time, err error) {
 	j.drop(reasonNoAnswer, p.messages)
 	// One message may be at fault. After two the consumer is down, and loses what was waiting when it
 	// was last tried, so that it gets fresh messages when it is back.
-	if h.unanswered++; h.unanswered > 1 {
+	h.unanswered++
+	if h.unanswered > 1 {
 		j.drop(reasonNoAnswer, j.pop(sort.Search(len(j.queue), func(i int) bool { return j.queue[i].batch.read.After(began) })))
 	}
 	j.room.Raise()

@@ -11,7 +11,8 @@ func (j *job) dispatch() {
 		if !ok {
 			return
 		}
-		if j.workers++; j.workers == 1 {
+		j.workers++
+		if j.workers == 1 {
 			j.health.heard = time.Now()
 		}
 		j.active.Go(func() { j.work(p) })
@@ -62,7 +63,8 @@ func (j *job) dispatchAfter(wait time.Duration) {
 func (j *job) pop(n int) []message {
 	wasFull := j.full()
 	messages := j.queue[:n:n]
-	if j.queue = j.queue[n:]; len(j.queue) == 0 {
+	j.queue = j.queue[n:]
+	if len(j.queue) == 0 {
 		j.queue = nil
 	}
 	for _, m := range messages {

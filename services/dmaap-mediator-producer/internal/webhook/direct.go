@@ -98,7 +98,8 @@ func (d *direct) take(addr string) *connection {
 	defer d.mu.Unlock()
 	for len(d.idle) > 0 {
 		c := d.idle[len(d.idle)-1]
-		if d.idle = d.idle[:len(d.idle)-1]; c.addr == addr && time.Since(c.used) < maxIdle {
+		d.idle = d.idle[:len(d.idle)-1]
+		if c.addr == addr && time.Since(c.used) < maxIdle {
 			return c
 		}
 		c.Close()

@@ -142,7 +142,8 @@ func (b *bus) run(ctx context.Context) {
 		case now := <-clock.C:
 			b.cu.Sweep(now)
 			b.countLost()
-			if owed += float64(b.Rate) * tick.Seconds(); owed >= 1 {
+			owed += float64(b.Rate) * tick.Seconds()
+			if owed >= 1 {
 				n := int(owed)
 				if _, err := b.cu.Arrive(n, b.Stay); errors.Is(err, cu.ErrFull) {
 					b.dropped("cu_full", n)

@@ -19,10 +19,12 @@ func TestSweep(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	if c.Sweep(time.Now().Add(2 * answerTime)); c.State().Totals != (Totals{Requested: 3, Accepted: 2, Unanswered: 1}) {
+	c.Sweep(time.Now().Add(2 * answerTime))
+	if c.State().Totals != (Totals{Requested: 3, Accepted: 2, Unanswered: 1}) {
 		t.Errorf("after the time to answer: %+v", c.State())
 	}
-	if c.Sweep(time.Now().Add(time.Hour)); c.State().Totals.Released != 1 || c.State().UEs[0].ID != 1 {
+	c.Sweep(time.Now().Add(time.Hour))
+	if c.State().Totals.Released != 1 || c.State().UEs[0].ID != 1 {
 		t.Errorf("after the stay: %+v", c.State())
 	}
 }

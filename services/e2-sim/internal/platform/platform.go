@@ -87,7 +87,8 @@ func Announce(d *daemon.Daemon, managerURL string, gnbs []ran.GNB, addr string) 
 		steady := retry.Backoff{Min: 10 * time.Second, Max: 10 * time.Second}
 		for pause := &failing; ctx.Err() == nil; pause.Wait(ctx, nil) {
 			_, err := client.Do(ctx, http.MethodPost, url, body)
-			if pause = &failing; err == nil {
+			pause = &failing
+			if err == nil {
 				pause = &steady
 			}
 			state.Store(&err)

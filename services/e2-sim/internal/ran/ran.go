@@ -165,7 +165,8 @@ func (r *RAN) Subscribe(s Subscription, confirm func(*e2ap.SubscriptionResponse)
 		ctx, cancel := context.WithCancel(r.ctx)
 		st := &stream{ran: r, sub: &s, gnb: r.byName[s.GNB], cancel: cancel}
 		r.streams[key] = st
-		if r.uses[s.Instance]++; s.Owner != "" {
+		r.uses[s.Instance]++
+		if s.Owner != "" {
 			r.details[s.detailKey()] = s.Instance
 		}
 		r.running.Go(func() { st.run(ctx) }) // which first waits for the lock
@@ -190,7 +191,8 @@ func admitActions(s *Subscription) (response e2ap.SubscriptionResponse, err erro
 			response.Admitted, admitted = append(response.Admitted, a.ID), append(admitted, a)
 		}
 	}
-	if s.Trigger, s.Actions = nil, admitted; admitted == nil { // the octets are unread, and may be the caller's
+	s.Trigger, s.Actions = nil, admitted
+	if admitted == nil { // the octets are unread, and may be the caller's
 		err = refuse(e2ap.CauseActionNotSupported, "no action is a report or an insert")
 	}
 	return response, err

@@ -22,7 +22,8 @@ func TestSchedule(t *testing.T) {
 		{at: 4 * time.Hour, wait: time.Second},
 	} {
 		due, wait := s.due(start.Add(step.at))
-		if s.made += due; due != step.due || wait.Round(time.Microsecond) != step.wait {
+		s.made += due
+		if due != step.due || wait.Round(time.Microsecond) != step.wait {
 			t.Fatalf("at %v, %d are due and the wait is %v; want %d and %v", step.at, due, wait, step.due, step.wait)
 		}
 	}
@@ -44,7 +45,8 @@ func TestCallsExpireAfterTheirGrace(t *testing.T) {
 	r := New(Options{})
 	st, now := &stream{ran: r}, time.Now()
 	first, second := st.open(call{made: now}), st.open(call{made: now, wait: time.Second})
-	if st.expire(now.Add(grace + time.Millisecond)); st.find(first) != nil || st.find(second) == nil || r.Lifetime().Unanswered != 1 {
+	st.expire(now.Add(grace + time.Millisecond))
+	if st.find(first) != nil || st.find(second) == nil || r.Lifetime().Unanswered != 1 {
 		t.Errorf("the calls are %+v, and the counts %+v", st.calls, r.Lifetime())
 	}
 }

@@ -117,7 +117,8 @@ func (h *histogram) add(d time.Duration) {
 func (h *histogram) quantile(q float64) float64 {
 	rank, seen := uint64(math.Ceil(q*float64(h.count))), uint64(0)
 	for i, n := range h.buckets {
-		if seen += n; seen >= rank {
+		seen += n
+		if seen >= rank {
 			shift := max(i/32-1, 0)
 			return float64(min(uint64(i-shift*32+1)<<shift-1, h.max)) / 1000
 		}

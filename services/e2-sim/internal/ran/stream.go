@@ -65,7 +65,8 @@ func (st *stream) run(ctx context.Context) {
 		case err == nil, ctx.Err() != nil:
 		default:
 			r.Dropped("subscriber_down", 1)
-			if wait = retryPause; downSince.IsZero() {
+			wait = retryPause
+			if downSince.IsZero() {
 				downSince = now
 				r.Log.WithError(err).WithField("client", sub.Client).Warn("cannot reach a subscriber")
 			} else if now.Sub(downSince) >= r.Patience {

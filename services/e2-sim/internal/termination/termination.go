@@ -167,7 +167,8 @@ func (t *Termination) refuse(m *rmr.Message, replyType rmr.Type, failure e2ap.Me
 }
 
 func (t *Termination) drop(reason string, why error) {
-	if t.dropped(reason, 1); t.mayLog() {
+	t.dropped(reason, 1)
+	if t.mayLog() {
 		t.log.WithError(why).WithField("reason", reason).Warn("dropped a message")
 	}
 }

@@ -101,7 +101,8 @@ func (f *findings) toXApps() (hops []gateway.Hop) {
 		if len(hops) > before || d.Outcome != a1.Sent {
 			continue
 		}
-		if unexplained--; unexplained < 0 {
+		unexplained--
+		if unexplained < 0 {
 			hops = append(hops, gateway.Hop{At: f.xApp(d.To), What: "answered", State: gateway.Waiting,
 				Detail: "no answer has come; RMR has no acknowledgement, so it is not known whether the xApp has read the message"})
 		}

@@ -64,10 +64,12 @@ func Trace(ctx context.Context, c fleet.Caller, id string) (gateway.Journey, err
 	if f.ricErr != nil || f.ric.State == unavailable {
 		return f.journey(), nil
 	}
-	if f.statusErr = f.readStatus(ctx, c); f.statusErr != nil {
+	f.statusErr = f.readStatus(ctx, c)
+	if f.statusErr != nil {
 		return f.journey(), nil
 	}
-	if f.insideErr = f.readInside(ctx, c); f.insideErr == nil {
+	f.insideErr = f.readInside(ctx, c)
+	if f.insideErr == nil {
 		f.xAppByAddr = xApps(ctx, c)
 	}
 	return f.journey(), nil
@@ -84,7 +86,8 @@ func (f *findings) readStatus(ctx context.Context, c fleet.Caller) error {
 	if err := c.Read(ctx, agent, v2+path, &reply); err != nil {
 		return err
 	}
-	if f.storedAt, f.status = reply.Modified, reply.Status; string(f.status) != "{}" {
+	f.storedAt, f.status = reply.Modified, reply.Status
+	if string(f.status) != "{}" {
 		return nil
 	}
 	return c.Read(ctx, agent, v3+path, &f.status)

@@ -47,11 +47,13 @@ func compileSegment(part string) (*regexp.Regexp, error) {
 	for i, r := range part {
 		switch {
 		case r == '{':
-			if depth++; depth == 1 {
+			depth++
+			if depth == 1 {
 				opened = i
 			}
 		case r == '}':
-			if depth--; depth < 0 {
+			depth--
+			if depth < 0 {
 				return nil, errBraces
 			}
 			if _, expression, given := strings.Cut(part[opened:i], ":"); depth == 0 && given {

@@ -22,7 +22,8 @@ func parseSteps(list *yamldoc.Node, what string) ([]step, error) {
 	steps := make([]step, len(entries))
 	for i, n := range entries {
 		name, _, _ := strings.Cut(n.Scalar()+n.Get("name").Scalar(), "=")
-		if steps[i] = (step{n, strings.TrimSpace(name)}); steps[i].name == "" {
+		steps[i] = (step{n, strings.TrimSpace(name)})
+		if steps[i].name == "" {
 			return nil, n.Errorf("in %s, want Name=arguments, or a mapping with name and args", what)
 		}
 	}
@@ -50,7 +51,8 @@ func (s step) args(names ...string) (args []string) {
 
 func commaSeparated(text string) (parts []string) {
 	for part := range strings.SplitSeq(text, ",") {
-		if part = strings.TrimSpace(part); part != "" {
+		part = strings.TrimSpace(part)
+		if part != "" {
 			parts = append(parts, part)
 		}
 	}

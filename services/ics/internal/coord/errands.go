@@ -33,7 +33,8 @@ func (e *errands) start(name string, work func(context.Context) error) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	_, running := e.again[name]
-	if e.again[name] = running; running || e.life.Err() != nil {
+	e.again[name] = running
+	if running || e.life.Err() != nil {
 		return
 	}
 	e.wg.Go(func() {

@@ -52,7 +52,8 @@ func (c *Coordinator) PutProducer(ctx context.Context, id string, r ics.Registra
 		if err := c.store.PutProducer(ctx, p, abandoned); err != nil {
 			return err
 		}
-		if created = !exists; len(abandoned) > 0 {
+		created = !exists
+		if len(abandoned) > 0 {
 			c.sendReports()
 		}
 		c.brief(p)

@@ -32,7 +32,8 @@ func (s *Store) AddJob(ctx context.Context, j coord.Job) (added bool, err error)
 	}
 	err = s.db.Write(ctx, func(tx sqldb.Tx) error {
 		n, err := tx.Exec(insertJob+`NOTHING`, jobArgs(j)...)
-		if added = n > 0; added {
+		added = n > 0
+		if added {
 			return run(tx, revise(j.TypeID, j.ID))
 		}
 		if err != nil {

@@ -69,7 +69,8 @@ func (s *Store) SetAccepted(ctx context.Context, p coord.Producer, jobID string,
 	}
 	err = s.db.Write(ctx, func(tx sqldb.Tx) error {
 		due, err := tx.Exec(makeReportsDue+`id = $1 AND (reports_due > 0 OR NOT reported)`, jobID)
-		if reportDue = due > 0; err != nil {
+		reportDue = due > 0
+		if err != nil {
 			return err
 		}
 		return run(tx, sql(`INSERT INTO ics_acceptances (job, producer, epoch) SELECT j.id, p.id, p.epoch FROM ics_jobs j, ics_producers p

@@ -71,7 +71,8 @@ func byKey[T any](ctx context.Context, s *Store, scan func(sqldb.Row) (T, error)
 func (s *Store) ids(ctx context.Context, query string, keys ...string) ([]string, error) {
 	args := make([]any, len(keys))
 	for i, key := range keys {
-		if args[i] = key; sqldb.CheckKey(key) != nil {
+		args[i] = key
+		if sqldb.CheckKey(key) != nil {
 			return nil, nil
 		}
 	}

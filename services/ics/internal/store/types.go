@@ -38,7 +38,8 @@ func (s *Store) PutType(ctx context.Context, t ics.Type) (created bool, err erro
 func (s *Store) upsert(ctx context.Context, insert, update statement, rest ...statement) (created bool, err error) {
 	err = s.db.Write(ctx, func(tx sqldb.Tx) error {
 		added, err := tx.Exec(insert.query, insert.args...)
-		if created = added > 0; err == nil && !created {
+		created = added > 0
+		if err == nil && !created {
 			err = run(tx, update)
 		}
 		if err != nil {
@@ -90,7 +91,8 @@ func (s *Store) PutSubscription(ctx context.Context, sub coord.Subscription) (cr
 func (s *Store) RemoveSubscription(ctx context.Context, id string) (notices int, err error) {
 	err = s.db.Write(ctx, func(tx sqldb.Tx) error {
 		n, err := tx.Exec(`DELETE FROM ics_notices WHERE subscription = $1`, id)
-		if notices = int(n); err != nil {
+		notices = int(n)
+		if err != nil {
 			return err
 		}
 		return run(tx, sql(`DELETE FROM ics_subscriptions WHERE id = $1`, id))

@@ -72,7 +72,8 @@ func (h handlers) publish(c *gin.Context) error {
 	}
 	records := make([]kafka.Record, len(messages))
 	for i, m := range messages {
-		if records[i] = (kafka.Record{Topic: topic, Key: m.Key, Value: m.Value}); m.Key == nil {
+		records[i] = (kafka.Record{Topic: topic, Key: m.Key, Value: m.Value})
+		if m.Key == nil {
 			records[i].Key = key
 		}
 	}

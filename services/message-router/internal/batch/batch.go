@@ -90,7 +90,8 @@ func splitJSON(body []byte, charset string) (messages []Message, err error) {
 	if err != nil {
 		return nil, err
 	}
-	if body = bytes.TrimSpace(body); body[0] == '{' {
+	body = bytes.TrimSpace(body)
+	if body[0] == '{' {
 		m, err := fromObject(body, "")
 		return []Message{m}, err
 	}
@@ -153,7 +154,8 @@ func splitLines(body []byte, charset string) (messages []Message, err error) {
 //	<key length>.<message length>.<key><message>
 func splitCambria(body []byte) (messages []Message, _ error) {
 	for rest := body; ; {
-		if rest = bytes.TrimLeft(rest, " \t\r\n"); len(rest) == 0 {
+		rest = bytes.TrimLeft(rest, " \t\r\n")
+		if len(rest) == 0 {
 			return messages, nil
 		}
 		if len(messages) == MaxMessages {

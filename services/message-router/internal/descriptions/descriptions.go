@@ -50,7 +50,8 @@ func (f *File) Set(topic, description string) error {
 	}
 	next := map[string]string{}
 	maps.Copy(next, f.text)
-	if next[topic] = description; description == "" {
+	next[topic] = description
+	if description == "" {
 		delete(next, topic)
 	}
 	content, err := jsondoc.Encode(next)

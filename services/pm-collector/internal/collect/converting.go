@@ -58,7 +58,8 @@ func (c *Collector) convert(ctx context.Context, file event.Collected, refetchab
 	var reports *pm.File
 	var fault error
 	err := c.persist(ctx, func() error {
-		if reports, fault = pm.Convert(xml.Reader(), file.Origin); errors.Is(fault, spool.ErrDisk) {
+		reports, fault = pm.Convert(xml.Reader(), file.Origin)
+		if errors.Is(fault, spool.ErrDisk) {
 			return fault
 		}
 		return nil

@@ -100,7 +100,8 @@ func (c *Collector) fetch(ctx context.Context, file event.File, pass func()) err
 		err := c.persistAsWorker(ctx, func() error {
 			var content spool.Buffer
 			defer content.Close()
-			switch failure = c.opts.Fetch(ctx, file.Location, &content); {
+			failure = c.opts.Fetch(ctx, file.Location, &content)
+			switch {
 			case errors.Is(failure, spool.ErrDisk):
 				return failure
 			case failure != nil:
@@ -118,7 +119,8 @@ func (c *Collector) fetch(ctx context.Context, file event.File, pass func()) err
 		case attempt == c.opts.Retries || errors.Is(failure, ErrHopeless):
 			return refuse(fetchFailed, failure)
 		}
-		if pass(); !pause.Wait(ctx, nil) {
+		pass()
+		if !pause.Wait(ctx, nil) {
 			return ctx.Err()
 		}
 	}

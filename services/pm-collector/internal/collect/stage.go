@@ -36,7 +36,8 @@ func (s *stage) start(ctx context.Context, node string, work func(pass func())) 
 	pass := sync.OnceFunc(func() {
 		s.mu.Lock()
 		defer s.mu.Unlock()
-		if close(turn); s.last[node] == turn {
+		close(turn)
+		if s.last[node] == turn {
 			delete(s.last, node)
 		}
 	})
@@ -96,7 +97,8 @@ func (r *recentNames) has(name string) bool {
 
 func (r *recentNames) age() {
 	if since := time.Since(r.turned); since > time.Minute {
-		if r.senior, r.young, r.turned = r.young, map[string]bool{}, time.Now(); since > 2*time.Minute {
+		r.senior, r.young, r.turned = r.young, map[string]bool{}, time.Now()
+		if since > 2*time.Minute {
 			r.senior = nil
 		}
 	}

@@ -123,7 +123,8 @@ type limited struct {
 }
 
 func (l *limited) Write(p []byte) (int, error) {
-	if l.left -= int64(len(p)); l.left < 0 {
+	l.left -= int64(len(p))
+	if l.left < 0 {
 		return 0, fault.New(collect.ErrHopeless, "the file is larger than the limit of %d MiB", pm.MaxFile>>20)
 	}
 	return l.Writer.Write(p)

@@ -68,7 +68,8 @@ func (in *Input) SetTypes(types []appconfig.Type) {
 	}
 	in.opts.Producer.SetTopics(topics)
 	in.opts.Registry.SetTypes(offers)
-	if in.types, in.consumer = types, nil; len(types) > 0 {
+	in.types, in.consumer = types, nil
+	if len(types) > 0 {
 		in.consumer = in.opts.Client.Consumer(sub)
 	}
 	in.changed.Raise()

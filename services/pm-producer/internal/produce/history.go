@@ -64,7 +64,8 @@ func (p *Producer) sendHistory(ctx context.Context, j *job) error {
 		if report, size := p.load(ctx, reader, stored.name); report != nil {
 			o, matched = p.cut(report, size, pm.Key(path.Dir(stored.name)), alone)
 		}
-		if p.replaying.Release(1); matched {
+		p.replaying.Release(1)
+		if matched {
 			p.deliver(ctx, o)
 		}
 		if ctx.Err() != nil {

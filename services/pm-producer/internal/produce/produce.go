@@ -137,7 +137,8 @@ func (p *Producer) Start(_ context.Context, typeID string, order ics.Job) error 
 	}
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if p.jobs[j.id], p.routes = j, nil; !j.Start.IsZero() {
+	p.jobs[j.id], p.routes = j, nil
+	if !j.Start.IsZero() {
 		j.endHistory = p.startHistory(j)
 	}
 	return nil

@@ -79,7 +79,8 @@ func (p *Producer) send(ctx context.Context, outputs []output, done func()) {
 	total := int64(len(outputs))
 	for _, o := range outputs {
 		p.opts.Outbox.Send(ctx, o.Message, func(outcome Outcome) {
-			if p.count(o, outcome); settled.Add(1) == total {
+			p.count(o, outcome)
+			if settled.Add(1) == total {
 				done()
 			}
 		})

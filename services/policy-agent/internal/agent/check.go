@@ -45,7 +45,8 @@ func (s *supervisor) check(ctx context.Context, a1 A1) (d difference, differs bo
 		return d, false, err
 	}
 	d = compare(s.ric.name, stored, held)
-	if d.typesChanged = !slices.Equal(d.types, TypeIDs(offers)); d.typesChanged {
+	d.typesChanged = !slices.Equal(d.types, TypeIDs(offers))
+	if d.typesChanged {
 		return d, true, nil
 	}
 	differs, err = s.confirm(ctx, a1, d)

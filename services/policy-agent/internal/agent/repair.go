@@ -60,7 +60,8 @@ func repairAll(ctx context.Context, refs []Ref, refused *refusedRepairs, repair 
 			}
 			mu.Lock()
 			defer mu.Unlock()
-			if refused.count++; refused.first == nil {
+			refused.count++
+			if refused.first == nil {
 				refused.first = fmt.Errorf("that of policy %s: %w", ref.ID, err)
 			}
 			return nil

@@ -101,7 +101,8 @@ func (s *supervisor) round(ctx context.Context) bool {
 		s.stubborn = 0
 	}
 	if err != nil {
-		if now.Problem = err.Error(); s.stubborn < patience {
+		now.Problem = err.Error()
+		if s.stubborn < patience {
 			now.State = Unavailable
 		}
 	}

@@ -122,7 +122,8 @@ func parseRICs(entries []ricEntry, controllers map[string]agent.Controller) (ric
 		case e.BaseURL == nil: // unlike an empty one, this is probably a misspelt key
 			return nil, jsondoc.Errorf(at+"/baseUrl", "is missing")
 		}
-		if names[name] = true; strings.TrimSpace(*e.BaseURL) == "" {
+		names[name] = true
+		if strings.TrimSpace(*e.BaseURL) == "" {
 			continue
 		}
 		base, err := baseURL(at, *e.BaseURL)

@@ -74,7 +74,8 @@ func unmask(text []byte, old any) ([]byte, error) {
 		if password != Mask {
 			return password
 		}
-		if masked = true; known[owner] == "" {
+		masked = true
+		if known[owner] == "" {
 			err = fmt.Errorf("the password of %s is masked, and the current file has none for that user and host", owner)
 		}
 		return known[owner]

@@ -78,7 +78,8 @@ func (b *Bridge) poll(ctx context.Context, t topics) {
 		} else if !failing && ctx.Err() == nil {
 			b.log.WithError(err).Warn("cannot poll DMaaP for requests")
 		}
-		if failing = err != nil; len(records) == 0 {
+		failing = err != nil
+		if len(records) == 0 {
 			pause.Wait(ctx, nil)
 		} else {
 			b.serve(ctx, t.responses, records)

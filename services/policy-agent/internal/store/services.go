@@ -48,7 +48,8 @@ func (s *Store) PutService(ctx context.Context, service agent.Service) (created 
 	err = s.db.Write(ctx, func(tx sqldb.Tx) error {
 		for { // round again if the row is deleted between the two statements
 			inserted, err := tx.Exec(insertService+" ON CONFLICT DO NOTHING", serviceValues(service)...)
-			if created = inserted > 0; created || err != nil {
+			created = inserted > 0
+			if created || err != nil {
 				return err
 			}
 			updated, err := tx.Exec("UPDATE agent_services SET callback_url = $2, keep_alive = $3, camel_case = $4, last_active = $5 WHERE name = $1", serviceValues(service)...)
@@ -87,7 +88,8 @@ func (s *Store) RemoveService(ctx context.Context, name string, expiredAt time.T
 	}
 	err = s.db.Write(ctx, func(tx sqldb.Tx) error {
 		deleted, err := tx.Exec(query, args...)
-		if found = deleted > 0; found {
+		found = deleted > 0
+		if found {
 			removed, err = sqldb.All(tx, scanRef, "DELETE FROM agent_policies WHERE service = $1 RETURNING "+refColumns, name)
 		}
 		return err

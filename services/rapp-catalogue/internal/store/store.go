@@ -72,7 +72,8 @@ func (s *Store) Put(ctx context.Context, e Entry) (created bool, err error) {
 	err = s.db.Write(ctx, func(tx sqldb.Tx) error {
 		for { // round again if the row is deleted between the two statements
 			inserted, err := tx.Exec("INSERT INTO catalogue_services VALUES ($1, $2, $3, $4, $5) ON CONFLICT DO NOTHING", values...)
-			if created = inserted > 0; created || err != nil {
+			created = inserted > 0
+			if created || err != nil {
 				return err
 			}
 			updated, err := tx.Exec("UPDATE catalogue_services SET version = $2, display_name = $3, description = $4, registered = $5 WHERE name = $1", values...)

@@ -30,12 +30,14 @@ func New(users, subjects string) (*Guard, error) {
 			continue
 		}
 		name, hash, _ := strings.Cut(pair, ",")
-		if name = strings.TrimSpace(name); name == "" || g.users.Add(name, strings.TrimSpace(hash)) != nil {
+		name = strings.TrimSpace(name)
+		if name == "" || g.users.Add(name, strings.TrimSpace(hash)) != nil {
 			return nil, fmt.Errorf("item %d of the list of users is not user,bcrypt-hash", i+1)
 		}
 	}
 	for i, line := range strings.Split(subjects, "\n") {
-		if line = strings.TrimSpace(line); line == "" || line[0] == '#' {
+		line = strings.TrimSpace(line)
+		if line == "" || line[0] == '#' {
 			continue
 		}
 		pattern, err := regexp.Compile(line)

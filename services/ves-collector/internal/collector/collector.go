@@ -70,7 +70,8 @@ func Accept(r Request, schemas []*schema.Schema, topics Topics) ([]Event, error)
 			at = jsondoc.Pointer(listMember, strconv.Itoa(i), headerMember)
 		}
 		e := &events[i]
-		if e.Domain, e.Source = header.text("domain"), header.text("sourceName"); e.Domain != events[0].Domain {
+		e.Domain, e.Source = header.text("domain"), header.text("sourceName")
+		if e.Domain != events[0].Domain {
 			return nil, fault.New(ErrMixedBatch, "%s/domain: %s, but the batch began with %s", at, e.Domain, events[0].Domain)
 		}
 		if e.Topics, err = topics.of(header, at); err != nil {
@@ -116,7 +117,8 @@ func (r Request) items(schemas []*schema.Schema) (items []members, err error) {
 func (t Topics) of(header members, at string) ([]string, error) {
 	member := "domain"
 	if header.text(member) == "stndDefined" {
-		if member = "stndDefinedNamespace"; header.text(member) == "" {
+		member = "stndDefinedNamespace"
+		if header.text(member) == "" {
 			return nil, fault.New(ErrNoNamespace, "%s/%s", at, member)
 		}
 	}

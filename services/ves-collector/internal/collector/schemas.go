@@ -44,7 +44,8 @@ func LoadSchemas(files string) (Schemas, error) {
 		schemas[version] = []*schema.Schema{compiled}
 	}
 	for path := range strings.SplitSeq(files, ",") {
-		if path = strings.TrimSpace(path); path == "" {
+		path = strings.TrimSpace(path)
+		if path == "" {
 			continue
 		}
 		text, err := textfile.Read(path)
@@ -78,7 +79,8 @@ func compile(blocks map[string]map[string]any) (*schema.Schema, error) {
 			if _, isType := rule.(string); isType {
 				keyword = "type"
 			}
-			if properties[name] = (object{keyword: rule}); !optional {
+			properties[name] = (object{keyword: rule})
+			if !optional {
 				needed = append(needed, name)
 			}
 		}

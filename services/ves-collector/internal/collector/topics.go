@@ -42,7 +42,8 @@ func ParseTopics(text string) (Topics, error) {
 		if route == "" {
 			return nil, fmt.Errorf("%q has no domain; want domain=name,name|domain=name", item)
 		}
-		if item = strings.TrimSpace(item); item != "" {
+		item = strings.TrimSpace(item)
+		if item != "" {
 			topics[route] = append(topics[route], item)
 		}
 	}

@@ -114,7 +114,8 @@ func (p *Pusher) attempt(ctx context.Context, l *lane, d registry.Delivery, e ed
 			if answer.ID != e.id {
 				continue
 			}
-			if sections--; answer.Refusal != "" {
+			sections--
+			if answer.Refusal != "" {
 				return registry.Refused, errors.New(answer.Refusal)
 			}
 		case <-ctx.Done():

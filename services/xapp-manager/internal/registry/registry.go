@@ -175,7 +175,8 @@ func (r *Registry) save(ctx context.Context, next *State) (err error) {
 			return err
 		}
 	}
-	if r.stored = nil; !next.equal(old) {
+	r.stored = nil
+	if !next.equal(old) {
 		err = r.opts.Store.Save(ctx, old, next)
 	}
 	if err == nil {

@@ -1,10 +1,13 @@
-// Package retry paces repeated attempts with a jittered, doubling pause.
+// Package retry paces repeated attempts with a jittered, doubling pause ([Backoff], [Do]), and keeps
+// a failure that repeats from filling the log ([Streak]).
 package retry
 
 import (
 	"context"
 	"math/rand/v2"
 	"time"
+
+	"github.com/ricstack/ricstack/pkg/wake"
 )
 
 // A Backoff yields pauses that double from Min to Max. It is not safe for concurrent use.
@@ -23,26 +26,19 @@ func (b *Backoff) Next() time.Duration {
 // Reset starts again from Min.
 func (b *Backoff) Reset() { b.last = 0 }
 
-// Wait pauses for Next, or until wake yields (it may be nil). It returns false if ctx has ended.
-func (b *Backoff) Wait(ctx context.Context, wake <-chan struct{}) bool {
-	timer := time.NewTimer(b.Next())
-	defer timer.Stop()
-	select {
-	case <-timer.C:
-	case <-wake:
-	case <-ctx.Done():
-	}
-	return ctx.Err() == nil
+// Wait pauses for Next, or until signal yields (it may be nil). It returns false if ctx has ended.
+func (b *Backoff) Wait(ctx context.Context, signal <-chan struct{}) bool {
+	return wake.Sleep(ctx, b.Next(), signal)
 }
 
-// Persist is [Do], and tells complain of the first failure unless ctx has ended by then.
-func Persist(ctx context.Context, b Backoff, try func() error, complain func(error)) error {
-	told := false
+// Persist is [Do], and passes the first failure to report unless ctx has ended by then.
+func Persist(ctx context.Context, b Backoff, try func() error, report func(error)) error {
+	var failures Streak
 	return Do(ctx, b, func() error {
+		isFirst := failures.Err() == nil
 		err := try()
-		if err != nil && !told && ctx.Err() == nil {
-			told = true
-			complain(err)
+		if failures.Record(err) && isFirst && ctx.Err() == nil {
+			report(err)
 		}
 		return err
 	})

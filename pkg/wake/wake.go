@@ -2,6 +2,11 @@
 // for it. Start with [New].
 package wake
 
+import (
+	"context"
+	"time"
+)
+
 // A Signal wakes one receiver, now or when it next receives. Raises that come while nobody is
 // receiving count as one, so the receiver must look at everything that may have changed.
 type Signal chan struct{}
@@ -25,4 +30,17 @@ func Closed(ch <-chan struct{}) bool {
 	default:
 		return false
 	}
+}
+
+// Sleep waits until the duration has passed, signal yields (it may be nil) or ctx ends. It returns false
+// if ctx has ended. It paces work that recurs; attempts after a failure are paced by package retry.
+func Sleep(ctx context.Context, duration time.Duration, signal <-chan struct{}) bool {
+	timer := time.NewTimer(duration)
+	defer timer.Stop()
+	select {
+	case <-timer.C:
+	case <-signal:
+	case <-ctx.Done():
+	}
+	return ctx.Err() == nil
 }

@@ -8,7 +8,9 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
+	"github.com/ricstack/ricstack/pkg/leader"
 	"github.com/ricstack/ricstack/pkg/retry"
+	"github.com/ricstack/ricstack/pkg/wake"
 )
 
 // ErrLockLost is the cause with which a lock's context ends when its database session does.
@@ -17,8 +19,10 @@ var ErrLockLost = errors.New("sqldb: the lock's session ended")
 // Lock waits until it holds the named lock among all replicas of the service. The returned context
 // is ctx, and also ends if the lock is lost. A replica that dies loses its locks at once.
 func (db *DB) Lock(ctx context.Context, name string) (held context.Context, unlock func(), err error) {
-	for pause := (retry.Backoff{Min: 2 * time.Millisecond, Max: 100 * time.Millisecond}); ; {
-		if held, unlock, err = db.TryLock(ctx, name); unlock != nil || err != nil {
+	pause := retry.Backoff{Min: 2 * time.Millisecond, Max: 100 * time.Millisecond}
+	for {
+		held, unlock, err = db.TryLock(ctx, name)
+		if !errors.Is(err, leader.ErrLocked) {
 			return held, unlock, err
 		}
 		if !pause.Wait(ctx, nil) {
@@ -28,17 +32,20 @@ func (db *DB) Lock(ctx context.Context, name string) (held context.Context, unlo
 }
 
 // TryLock is [DB.Lock] that waits only for holders in this process. If another replica has the lock,
-// it returns nil for all three results.
+// it returns [leader.ErrLocked].
 func (db *DB) TryLock(ctx context.Context, name string) (held context.Context, unlock func(), err error) {
 	unlockHere, err := db.localLocks.Lock(ctx, name)
-	if err != nil || db.lockSession == nil { // SQLite serves one process
-		return ctx, unlockHere, err
+	if err != nil {
+		return nil, nil, err
+	}
+	if db.lockSession == nil { // SQLite serves one process
+		return ctx, unlockHere, nil
 	}
 	id := lockID(db.schema.Name + "/" + name)
 	session, err := db.lockSession.tryLock(id)
-	if session == nil {
+	if err != nil {
 		unlockHere()
-		return nil, nil, unavailable(err)
+		return nil, nil, err
 	}
 	held, cancel := context.WithCancelCause(ctx)
 	stop := context.AfterFunc(session.alive, func() { cancel(ErrLockLost) })
@@ -71,17 +78,21 @@ type session struct {
 	end   context.CancelFunc
 }
 
-// tryLock returns the session that now holds the lock, or nil.
+// tryLock returns the session that now holds the lock.
 func (l *lockSession) tryLock(id int64) (*session, error) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if l.current == nil {
 		if err := l.connect(); err != nil {
-			return nil, err
+			return nil, unavailable(err)
 		}
 	}
-	if got, err := l.ask("SELECT pg_try_advisory_lock($1)", id); !got {
-		return nil, err
+	got, err := l.ask("SELECT pg_try_advisory_lock($1)", id)
+	if err != nil {
+		return nil, unavailable(err)
+	}
+	if !got {
+		return nil, leader.ErrLocked
 	}
 	return l.current, nil
 }
@@ -129,7 +140,7 @@ func (l *lockSession) connect() error {
 
 // watch notices a session that has ended while nobody was asking for a lock.
 func (l *lockSession) watch(s *session) {
-	for pause := (retry.Backoff{Min: lockHeartbeat, Max: lockHeartbeat}); pause.Wait(s.alive, nil); {
+	for wake.Sleep(s.alive, lockHeartbeat, nil) {
 		l.mu.Lock()
 		if l.current == s {
 			_, _ = l.ask("SELECT true")

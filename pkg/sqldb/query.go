@@ -32,17 +32,17 @@ type Tx struct {
 func (tx Tx) Exec(query string, args ...any) (int64, error) {
 	result, err := tx.run.ExecContext(tx.ctx, query, args...)
 	if err != nil {
-		return 0, unavailable(err)
+		return 0, classify(err)
 	}
 	changed, err := result.RowsAffected()
-	return changed, unavailable(err)
+	return changed, classify(err)
 }
 
 // Each implements [Source].
 func (tx Tx) Each(scan func(Row) error, query string, args ...any) error {
 	rows, err := tx.run.QueryContext(tx.ctx, query, args...)
 	if err != nil {
-		return unavailable(err)
+		return classify(err)
 	}
 	defer rows.Close()
 	for rows.Next() {
@@ -50,7 +50,7 @@ func (tx Tx) Each(scan func(Row) error, query string, args ...any) error {
 			return err
 		}
 	}
-	return unavailable(rows.Err())
+	return classify(rows.Err())
 }
 
 type reading struct {

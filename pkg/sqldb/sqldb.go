@@ -10,15 +10,11 @@ import (
 	"context"
 	"database/sql"
 	"errors"
-	"fmt"
 	"io/fs"
 	"time"
 
 	"github.com/ricstack/ricstack/pkg/keylock"
 )
-
-// ErrUnavailable is wrapped by every failure of the database itself.
-var ErrUnavailable = errors.New("sqldb: the database failed")
 
 // timeout bounds one query or transaction, so that a server that hangs is reported as down.
 const timeout = 30 * time.Second
@@ -91,7 +87,7 @@ func (db *DB) Write(ctx context.Context, fn func(tx Tx) error) error {
 	if err := fn(Tx{ctx, tx}); err != nil {
 		return err
 	}
-	return unavailable(tx.Commit())
+	return classify(tx.Commit())
 }
 
 // Exec runs one statement as a transaction, and returns the number of rows it changed.
@@ -110,10 +106,3 @@ func (db *DB) Exec(ctx context.Context, query string, args ...any) (changed int6
 
 // Read returns a source for queries on committed data.
 func (db *DB) Read(ctx context.Context) Source { return reading{Tx{ctx, db.reader}, db.sqlite != nil} }
-
-func unavailable(err error) error {
-	if err == nil {
-		return nil
-	}
-	return fmt.Errorf("%w: %w", ErrUnavailable, err)
-}

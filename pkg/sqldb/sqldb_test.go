@@ -11,6 +11,7 @@ import (
 	"testing/fstest"
 
 	"github.com/ricstack/ricstack/pkg/await"
+	"github.com/ricstack/ricstack/pkg/leader"
 	"github.com/ricstack/ricstack/pkg/realtest"
 	"github.com/ricstack/ricstack/pkg/sqldb"
 )
@@ -99,7 +100,7 @@ func TestConcurrentWritesSucceedOrFailAlone(t *testing.T) {
 				}
 				return err
 			})
-			if want := []error{nil, refusal, sqldb.ErrUnavailable}[id%4]; !errors.Is(err, want) {
+			if want := []error{nil, refusal, sqldb.ErrStatement}[id%4]; !errors.Is(err, want) {
 				t.Errorf("write %d: got %v, want %v", id, err, want)
 			}
 			if _, found, _ := sqldb.One(db.Read(t.Context()), sqldb.Column[int], "SELECT id FROM sample_items WHERE id = $1", id); found != (err == nil) {
@@ -156,7 +157,7 @@ func TestLocksExcludeReplicasAndDieWithThem(t *testing.T) {
 	if _, _, err := first.Lock(t.Context(), "a"); err != nil {
 		t.Fatal(err)
 	}
-	if _, unlock, err := second.TryLock(t.Context(), "a"); unlock != nil || err != nil {
+	if _, unlock, err := second.TryLock(t.Context(), "a"); unlock != nil || !errors.Is(err, leader.ErrLocked) {
 		t.Fatalf("a second replica got the lock, or %v", err)
 	}
 	first.Close()
@@ -181,5 +182,31 @@ func TestBadURLDoesNotShowThePassword(t *testing.T) {
 	_, err := sqldb.Open(sqldb.Settings{URL: "mysql://me:secret@db/x"}, "", schema(1))
 	if err == nil || strings.Contains(err.Error(), "secret") || !strings.Contains(err.Error(), "DATABASE_URL") {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestStatementMistakesAreNotOutages(t *testing.T) {
+	db := migrated(t, opener(t, realtest.DatabaseURL(t))(1))
+	if _, err := db.Exec(t.Context(), "INSERT INTO sample_items VALUES (1)"); err != nil {
+		t.Fatal(err)
+	}
+	for name, c := range map[string]struct {
+		query string
+		args  []any
+	}{
+		"syntax":             {query: "INSERT INTO"},
+		"unknown table":      {query: "DELETE FROM nowhere"},
+		"duplicate key":      {query: "INSERT INTO sample_items VALUES (1)"},
+		"missing argument":   {query: "INSERT INTO sample_items VALUES ($1)"},
+		"argument of a type": {query: "INSERT INTO sample_items VALUES ($1)", args: []any{struct{}{}}},
+	} {
+		_, err := db.Exec(t.Context(), c.query, c.args...)
+		if !errors.Is(err, sqldb.ErrStatement) || errors.Is(err, sqldb.ErrUnavailable) {
+			t.Errorf("%s: got %v", name, err)
+		}
+	}
+	_, err := sqldb.All(db.Read(t.Context()), sqldb.Column[int], "SELECT nothing_here FROM sample_items")
+	if !errors.Is(err, sqldb.ErrStatement) {
+		t.Errorf("unknown column: got %v", err)
 	}
 }

@@ -2,9 +2,11 @@ package engine
 
 import (
 	"context"
+	"errors"
 	"time"
 
 	"github.com/ricstack/ricstack/pkg/controlloop"
+	"github.com/ricstack/ricstack/pkg/leader"
 	"github.com/ricstack/ricstack/pkg/retry"
 	"github.com/ricstack/ricstack/pkg/wake"
 )
@@ -133,7 +135,10 @@ func (e *Engine) takeOver(ctx context.Context) (time.Duration, error) {
 			continue
 		}
 		_, unlock, err := e.opts.Locks.TryLock(ctx, "replica/"+replica)
-		if unlock != nil {
+		if errors.Is(err, leader.ErrLocked) {
+			continue // it lives
+		}
+		if err == nil {
 			err = e.take(ctx, func(t *turn) {
 				t.tx.TakeOver(replica)
 				for lane := range e.lanes {

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+	"time"
 
 	"github.com/ricstack/ricstack/pkg/await"
 	"github.com/ricstack/ricstack/pkg/child"
@@ -90,6 +91,20 @@ func (d *Daemon) Launch() {
 
 // Kill is kill -9.
 func (d *Daemon) Kill() { d.process.Kill() }
+
+// Freeze stops the process where it is, as a paused VM or a long stall would. Its sockets stay open.
+func (d *Daemon) Freeze() { d.process.Signal(syscall.SIGSTOP) }
+
+// Thaw lets a frozen process go on.
+func (d *Daemon) Thaw() { d.process.Signal(syscall.SIGCONT) }
+
+// FreezeFor freezes the process for a time, and returns once it goes on. The time is the fault, and not a
+// wait for something to happen.
+func (d *Daemon) FreezeFor(duration time.Duration) {
+	d.Freeze()
+	defer d.Thaw()
+	time.Sleep(duration)
+}
 
 // Stop sends SIGTERM, and fails the test unless the daemon then exits with status 0.
 func (d *Daemon) Stop() {

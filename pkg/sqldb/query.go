@@ -3,6 +3,8 @@ package sqldb
 import (
 	"context"
 	"database/sql"
+
+	"github.com/ricstack/ricstack/pkg/stall"
 )
 
 // runner is what a pool, a transaction and a statement cache have in common.
@@ -63,7 +65,7 @@ func (r reading) Each(scan func(Row) error, query string, args ...any) error {
 	if r.embedded && r.tx.ctx.Err() == nil {
 		return Tx{context.Background(), r.tx.run}.Each(scan, query, args...)
 	}
-	ctx, cancel := context.WithTimeout(r.tx.ctx, timeout)
+	ctx, cancel := stall.WithTimeout(r.tx.ctx, timeout)
 	defer cancel()
 	return Tx{ctx, r.tx.run}.Each(scan, query, args...)
 }

@@ -14,6 +14,8 @@ import (
 	"time"
 
 	"github.com/ricstack/ricstack/pkg/keylock"
+	"github.com/ricstack/ricstack/pkg/leader"
+	"github.com/ricstack/ricstack/pkg/stall"
 )
 
 // timeout bounds one query or transaction, so that a server that hangs is reported as down.
@@ -56,8 +58,15 @@ func Open(s Settings, dataDir string, schema Schema) (*DB, error) {
 	return openPostgres(s, schema)
 }
 
-// Ping reports whether the database answers.
-func (db *DB) Ping(ctx context.Context) error { return unavailable(db.pool.PingContext(ctx)) }
+// Ping reports whether the database answers, and takes writes.
+func (db *DB) Ping(ctx context.Context) error {
+	if db.sqlite != nil {
+		return unavailable(db.pool.PingContext(ctx))
+	}
+	ctx, cancel := stall.WithTimeout(ctx, timeout)
+	defer cancel()
+	return unavailable(pingPostgres(ctx, db.pool))
+}
 
 // Close waits for the statements in progress and releases the connections.
 func (db *DB) Close() error {
@@ -69,31 +78,26 @@ func (db *DB) Close() error {
 }
 
 // Write runs fn in a transaction, which is committed if fn returns nil. fn must use only tx, and
-// must not wait for anything else: on SQLite it holds up every other write.
+// must not wait for anything else: on SQLite it holds up every other write. If ctx comes from a lock,
+// nothing is committed once that lock is lost.
 func (db *DB) Write(ctx context.Context, fn func(tx Tx) error) error {
+	if err := leader.Check(ctx); err != nil {
+		return err
+	}
 	if err := ctx.Err(); err != nil {
 		return err
 	}
 	if db.sqlite != nil {
 		return db.sqlite.write(fn)
 	}
-	ctx, cancel := context.WithTimeout(ctx, timeout)
-	defer cancel()
-	tx, err := db.pool.BeginTx(ctx, nil)
-	if err != nil {
-		return unavailable(err)
-	}
-	defer tx.Rollback() //nolint:errcheck // fails harmlessly after a commit
-	if err := fn(Tx{ctx, tx}); err != nil {
-		return err
-	}
-	return classify(tx.Commit())
+	return writePostgres(ctx, db.pool, fn)
 }
 
 // Exec runs one statement as a transaction, and returns the number of rows it changed.
 func (db *DB) Exec(ctx context.Context, query string, args ...any) (changed int64, err error) {
-	if db.sqlite == nil {
-		ctx, cancel := context.WithTimeout(ctx, timeout)
+	// This saves two round trips, but leaves no moment between the statement and its commit to check a lock.
+	if db.sqlite == nil && !leader.Holds(ctx) {
+		ctx, cancel := stall.WithTimeout(ctx, timeout)
 		defer cancel()
 		return Tx{ctx, db.pool}.Exec(query, args...)
 	}

@@ -14,7 +14,9 @@ import (
 	"strings"
 	"time"
 
+	"github.com/ricstack/ricstack/pkg/leader"
 	"github.com/ricstack/ricstack/pkg/requestid"
+	"github.com/ricstack/ricstack/pkg/stall"
 )
 
 // MaxAnswer is the size of the largest response body that is read.
@@ -33,8 +35,9 @@ type Client struct {
 	// that have no other credentials. It is read for each call, since whoever issues tokens renews it.
 	TokenFile string
 
-	http   *http.Client
-	policy *Policy
+	http    *http.Client // without a timeout, which would count our own stalls
+	timeout time.Duration
+	policy  *Policy
 }
 
 // New returns a client whose calls, answer included, take at most timeout. It has no certificates or
@@ -42,9 +45,9 @@ type Client struct {
 func New(timeout time.Duration) *Client { return new(Policy).New(timeout) }
 
 // New returns a client that obeys the policy, and has connections of its own. Its calls, answer included,
-// take at most timeout.
+// take at most timeout, not counting time for which this process was stalled.
 func (p *Policy) New(timeout time.Duration) *Client {
-	return &Client{policy: p, http: &http.Client{Timeout: timeout, CheckRedirect: keepMethod, Transport: p.Guard(p.Transport())}}
+	return &Client{policy: p, timeout: timeout, http: &http.Client{CheckRedirect: keepMethod, Transport: p.Guard(p.Transport())}}
 }
 
 // keepMethod stops net/http from turning a redirected write into a GET, whose 200 would pass for
@@ -59,8 +62,13 @@ func keepMethod(req *http.Request, via []*http.Request) error {
 // Policy returns the one that the client obeys.
 func (c *Client) Policy() *Policy { return c.policy }
 
-// Standard returns the client in the form that other libraries take. It does not bound answers.
-func (c *Client) Standard() *http.Client { return c.http }
+// Standard returns the client in the form that other libraries take. It does not bound answers, and its
+// timeout is an ordinary one.
+func (c *Client) Standard() *http.Client {
+	standard := *c.http
+	standard.Timeout = c.timeout
+	return &standard
+}
 
 // Close releases idle connections.
 func (c *Client) Close() { c.http.CloseIdleConnections() }
@@ -104,7 +112,8 @@ func (c *Client) Do(ctx context.Context, method, target string, body []byte) (An
 	return c.Send(req)
 }
 
-// Send is [Client.Do] for a request that needs other headers.
+// Send is [Client.Do] for a request that needs other headers. Neither sends anything under the context of
+// a lock that has been lost.
 func (c *Client) Send(req *http.Request) (Answer, error) {
 	if id := requestid.From(req.Context()); id != "" {
 		req.Header.Set(requestid.Header, id)
@@ -115,6 +124,22 @@ func (c *Client) Send(req *http.Request) (Answer, error) {
 			return Answer{}, err
 		}
 		req.Header.Set("Authorization", header)
+	}
+	if c.timeout <= 0 {
+		return c.exchange(req)
+	}
+	ctx, cancel := stall.WithTimeout(req.Context(), c.timeout)
+	defer cancel()
+	answer, err := c.exchange(req.WithContext(ctx))
+	if errors.Is(err, context.DeadlineExceeded) && ctx.Err() != nil && req.Context().Err() == nil {
+		err = fmt.Errorf("%w (the timeout is %v)", err, c.timeout)
+	}
+	return answer, err
+}
+
+func (c *Client) exchange(req *http.Request) (Answer, error) {
+	if err := leader.Check(req.Context()); err != nil {
+		return Answer{}, err
 	}
 	resp, err := c.http.Do(req)
 	if err != nil {

@@ -1,6 +1,7 @@
 package httpcall
 
 import (
+	"context"
 	"crypto/tls"
 	"crypto/x509"
 	"errors"
@@ -12,6 +13,7 @@ import (
 	"time"
 
 	"github.com/ricstack/ricstack/pkg/allow"
+	"github.com/ricstack/ricstack/pkg/stall"
 	"github.com/ricstack/ricstack/pkg/textfile"
 )
 
@@ -95,12 +97,18 @@ func (p *Policy) Dialer(timeout time.Duration) *net.Dialer {
 	}}
 }
 
+func (p *Policy) dial(ctx context.Context, network, addr string) (net.Conn, error) {
+	ctx, cancel := stall.WithTimeout(ctx, connectTimeout)
+	defer cancel()
+	return p.Dialer(0).DialContext(ctx, network, addr)
+}
+
 // Transport returns a new one with the policy's certificates, for servers that the operator has named.
 // [Policy.Guard] adds the allow-list and the credentials.
 func (p *Policy) Transport() *http.Transport {
 	return &http.Transport{
 		Proxy:               http.ProxyFromEnvironment,
-		DialContext:         p.Dialer(connectTimeout).DialContext,
+		DialContext:         p.dial,
 		DialTLSContext:      p.dialTLS,
 		TLSClientConfig:     p.TLSConfig(), // for connections through a proxy
 		TLSHandshakeTimeout: connectTimeout,

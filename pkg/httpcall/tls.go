@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/ricstack/ricstack/pkg/certs"
+	"github.com/ricstack/ricstack/pkg/stall"
 )
 
 // TLS says which servers are trusted, and what is shown to them. The files are followed when they change.
@@ -64,7 +65,9 @@ func (p *Policy) TLSConfig() *tls.Config {
 
 // dialTLS takes the trusted certificates as they are now, where a transport would keep those of its start.
 func (p *Policy) dialTLS(ctx context.Context, network, addr string) (net.Conn, error) {
-	conn, err := (&tls.Dialer{NetDialer: p.Dialer(connectTimeout), Config: p.TLSConfig()}).DialContext(ctx, network, addr)
+	ctx, cancel := stall.WithTimeout(ctx, connectTimeout)
+	defer cancel()
+	conn, err := (&tls.Dialer{NetDialer: p.Dialer(0), Config: p.TLSConfig()}).DialContext(ctx, network, addr)
 	return conn, ExplainTLS(err)
 }
 

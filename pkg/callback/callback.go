@@ -1,19 +1,21 @@
 // Package callback posts notifications to URLs that clients have registered. Posts to one URL keep
-// their order, and a slow or dead target delays no other. Start with [NewSender].
+// their order, and a slow or dead target delays no other.
+//
+// A daemon that promises its notifications stores them, and has a [Relay] post them. A [Sender] keeps them
+// in memory and tries only a few times, which suits simulators, whose state is in memory too.
 package callback
 
 import (
 	"context"
-	"errors"
 	"net/http"
 	"sync"
 	"time"
 
 	"github.com/sirupsen/logrus"
 
-	"github.com/ricstack/ricstack/pkg/allow"
 	"github.com/ricstack/ricstack/pkg/httpcall"
 	"github.com/ricstack/ricstack/pkg/retry"
+	"github.com/ricstack/ricstack/pkg/wake"
 )
 
 const (
@@ -23,7 +25,7 @@ const (
 	maxTargets   = 20_000 // URLs with waiting posts
 )
 
-// Retries says how a post is repeated after no answer, a 429 or a 5xx.
+// Retries says how a post is repeated after no answer, a 408, a 429 or a 5xx.
 type Retries struct {
 	// Count is how many attempts may follow the first.
 	Count int
@@ -132,34 +134,27 @@ func (s *Sender) next(url string) (post, bool) {
 }
 
 func (s *Sender) send(url string, p post) (reason string, err error) {
-	pause := retry.Backoff{Min: 250 * time.Millisecond, Max: 2 * time.Second}
+	backoff := retry.Backoff{Min: firstPause, Max: 2 * time.Second}
+	pause := backoff.Next
 	var cutShort <-chan struct{}
 	if p.Pause > 0 {
-		pause, cutShort = retry.Backoff{Min: p.Pause, Max: p.Pause}, s.closing // a long pause must not hold up a stop
+		pause = func() time.Duration { return p.Pause }
+		cutShort = s.closing // a long pause must not hold up a stop
 	}
 	for retried := 0; ; retried++ {
 		_, err := s.client.Do(s.ctx, http.MethodPost, url, p.body)
-		status := httpcall.Status(err)
-		reason = "refused"
-		if status == 0 {
-			reason = "no_answer"
-		}
 		switch {
 		case err == nil:
 			return "", nil
-		case errors.Is(err, allow.ErrRefused):
-			return "bad_url", err
-		case retried >= p.Count, status != 0 && status < 500 && status != http.StatusTooManyRequests:
-			return reason, err
-		case !pause.Wait(s.ctx, cutShort):
+		case retried >= p.Count, !httpcall.Temporary(err):
+			return dropReason(err), err
+		case !wake.Sleep(s.ctx, pause(), cutShort):
 			return "shutdown", err
 		case p.Wanted != nil && !p.Wanted():
-			return reason, err
+			return dropReason(err), err
 		}
-		select {
-		case <-cutShort:
+		if wake.Closed(cutShort) {
 			p.Count = 0 // one last attempt
-		default:
 		}
 	}
 }

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"log"
 	"net"
 	"net/http"
 	"slices"
@@ -16,6 +15,7 @@ import (
 	"github.com/sirupsen/logrus"
 
 	"github.com/ricstack/ricstack/pkg/auth"
+	"github.com/ricstack/ricstack/pkg/daemon/internal/conns"
 	"github.com/ricstack/ricstack/pkg/httpapi"
 	"github.com/ricstack/ricstack/pkg/httpcall"
 	"github.com/ricstack/ricstack/pkg/redact"
@@ -40,7 +40,8 @@ type Daemon struct {
 	Calls *httpcall.Policy
 
 	listeners []net.Listener // the first is that of LISTEN_ADDR
-	https     bool           // of the first
+	conns     *conns.Limiter
+	https     bool // of the first
 	guard     *auth.Guard
 	secrets   redact.Filter
 	stopping  chan struct{}
@@ -60,10 +61,12 @@ type step struct {
 func newDaemon(name string, base common, listener net.Listener, stderr io.Writer, secrets redact.Filter) *Daemon {
 	d := &Daemon{
 		Name: name, DataDir: base.Storage.DataDir, Log: newLogger(stderr, base.LogLevel, secrets),
-		listeners: []net.Listener{listener}, secrets: secrets, stopping: make(chan struct{}),
+		secrets: secrets, stopping: make(chan struct{}),
 	}
 	d.health.prepared = make(chan struct{})
 	d.addMetrics()
+	d.conns = conns.New(maxConns(), d.Drops("http"))
+	d.listeners = []net.Listener{d.conns.Listener(listener)}
 	return d
 }
 
@@ -127,15 +130,7 @@ func (d *Daemon) Use(name string, dep Dependency) {
 func (d *Daemon) Run(ctx context.Context) error {
 	serverLog := d.Log.WriterLevel(logrus.WarnLevel)
 	defer serverLog.Close()
-	server := &http.Server{
-		Handler:           d.HTTP,
-		ReadHeaderTimeout: 10 * time.Second,
-		ReadTimeout:       2 * time.Minute,
-		IdleTimeout:       2 * time.Minute,
-		MaxHeaderBytes:    64 << 10,
-		ErrorLog:          log.New(serverLog, "", 0),
-	}
-	closeUnusedOnShutdown(server)
+	server := d.newServer(serverLog)
 	failed := make(chan error, len(d.workers)+len(d.listeners))
 	for _, listener := range d.listeners {
 		go func() {
@@ -176,24 +171,6 @@ func (d *Daemon) Run(ctx context.Context) error {
 	return errors.Join(err, d.undo(context.WithoutCancel(ctx)))
 }
 
-// closeUnusedOnShutdown closes connections that have not begun a request. Clients open such spare
-// connections under load, and Shutdown alone waits five seconds for each.
-func closeUnusedOnShutdown(server *http.Server) {
-	var unused sync.Map
-	server.ConnState = func(c net.Conn, state http.ConnState) {
-		if state == http.StateNew {
-			unused.Store(c, c)
-		} else {
-			unused.Delete(c)
-		}
-	}
-	server.RegisterOnShutdown(func() {
-		for c := range unused.Range {
-			_ = c.(net.Conn).Close()
-		}
-	})
-}
-
 func failIf(failed chan<- error, name string, err error) {
 	if err != nil {
 		failed <- fmt.Errorf("%s: %w", name, err)
@@ -203,9 +180,14 @@ func failIf(failed chan<- error, name string, err error) {
 // prepare reports whether every step succeeded before ctx ended.
 func (d *Daemon) prepare(ctx context.Context) bool {
 	for _, s := range d.prepares {
+		var failures retry.Streak
 		err := retry.Do(ctx, retry.Backoff{Min: 50 * time.Millisecond, Max: 2 * time.Second}, func() error {
 			err := s.run(ctx)
-			if err != nil && ctx.Err() == nil && d.health.setWaiting(s.name, err) {
+			if err == nil || ctx.Err() != nil {
+				return err
+			}
+			d.health.setWaiting(s.name, err)
+			if failures.Record(err) {
 				d.Log.WithError(err).Warn("waiting for " + s.name)
 			}
 			return err

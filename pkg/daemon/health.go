@@ -8,6 +8,9 @@ import (
 	"strings"
 	"sync"
 	"time"
+
+	"github.com/ricstack/ricstack/pkg/stall"
+	"github.com/ricstack/ricstack/pkg/wake"
 )
 
 const (
@@ -57,13 +60,11 @@ type health struct {
 	waitingFor, why string // the preparation step that last failed
 }
 
-// setWaiting records a failed preparation step, and reports whether that is news.
-func (h *health) setWaiting(name string, err error) bool {
+// setWaiting records a failed preparation step.
+func (h *health) setWaiting(name string, err error) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	news := h.waitingFor != name || h.why != err.Error()
 	h.waitingFor, h.why = name, err.Error()
-	return news
 }
 
 func (h *health) preparing() Readiness {
@@ -75,14 +76,7 @@ func (h *health) preparing() Readiness {
 	return Readiness{WaitingFor: map[string]string{h.waitingFor: h.why}}
 }
 
-func (h *health) isPrepared() bool {
-	select {
-	case <-h.prepared:
-		return true
-	default:
-		return false
-	}
-}
+func (h *health) isPrepared() bool { return wake.Closed(h.prepared) }
 
 func (h *health) admit(ctx context.Context) error {
 	if h.isPrepared() {
@@ -101,7 +95,7 @@ func (h *health) readiness(ctx context.Context) Readiness {
 	if !h.isPrepared() {
 		return h.preparing()
 	}
-	ctx, cancel := context.WithTimeout(ctx, checkTimeout)
+	ctx, cancel := stall.WithTimeout(ctx, checkTimeout)
 	defer cancel()
 	errs := make([]error, len(h.checks))
 	var wg sync.WaitGroup

@@ -34,11 +34,11 @@ func (d *Daemon) serveTLS(t TLS) error {
 		d.listeners[0] = tls.NewListener(d.listeners[0], config)
 		return nil
 	}
-	listener, err := tls.Listen("tcp", t.Addr, config)
+	listener, err := net.Listen("tcp", t.Addr)
 	if err != nil {
 		return fmt.Errorf("HTTPS (HTTPS_ADDR): %w", err)
 	}
-	d.listeners = append(d.listeners, listener)
+	d.listeners = append(d.listeners, tls.NewListener(d.conns.Listener(listener), config))
 	d.Log.WithField("https", listener.Addr().String()).Info("serving HTTPS")
 	return nil
 }

@@ -48,5 +48,8 @@ func probe(p Process, u usage, defaultPort int) error {
 	if err != nil && jsondoc.Decode(answer.Body, &readiness) == nil {
 		return errors.New(readiness.String())
 	}
-	return cmp.Or(err, pflag.ErrHelp)
+	if err != nil {
+		return err
+	}
+	return pflag.ErrHelp
 }

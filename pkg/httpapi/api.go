@@ -55,7 +55,10 @@ func (a *API) WritingGET(path string, h Handler) {
 func (a *API) OpenPOST(path string, h Handler) { a.add(http.MethodPost, path, writing(a.limited(h))) }
 
 // Probe adds a GET route that needs no credentials, and is also served while the daemon starts or is overloaded.
-func (a *API) Probe(path string, h Handler) { a.add(http.MethodGet, path, h) }
+func (a *API) Probe(path string, h Handler) {
+	a.server.probes[a.prefix+path] = true
+	a.add(http.MethodGet, path, h)
+}
 
 var ginParameter = regexp.MustCompile(`[:*](\w+)`)
 

@@ -40,13 +40,13 @@ func readLimited(c *gin.Context) ([]byte, error) {
 	body := http.MaxBytesReader(c.Writer, c.Request.Body, MaxBody)
 	switch encoding := strings.ToLower(c.GetHeader("Content-Encoding")); encoding {
 	case "", "identity":
-		return io.ReadAll(&holding{c: c, body: body})
+		return io.ReadAll(&countedBody{c: c, body: body})
 	case "gzip":
 		unzipped, err := gzip.NewReader(body)
 		if err != nil {
 			return nil, err
 		}
-		return io.ReadAll(&holding{c: c, body: http.MaxBytesReader(c.Writer, unzipped, MaxBody)})
+		return io.ReadAll(&countedBody{c: c, body: http.MaxBytesReader(c.Writer, unzipped, MaxBody)})
 	default:
 		return nil, Errorf(http.StatusUnsupportedMediaType, "the content encoding %q is not supported; use gzip or none", encoding)
 	}

@@ -54,9 +54,10 @@ type Server struct {
 	opts     Options
 	engine   *gin.Engine
 	apis     []*API
-	source   string // of requests that have no remote address
+	probes   map[string]bool // the paths of API.Probe
+	source   string          // of requests that have no remote address
 	inFlight atomic.Int32
-	room     *room
+	bodies   *bodyBudget
 	duration *prometheus.HistogramVec
 }
 
@@ -67,7 +68,7 @@ var releaseMode = sync.OnceFunc(func() { gin.SetMode(gin.ReleaseMode) })
 func NewServer(opts Options) *Server {
 	releaseMode()
 	opts.Guard, opts.Calls = cmp.Or(opts.Guard, new(auth.Guard)), cmp.Or(opts.Calls, new(httpcall.Policy))
-	s := &Server{opts: opts, engine: gin.New(), room: newRoom()}
+	s := &Server{opts: opts, engine: gin.New(), probes: map[string]bool{}, bodies: newBodyBudget()}
 	s.duration = promauto.With(opts.Metrics).NewHistogramVec(prometheus.HistogramOpts{
 		Name:    "ricstack_http_request_duration_seconds",
 		Help:    "Time taken to answer HTTP requests.",
@@ -103,6 +104,9 @@ func (s *Server) Routes() []string {
 	}
 	return routes
 }
+
+// IsProbe reports whether a request is for a route of [API.Probe].
+func (s *Server) IsProbe(r *http.Request) bool { return s.probes[r.URL.Path] }
 
 // Handle adds a route that belongs to no API: one that is served at all times, outside the limits,
 // and is not in the OpenAPI file.
@@ -168,7 +172,7 @@ func (s *Server) logFor(c *gin.Context) *logrus.Entry {
 // run calls a handler. It is the one place where an error becomes a reply and a log line.
 func (s *Server) run(c *gin.Context, style Style, h Handler) {
 	if c.Request.ContentLength != 0 {
-		defer s.room.enter(c)()
+		defer s.bodies.open(c)()
 	}
 	err := func() (err error) {
 		defer func() {

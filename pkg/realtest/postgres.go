@@ -15,6 +15,8 @@ import (
 	"testing"
 
 	"github.com/jackc/pgx/v5"
+
+	"github.com/ricstack/ricstack/pkg/await"
 )
 
 // DatabaseURL returns the URL of a new, empty PostgreSQL database, or, without real servers, "",
@@ -41,6 +43,32 @@ func Postgres(t testing.TB) *PostgresServer {
 	t.Cleanup(s.remove)
 	s.Start()
 	return s
+}
+
+// Standby starts a server that replicates this one and takes no writes, until it is promoted. From then on
+// a commit on this one waits until the standby has it, so a failover loses nothing.
+func (s *PostgresServer) Standby(t testing.TB) *PostgresServer {
+	t.Helper()
+	standby := newPostgres(t, "pg_basebackup", "--dbname="+s.URL(), "--write-recovery-conf", "--checkpoint=fast", "--no-sync")
+	t.Cleanup(standby.remove)
+	standby.Start()
+	for _, statement := range []string{"ALTER SYSTEM SET synchronous_standby_names = '*'", "SELECT pg_reload_conf()"} {
+		if err := s.exec(statement); err != nil {
+			t.Fatal(err)
+		}
+	}
+	await.NoError(t, func() error { // the division fails until then
+		return s.exec("SELECT 1 / count(*) FROM pg_stat_replication WHERE sync_state = 'sync'")
+	})
+	return standby
+}
+
+// Promote makes a standby take writes.
+func (s *PostgresServer) Promote() {
+	s.t.Helper()
+	if err := s.exec("SELECT pg_promote()"); err != nil {
+		s.t.Fatal(err)
+	}
 }
 
 // URL returns the address of the server's default database.
@@ -77,6 +105,12 @@ func (s *PostgresServer) remove() {
 
 func initPostgres(t testing.TB) *PostgresServer {
 	t.Helper()
+	return newPostgres(t, "initdb", "--username=test", "--auth=trust", "--encoding=UTF8", "--no-locale", "--no-sync")
+}
+
+// newPostgres returns a stopped server, whose folder has been filled by one of PostgreSQL's programs.
+func newPostgres(t testing.TB, program string, args ...string) *PostgresServer {
+	t.Helper()
 	bin := postgresBin(t)
 	dir, err := os.MkdirTemp("", "ricstack-postgres-") // not t.TempDir, which only its owner may enter
 	if err != nil {
@@ -88,9 +122,9 @@ func initPostgres(t testing.TB) *PostgresServer {
 		cmd.Dir, cmd.SysProcAttr = dir, &syscall.SysProcAttr{Credential: owner}
 		return cmd
 	}
-	if out, err := command("initdb", "--username=test", "--auth=trust", "--encoding=UTF8", "--no-locale", "--no-sync").CombinedOutput(); err != nil {
+	if out, err := command(program, args...).CombinedOutput(); err != nil {
 		_ = os.RemoveAll(dir)
-		t.Fatalf("initdb: %v\n%s", err, out)
+		t.Fatalf("%s: %v\n%s", program, err, out)
 	}
 	s := &PostgresServer{dir: dir, Server: &Server{Port: FreePort(t), t: t, quit: syscall.SIGQUIT, log: filepath.Join(dir, "log")}}
 	s.command = func() *exec.Cmd { return command("postgres", "-h", "127.0.0.1", "-p", strconv.Itoa(s.Port), "-k", "") }

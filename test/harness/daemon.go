@@ -24,6 +24,8 @@ type Daemon struct {
 	Env daemontest.Env
 	// RMR is the address of its RMR port, if it uses one.
 	RMR string
+	// MaxFiles, if set before a start, is the process's limit on descriptors.
+	MaxFiles int
 
 	t       testing.TB
 	command []string
@@ -80,6 +82,9 @@ func (d *Daemon) Launch() {
 	}
 	defer log.Close()
 	cmd := exec.Command(Program(d.t, d.command[0]), d.command[1:]...)
+	if d.MaxFiles > 0 { // the hard limit too, to which Go would raise the other
+		cmd = exec.Command("/bin/sh", append([]string{"-c", `ulimit -n "$0" && exec "$@"`, strconv.Itoa(d.MaxFiles)}, cmd.Args...)...)
+	}
 	cmd.Stdout, cmd.Stderr = log, log
 	for key, value := range d.Env {
 		cmd.Env = append(cmd.Env, key+"="+value)

@@ -62,7 +62,7 @@ func TestPeersAreAllowedAndDoNotRestrict(t *testing.T) {
 	}
 }
 
-func TestANameThatLeadsToALinkLocalAddress(t *testing.T) {
+func TestLinkLocalAddressBehindAName(t *testing.T) {
 	rule := allow.Rule{Allowed: list(t, "*.example")}
 	if err := rule.CheckAddr(netip.MustParseAddr("169.254.169.254")); !errors.Is(err, allow.ErrRefused) {
 		t.Errorf("got %v", err)

@@ -113,8 +113,9 @@ func parseAddr(host string) (netip.Addr, bool) {
 // Matches reports whether any pattern covers the URL.
 func (l List) Matches(u *url.URL) bool {
 	return slices.ContainsFunc(l.patterns, func(p pattern) bool {
-		return cmp.Or(p.scheme, u.Scheme) == u.Scheme && p.coversHost(u.Hostname()) && p.coversPath(u.Path) &&
-			(p.port == "" || p.port == cmp.Or(u.Port(), usualPorts[u.Scheme]))
+		coversScheme := p.scheme == "" || p.scheme == u.Scheme
+		coversPort := p.port == "" || p.port == cmp.Or(u.Port(), usualPorts[u.Scheme])
+		return coversScheme && coversPort && p.coversHost(u.Hostname()) && p.coversPath(u.Path)
 	})
 }
 

@@ -9,7 +9,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/child"
 )
 
-func TestAFreePortIsUsableWhileProcessesStart(t *testing.T) {
+func TestFreePortIsUsableWhileProcessesStart(t *testing.T) {
 	done := make(chan struct{})
 	var wg sync.WaitGroup
 	wg.Go(func() {

@@ -35,10 +35,10 @@ func (d *Daemon) ServeReadiness(c *gin.Context) error {
 	if r.Ready {
 		return httpapi.WriteJSON(c, http.StatusOK, r)
 	}
-	stranger := httpapi.Authorize(c) != nil
+	mayRead := httpapi.Authorize(c) == nil
 	for name, why := range r.WaitingFor {
 		r.WaitingFor[name] = d.secrets.String(why)
-		if stranger {
+		if !mayRead {
 			r.WaitingFor[name] = "the reason needs credentials"
 		}
 	}

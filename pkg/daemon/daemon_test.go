@@ -59,7 +59,7 @@ func TestCommandLine(t *testing.T) {
 	}
 }
 
-func TestWaitsForItsDependenciesAndSaysSo(t *testing.T) {
+func TestReadinessNamesMissingDependencies(t *testing.T) {
 	var databaseUp, peerUp atomic.Bool
 	needs := func(up *atomic.Bool) func(context.Context) error {
 		return func(context.Context) error {
@@ -86,7 +86,7 @@ func TestWaitsForItsDependenciesAndSaysSo(t *testing.T) {
 	d.Get("/readyz").WantJSON(200, `{"ready":true}`)
 }
 
-func TestStopFinishesRequestsThenWorkersThenUndoesInReverse(t *testing.T) {
+func TestStopOrder(t *testing.T) {
 	events, release := make(chan string, 10), make(chan struct{})
 	d := daemontest.Start(t, service(func(d *daemon.Daemon) error {
 		for _, name := range []string{"first", "second"} {

@@ -9,7 +9,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/auth"
 )
 
-func TestAnOpenDaemonWarnsBeyondLoopback(t *testing.T) {
+func TestOpenDaemonWarnsBeyondLoopback(t *testing.T) {
 	for _, tc := range []struct {
 		ip           string
 		locked, warn bool

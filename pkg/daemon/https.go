@@ -25,7 +25,7 @@ func (d *Daemon) serveTLS(t TLS) error {
 	if t.CertFile == "" || t.KeyFile == "" {
 		return fmt.Errorf("HTTPS needs both TLS_CERT_FILE and TLS_KEY_FILE (%w)", ErrUsage)
 	}
-	config, err := t.config(d.keptOldFile)
+	config, err := t.config(d.logRefusedFile)
 	if err != nil {
 		return err
 	}

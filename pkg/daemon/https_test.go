@@ -51,7 +51,7 @@ func TestMutualTLSFollowsItsFiles(t *testing.T) {
 	client.Await(call, 200, "CN=renewed")
 }
 
-func TestASecondPortForHTTPS(t *testing.T) {
+func TestHTTPSOnSecondPort(t *testing.T) {
 	t.Parallel()
 	ca, port := certtest.NewCA(t), realtest.FreePort(t)
 	own := ca.Issue("server")

@@ -67,7 +67,7 @@ func TestWritesAreAudited(t *testing.T) {
 	}
 }
 
-func TestSecretsStayIn(t *testing.T) {
+func TestSecretsAreRedacted(t *testing.T) {
 	t.Parallel()
 	log := logOf(t, daemontest.Env{"AUTH_USERS_FILE": authtest.UsersFile(t), "SECRET": "correct-horse", "BROKEN": "true"}, func(c *daemontest.Client) {
 		as(c, "reader").Get("/slip").Want(502, "the server refused xxxxx")

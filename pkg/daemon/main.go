@@ -120,8 +120,10 @@ func (s Service[C]) setUp(p Process, u usage) (*Daemon, error) {
 	if s.Listen != nil {
 		base.ListenAddr = ""
 	}
-	security, secrets := security{Audit: true}, []string{}
-	u.secrets, u.commands = &secrets, append(u.commands, Command{word: probeWord, summary: probeSummary})
+	security := security{Audit: true}
+	var secrets []string
+	u.secrets = &secrets
+	u.commands = append(u.commands, Command{word: probeWord, summary: probeSummary})
 	if _, err := u.parse(p, &base, &s.Config, &security); err != nil {
 		return nil, err
 	}

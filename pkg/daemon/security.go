@@ -23,13 +23,14 @@ func (d *Daemon) secure(s security) (err error) {
 	if err := d.serveTLS(s.TLS); err != nil {
 		return err
 	}
-	if own := &s.Calls.TLS; own.CertFile == "" {
-		own.CertFile, own.KeyFile = s.TLS.CertFile, cmp.Or(own.KeyFile, s.TLS.KeyFile)
+	if s.Calls.TLS.CertFile == "" { // the server's certificate then serves as the client's too
+		s.Calls.TLS.CertFile = s.TLS.CertFile
+		s.Calls.TLS.KeyFile = cmp.Or(s.Calls.TLS.KeyFile, s.TLS.KeyFile)
 	}
-	if d.Calls, err = httpcall.NewPolicy(s.Calls, d.keptOldFile); err != nil {
+	if d.Calls, err = httpcall.NewPolicy(s.Calls, d.logRefusedFile); err != nil {
 		return err
 	}
-	d.guard, err = auth.New(auth.Options{Settings: s.Auth, NeedCertificate: s.TLS.ClientCAFile != "", Calls: d.Calls, Report: d.keptOldFile})
+	d.guard, err = auth.New(auth.Options{Settings: s.Auth, NeedCertificate: s.TLS.ClientCAFile != "", Calls: d.Calls, Report: d.logRefusedFile})
 	if err != nil {
 		return err
 	}
@@ -53,7 +54,7 @@ func (d *Daemon) warnIfExposed(addr *net.TCPAddr) {
 	}
 }
 
-func (d *Daemon) keptOldFile(err error) {
+func (d *Daemon) logRefusedFile(err error) {
 	d.Log.WithError(err).Error("a changed file is refused, and the last good one stays in force")
 }
 

@@ -16,13 +16,13 @@ import (
 const maxAudited = 2000
 
 // audit records a write, whether or not it was carried out. Bodies stay out, since they may hold secrets.
-func (s *Server) audit(c *gin.Context, v *visit) {
+func (s *Server) audit(c *gin.Context, state *requestState) {
 	fields := logrus.Fields{
 		"audit": true, "method": c.Request.Method, "path": s.target(c.Request), "status": c.Writer.Status(),
 		"from": cmp.Or(s.source, c.Request.RemoteAddr), "request_id": requestid.From(c.Request.Context()),
 	}
-	if v.caller.Name != "" {
-		fields["user"] = v.caller.Name
+	if state.caller.Name != "" {
+		fields["user"] = state.caller.Name
 	}
 	s.opts.Audit.WithFields(fields).Info("write")
 }

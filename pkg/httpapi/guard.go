@@ -10,16 +10,16 @@ import (
 	"github.com/ricstack/ricstack/pkg/httpcall"
 )
 
-// A visit is what the server knows of a request beyond what gin does.
-type visit struct {
+// A requestState is what the server knows of a request beyond what gin does.
+type requestState struct {
 	server *Server
 	caller auth.Caller
 	writes bool
 }
 
-type visitKey struct{}
+type requestStateKey struct{}
 
-func visitOf(c *gin.Context) *visit { return c.MustGet(visitKey{}).(*visit) }
+func stateOf(c *gin.Context) *requestState { return c.MustGet(requestStateKey{}).(*requestState) }
 
 func isSafe(method string) bool {
 	return method == http.MethodGet || method == http.MethodHead || method == http.MethodOptions
@@ -39,9 +39,9 @@ func guarded(h Handler) Handler {
 // site's page cannot make it.
 func writing(h Handler) Handler {
 	return func(c *gin.Context) error {
-		v := visitOf(c)
-		v.writes = true
-		if err := v.server.CheckOrigin(c.Request); err != nil {
+		state := stateOf(c)
+		state.writes = true
+		if err := state.server.CheckOrigin(c.Request); err != nil {
 			return err
 		}
 		return h(c)
@@ -62,18 +62,18 @@ func byMethod(h Handler) Handler {
 // Authorize returns a 401, 403 or 503 unless the caller may make the request. Only handlers of
 // [API.OpenPOST] and [Server.Public] routes need to call it.
 func Authorize(c *gin.Context) error {
-	v := visitOf(c)
-	caller, err := v.server.opts.Guard.Identify(c.Request)
+	state := stateOf(c)
+	caller, err := state.server.opts.Guard.Identify(c.Request)
+	state.caller = caller
 	need := auth.Read
-	v.caller = caller
-	if v.writes {
+	if state.writes {
 		need = auth.Write
 	}
 	switch {
 	case errors.Is(err, auth.ErrNoIssuer):
 		return Errorf(http.StatusServiceUnavailable, "the issuer of bearer tokens is out of reach")
 	case err != nil:
-		return Errorf(http.StatusUnauthorized, "%v", err).challenging(v.server.opts.Guard.Challenges())
+		return Errorf(http.StatusUnauthorized, "%v", err).challenging(state.server.opts.Guard.Challenges())
 	case caller.Role < need:
 		return Errorf(http.StatusForbidden, "%s lacks the %s role", caller.Name, need)
 	}
@@ -86,10 +86,10 @@ func (e *Error) challenging(challenges []string) *Error {
 }
 
 // Caller returns who made the request, as far as the daemon asks.
-func Caller(c *gin.Context) auth.Caller { return visitOf(c).caller }
+func Caller(c *gin.Context) auth.Caller { return stateOf(c).caller }
 
 // NameCaller tells the audit log whom an API's own check has let in.
-func NameCaller(c *gin.Context, name string) { visitOf(c).caller.Name = name }
+func NameCaller(c *gin.Context, name string) { stateOf(c).caller.Name = name }
 
 // Calls returns the policy of the daemon's outgoing calls, against which a handler checks a callback's URL.
-func Calls(c *gin.Context) *httpcall.Policy { return visitOf(c).server.opts.Calls }
+func Calls(c *gin.Context) *httpcall.Policy { return stateOf(c).server.opts.Calls }

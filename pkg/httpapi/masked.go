@@ -24,7 +24,7 @@ func masking(h Handler) Handler {
 			return err
 		}
 		held.Header().Del("Content-Length")
-		_, err := held.ResponseWriter.WriteString(visitOf(c).server.opts.Redact.Document(held.body.String()))
+		_, err := held.ResponseWriter.WriteString(stateOf(c).server.opts.Redact.Document(held.body.String()))
 		return err
 	}
 }

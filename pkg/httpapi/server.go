@@ -3,7 +3,6 @@
 package httpapi
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -67,7 +66,12 @@ var releaseMode = sync.OnceFunc(func() { gin.SetMode(gin.ReleaseMode) })
 // NewServer returns a server without routes.
 func NewServer(opts Options) *Server {
 	releaseMode()
-	opts.Guard, opts.Calls = cmp.Or(opts.Guard, new(auth.Guard)), cmp.Or(opts.Calls, new(httpcall.Policy))
+	if opts.Guard == nil {
+		opts.Guard = new(auth.Guard)
+	}
+	if opts.Calls == nil {
+		opts.Calls = new(httpcall.Policy)
+	}
 	s := &Server{opts: opts, engine: gin.New(), probes: map[string]bool{}, bodies: newBodyBudget()}
 	s.duration = promauto.With(opts.Metrics).NewHistogramVec(prometheus.HistogramOpts{
 		Name:    "ricstack_http_request_duration_seconds",
@@ -142,13 +146,13 @@ func (s *Server) observe(c *gin.Context) {
 		}
 	}
 
-	v := &visit{server: s}
-	c.Set(visitKey{}, v)
+	state := &requestState{server: s}
+	c.Set(requestStateKey{}, state)
 
 	c.Next()
 
-	if v.writes && s.opts.Audit != nil {
-		s.audit(c, v)
+	if state.writes && s.opts.Audit != nil {
+		s.audit(c, state)
 	}
 	route := "other"
 	if c.FullPath() != "" {

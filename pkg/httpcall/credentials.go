@@ -51,7 +51,7 @@ func (c Credentials) authorization(p *Policy) func() (string, error) {
 			grant.Scopes = []string{c.Scope}
 		}
 		// The source keeps a token until shortly before it expires.
-		tokens := grant.TokenSource(context.WithValue(context.Background(), oauth2.HTTPClient, p.Strict().New(connectTimeout).http))
+		tokens := grant.TokenSource(context.WithValue(context.Background(), oauth2.HTTPClient, p.Strict().New(connectTimeout).Standard()))
 		return func() (string, error) {
 			token, err := tokens.Token()
 			if err != nil {

@@ -6,5 +6,5 @@ import "net/http"
 func (c *Client) WithoutRedirects() *Client {
 	plain := *c.http
 	plain.CheckRedirect = func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
-	return &Client{TokenFile: c.TokenFile, http: &plain, policy: c.policy}
+	return &Client{TokenFile: c.TokenFile, http: &plain, timeout: c.timeout, policy: c.policy}
 }

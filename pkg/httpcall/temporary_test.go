@@ -48,9 +48,12 @@ func TestRetryAfter(t *testing.T) {
 func TestTimeoutIsNamed(t *testing.T) {
 	server := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) { <-r.Context().Done() }))
 	defer server.Close()
-	_, err := httpcall.New(50*time.Millisecond).Do(t.Context(), http.MethodGet, server.URL, nil)
-	if !errors.Is(err, context.DeadlineExceeded) || !strings.Contains(err.Error(), "the timeout is 50ms") {
-		t.Errorf("got %v", err)
+	client := httpcall.New(50 * time.Millisecond)
+	for _, client := range []*httpcall.Client{client, client.WithoutRedirects()} {
+		_, err := client.Do(t.Context(), http.MethodGet, server.URL, nil)
+		if !errors.Is(err, context.DeadlineExceeded) || !strings.Contains(err.Error(), "the timeout is 50ms") {
+			t.Errorf("got %v", err)
+		}
 	}
 }
 

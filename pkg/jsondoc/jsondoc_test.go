@@ -9,7 +9,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/jsondoc"
 )
 
-func TestAValueThatItsTypeRefusesIsTheDocumentsFault(t *testing.T) {
+func TestDecodeBlamesDocumentForRefusedValue(t *testing.T) {
 	for doc, cause := range map[string]string{`{"Bytes": "AAA"}`: "base64", `{"Time": "noon"}`: "noon"} {
 		var v struct {
 			Bytes []byte

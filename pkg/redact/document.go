@@ -2,7 +2,6 @@ package redact
 
 import (
 	"regexp"
-	"slices"
 	"strings"
 )
 
@@ -22,9 +21,8 @@ var secretMembers = []*regexp.Regexp{
 // Document is [Filter.String] for JSON or YAML, in which it also masks the text of each member that is
 // named like a secret.
 func (f Filter) Document(text string) string {
-	lower := strings.ToLower(text)
 	// The expressions are slow, and a long list of policies has none of these words.
-	if slices.ContainsFunc([]string{"passw", "secret", "apikey", "api_key", "token", "authorization", "jaas"}, func(word string) bool { return strings.Contains(lower, word) }) {
+	if containsAny(strings.ToLower(text), "passw", "secret", "apikey", "api_key", "token", "authorization", "jaas") {
 		for _, member := range secretMembers {
 			text = member.ReplaceAllString(text, "${1}"+Mask+"${2}")
 		}

@@ -1,5 +1,5 @@
-// Package redact takes secrets out of text that is bound for a log or a client. It is the net under code
-// that should not have quoted them in the first place. Start with [New].
+// Package redact takes secrets out of text that is bound for a log or a client. It is a safeguard for code
+// that quotes one by mistake. Start with [New].
 package redact
 
 import (
@@ -68,9 +68,11 @@ func (f Filter) String(text string) string {
 
 // hasSecretName spares the audit line of each write a regular expression that takes longer than the write.
 func hasSecretName(lower string) bool {
-	return slices.ContainsFunc([]string{"password=", "passwd=", "secret=", "token=", "signature=", "key="}, func(name string) bool {
-		return strings.Contains(lower, name)
-	})
+	return containsAny(lower, "password=", "passwd=", "secret=", "token=", "signature=", "key=")
+}
+
+func containsAny(text string, words ...string) bool {
+	return slices.ContainsFunc(words, func(word string) bool { return strings.Contains(text, word) })
 }
 
 // Writer filters each write by itself, which suits a logger. It is safe for concurrent use.

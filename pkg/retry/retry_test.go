@@ -34,7 +34,7 @@ func TestDoReturnsTheLastFailureWhenTimeIsUp(t *testing.T) {
 	})
 }
 
-func TestPersistComplainsOnce(t *testing.T) {
+func TestPersistReportsOnce(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		first := errors.New("first")
 		results := []error{first, errors.New("second"), nil}

@@ -90,7 +90,8 @@ func (s *Set) bind(v reflect.Value) {
 				f.names = append(f.names, f.fileName)
 			}
 			help := fmt.Sprintf("%s [$%s]", info.Tag.Get("help"), strings.Join(f.names, ", $"))
-			if flag := s.flags.VarPF(f, f.flagName(), "", help); value.Kind() == reflect.Bool {
+			flag := s.flags.VarPF(f, f.flagName(), "", help)
+			if value.Kind() == reflect.Bool {
 				flag.NoOptDefVal = "true"
 			}
 			s.fields = append(s.fields, f)

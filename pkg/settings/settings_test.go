@@ -55,7 +55,7 @@ func TestPrecedence(t *testing.T) {
 	}
 }
 
-func TestEveryBadValueIsNamed(t *testing.T) {
+func TestBadValuesAreAllNamed(t *testing.T) {
 	_, err := load(map[string]string{"EVERY": "60", "QUIET": "maybe", "COUNT": "-1"})
 	for _, want := range []string{`EVERY="60": want a duration`, `QUIET="maybe": want true or false`, "COUNT is negative"} {
 		if err == nil || !strings.Contains(err.Error(), want) {

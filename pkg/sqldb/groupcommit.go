@@ -44,6 +44,7 @@ func (w *sqliteWriter) write(fn func(Tx) error) error {
 	return err
 }
 
+// join runs fn in the open group, or in a new one, and returns that group with fn's own result.
 func (w *sqliteWriter) join(fn func(Tx) error) (_ *group, err error) {
 	w.waiting.Add(1)
 	w.mu.Lock()

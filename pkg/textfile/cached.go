@@ -23,7 +23,7 @@ type Cached[T any] struct {
 	checked time.Time
 	texts   [][]byte
 	value   T
-	failure string
+	failure string // as in a Watcher
 }
 
 // Cache reads the files now, and fails unless parse takes them. report, which may be nil, hears of each

@@ -32,6 +32,7 @@ type Watcher struct {
 
 	mu      sync.Mutex
 	applied [sha256.Size]byte
+	// failure is compared as it is, and not as a retry.Streak would: another line number is another edit.
 	failure string
 }
 

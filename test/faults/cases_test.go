@@ -46,7 +46,7 @@ func wantMessage(t *testing.T, xapp *rmrtest.Node, part string) {
 	}
 }
 
-func TestAPolicyWriteThatFailsButIsStoredReachesTheXApp(t *testing.T) {
+func TestMediatorSendsWriteStoredDespiteError(t *testing.T) {
 	t.Parallel()
 	mediator, redis, xapp := startMediator(t)
 	path := fmt.Sprintf(policyPath, 1)
@@ -61,7 +61,7 @@ func TestAPolicyWriteThatFailsButIsStoredReachesTheXApp(t *testing.T) {
 	wantMessage(t, xapp, "DELETE")
 }
 
-func TestAnXAppThatAsksWhileTheStoreIsDownGetsItsPolicies(t *testing.T) {
+func TestMediatorAnswersQueryAfterStoreOutage(t *testing.T) {
 	t.Parallel()
 	mediator, redis, xapp := startMediator(t)
 	mediator.Put(fmt.Sprintf(policyPath, 1), `{"threshold":4711}`).Want(202)
@@ -75,7 +75,7 @@ func TestAnXAppThatAsksWhileTheStoreIsDownGetsItsPolicies(t *testing.T) {
 	}
 }
 
-func TestWhatTheManagerFailedToStoreDoesNotAppearAtItsNextStart(t *testing.T) {
+func TestManagerForgetsFailedWritesAtRestart(t *testing.T) {
 	t.Parallel()
 	redis := redisBehindProxy(t)
 	manager := harness.StartDaemon(t, "xapp-manager", redisAt(redis.addr))
@@ -94,7 +94,7 @@ func TestWhatTheManagerFailedToStoreDoesNotAppearAtItsNextStart(t *testing.T) {
 	manager.Get("/ric/v1/routes").WantJSON(200, before.Body)
 }
 
-func TestAProcessDropsANodeThatLeftWhileItWasOutOfReach(t *testing.T) {
+func TestRouteTableDropsNodeThatLeftUnseen(t *testing.T) {
 	t.Parallel()
 	manager := harness.StartDaemon(t, "xapp-manager", realtest.SDLEnv(t))
 	process := rmrtest.Listen(t, rmr.Config{Addr: freeAddr(t), ControlAddr: freeAddr(t), Manager: manager.RMR})
@@ -146,7 +146,7 @@ func (c brokerCase) crash() {
 	c.router.Start()
 }
 
-func TestTheEmbeddedBrokerAcknowledgesNoTopicThatItCouldNotStore(t *testing.T) {
+func TestEmbeddedBrokerRefusesTopicOnFullDisk(t *testing.T) {
 	c := startBrokerCase(t)
 	free := c.broker.disk.fill(c.broker.PID())
 	c.router.Post("/topics/create", `{"topicName": "new"}`).Want(503)
@@ -158,7 +158,7 @@ func TestTheEmbeddedBrokerAcknowledgesNoTopicThatItCouldNotStore(t *testing.T) {
 	c.router.Get("/topics/new").Want(200)
 }
 
-func TestTheEmbeddedBrokerKeepsPositionsThatFollowAHalfWrittenOne(t *testing.T) {
+func TestEmbeddedBrokerKeepsOffsetsAfterTornWrite(t *testing.T) {
 	c := startBrokerCase(t)
 	c.router.Post("/events/topic", `{"n": 1}`).Want(200)
 	c.router.Await("/events/topic/early/1?timeout=0", 200)

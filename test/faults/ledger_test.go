@@ -238,7 +238,7 @@ func (in *inbox) read() (map[int]bool, error) {
 	return maps.Clone(in.marks), nil
 }
 
-func TestWhatARegisterAllows(t *testing.T) {
+func TestRegisterAllowsOnlyWrittenValues(t *testing.T) {
 	type write struct {
 		value  string
 		status int

@@ -68,7 +68,7 @@ func TestFaults(t *testing.T) {
 	})
 }
 
-func TestEveryLedgerNoticesAWipedStore(t *testing.T) {
+func TestLedgersNoticeWipedStores(t *testing.T) {
 	if realtest.Enabled() {
 		t.Skip("runs on the embedded stores: make test")
 	}

@@ -30,7 +30,7 @@ topology_template:
     loop: {version: 1.0.0, type: org.onap.policy.clamp.controlloop.ControlLoop, properties: {elements: [call]}}`
 
 // With the default timing nothing is repeated while the test lasts, so no message may be lost.
-func TestTwoCLAMPRuntimesActAsOne(t *testing.T) {
+func TestCLAMPReplicasActAsOne(t *testing.T) {
 	realtest.Require(t)
 	t.Parallel()
 	var calls atomic.Int32

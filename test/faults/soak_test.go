@@ -101,7 +101,7 @@ func TestSoak(t *testing.T) {
 	})
 }
 
-func TestTheSoakTellsALeakFromNoise(t *testing.T) {
+func TestSoakTellsLeakFromNoise(t *testing.T) {
 	goroutines := resources[2]
 	for name, c := range map[string]struct {
 		at   func(sample int) int

@@ -59,7 +59,8 @@ func NewDaemon(t testing.TB, command string, env daemontest.Env) *Daemon {
 		if d.process != nil {
 			d.Kill()
 		}
-		if log := d.Log(); t.Failed() {
+		if t.Failed() {
+			log := d.Log()
 			t.Logf("the log of %s ends:\n%s", command, log[max(0, len(log)-4000):])
 		}
 	})

@@ -15,7 +15,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/daemon/daemontest"
 )
 
-func TestStartsWithoutAConfiguration(t *testing.T) {
+func TestAgentStartsWithoutConfiguration(t *testing.T) {
 	d := daemontest.Start(t, service, nil)
 	d.Get("/rics").WantText(200, "[]")
 	d.Get(v2+"/configuration").Want(404, "CONFIG_FILE")
@@ -41,7 +41,7 @@ func TestReloadAddsMovesAndRemovesRICs(t *testing.T) {
 	f.Await("/policy_types", 200, `["1"]`)
 }
 
-func TestStartingWithTheWrongFileDestroysNothing(t *testing.T) {
+func TestWrongFileAtStartDestroysNothing(t *testing.T) {
 	ric := newRIC(t, osc, "1")
 	f := start(t, nil, ric)
 	f.put("a", "ric1", "1", "{}").Want(201)
@@ -56,7 +56,7 @@ func TestStartingWithTheWrongFileDestroysNothing(t *testing.T) {
 	ric.awaitPolicies("1|a={}")
 }
 
-func TestBadConfigurationsAreNamedAndChangeNothing(t *testing.T) {
+func TestBadConfigurationsAreRefused(t *testing.T) {
 	ric := newRIC(t, osc)
 	f := start(t, nil, ric)
 	const a = `{"name": "a", "baseUrl": "http://127.0.0.1:1"}`
@@ -76,7 +76,7 @@ func TestBadConfigurationsAreNamedAndChangeNothing(t *testing.T) {
 	f.Get(v3+"/configuration").WantJSON(200, configOf(ric))
 }
 
-func TestConfigurationAPIKeepsPasswordsToItself(t *testing.T) {
+func TestConfigurationAPIMasksPasswords(t *testing.T) {
 	f := startWith(t, nil, `{"config": {"ric": [{"name": "a", "baseUrl": "http://me:url-secret@127.0.0.1:1"}],
 		"controller": [{"name": "c", "baseUrl": "http://127.0.0.1:2", "userName": "me", "password": "member-secret"}]}}`)
 	shown := f.Get(v2+"/configuration").Want(200, `"password":"xxxxxxxx"`, "me:xxxxxxxx@").Body
@@ -143,7 +143,7 @@ func TestCallsThroughAController(t *testing.T) {
 	}
 }
 
-func TestAnAdapterClassSkipsProbing(t *testing.T) {
+func TestAdapterClassSkipsProbing(t *testing.T) {
 	named, unknown := newRIC(t, osc, "1"), newRIC(t, std1)
 	named.setFault(refuse(404, "GET", "/healthcheck"))
 	f := startWith(t, nil, fmt.Sprintf(`{"config": {"ric": [

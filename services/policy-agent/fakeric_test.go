@@ -33,7 +33,7 @@ type fakeRIC struct {
 	types    map[string]string // id → schema
 	policies map[string]string // "type|id" → body
 	writes   []string          // "METHOD target"
-	surveys  int
+	listings int
 	fault    fault
 }
 
@@ -108,7 +108,7 @@ func (ric *fakeRIC) routes(prefix string) *http.ServeMux {
 		return found(ric.types, typeID), map[string]json.RawMessage{key: []byte(cmp.Or(ric.types[typeID], "{}"))}
 	})
 	handle("GET "+typed+"/policies", func(typeID, _, _ string) (int, any) {
-		ric.surveys++
+		ric.listings++
 		var ids []string
 		for key := range ric.policies {
 			if t, id, _ := strings.Cut(key, "|"); t == typeID {
@@ -180,9 +180,9 @@ func (ric *fakeRIC) takeWrites() string {
 func (ric *fakeRIC) awaitChecks() {
 	ric.t.Helper()
 	var target int
-	ric.change(func() { target = ric.surveys + 4*len(ric.types) })
+	ric.change(func() { target = ric.listings + 4*len(ric.types) })
 	await.True(ric.t, "the RIC to be checked", func() (done bool) {
-		ric.change(func() { done = ric.surveys >= target })
+		ric.change(func() { done = ric.listings >= target })
 		return done
 	})
 }

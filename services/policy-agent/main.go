@@ -45,7 +45,7 @@ func setup(d *daemon.Daemon, cfg config) error {
 		Settings: cfg.Agent, Store: store.New(db), Locks: db, Authorize: authz.New(cfg.Authz, d.Calls, cfg.TokenFile, d.Log),
 		Dial: southbound.Dialer(d.Calls, cfg.TokenFile, d.Log), Notifier: d.Callbacks(), Log: d.Log, Dropped: d.Drops("policies"),
 	})
-	d.Prepare("services", a.ResetClocks)
+	d.Prepare("services", a.ResetKeepAlives)
 	d.Go("supervision", a.Run)
 
 	file := &appconfig.File{Path: cfg.File}

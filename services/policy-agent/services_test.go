@@ -9,7 +9,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/daemon/daemontest"
 )
 
-func TestOneRegistryServesAllThreeAPIs(t *testing.T) {
+func TestServicesAreSharedByAllAPIs(t *testing.T) {
 	f := start(t, nil)
 	f.Put(v2+"/services", `{"service_id": "a", "keep_alive_interval_seconds": 9223372036854775807}`).WantText(201, "")
 	f.Put(v3+"/services", `{"serviceId": "b", "callbackUrl": "http://127.0.0.1:1/"}`).WantText(201, "")
@@ -25,7 +25,7 @@ func TestOneRegistryServesAllThreeAPIs(t *testing.T) {
 	}
 }
 
-func TestARemovedServiceTakesItsPoliciesAlong(t *testing.T) {
+func TestServiceRemovalDeletesPolicies(t *testing.T) {
 	one, two := newRIC(t, osc, "1"), newRIC(t, osc, "1")
 	f := start(t, nil, one, two)
 	f.Put("/service", `{"serviceName": "s"}`).Want(201)
@@ -40,7 +40,7 @@ func TestARemovedServiceTakesItsPoliciesAlong(t *testing.T) {
 	two.awaitPolicies()
 }
 
-func TestServicesExpireUnlessTheyShowLife(t *testing.T) {
+func TestServicesExpireWhenIdle(t *testing.T) {
 	ric := newRIC(t, osc, "1")
 	f := start(t, nil, ric)
 	// The idle one is registered last, so the others would have gone before it.
@@ -59,7 +59,7 @@ func TestServicesExpireUnlessTheyShowLife(t *testing.T) {
 	ric.awaitPolicies("1|q={}")
 }
 
-func TestARestartResetsTheClocks(t *testing.T) {
+func TestRestartResetsKeepAlives(t *testing.T) {
 	f := start(t, nil)
 	f.Put("/service", `{"serviceName": "s", "keepAliveIntervalSeconds": 3600}`).Want(201)
 	f.Await("/services", 200, `"timeSinceLastActivitySeconds":1`)

@@ -64,7 +64,7 @@ func TestPoliciesAreDroppedWhenTheGraceEnds(t *testing.T) {
 	f.Get("/policy_ids").WantText(200, "[]")
 }
 
-func TestOnlyA400DropsAPolicyAndOnlyThatOne(t *testing.T) {
+func TestRestoreDropsPolicyOnlyOn400(t *testing.T) {
 	for _, status := range []int{400, 404, 429, 503} {
 		t.Run(fmt.Sprint(status), func(t *testing.T) {
 			ric := newRIC(t, osc, "1")
@@ -88,7 +88,7 @@ func TestOnlyA400DropsAPolicyAndOnlyThatOne(t *testing.T) {
 	}
 }
 
-func TestARefusedWriteChangesNothingAndNamesTheRIC(t *testing.T) {
+func TestRefusedWriteChangesNothing(t *testing.T) {
 	ric := newRIC(t, osc, "1")
 	f := start(t, nil, ric)
 	f.put("p", "ric1", "1", `{"v":1}`).Want(201)
@@ -105,7 +105,7 @@ func TestARefusedWriteChangesNothingAndNamesTheRIC(t *testing.T) {
 	f.Delete("/policy?id=p").Want(204)
 }
 
-func TestAWriteWhoseAnswerIsLostIsUndoneInTheRIC(t *testing.T) {
+func TestUnansweredWriteIsUndone(t *testing.T) {
 	ric := newRIC(t, osc, "1")
 	f := start(t, daemontest.Env{"RIC_SUPERVISION_INTERVAL": "1h"}, ric)
 	f.put("updated", "ric1", "1", `{"v":1}`).Want(201)
@@ -155,7 +155,7 @@ func TestChecksNeitherRefuseNorUndoWrites(t *testing.T) {
 	}
 }
 
-func TestARICThatHangsDelaysNoOther(t *testing.T) {
+func TestHangingRICDelaysNoOther(t *testing.T) {
 	hung, healthy := newRIC(t, osc, "1"), newRIC(t, osc, "1")
 	hung.setFault(func(w http.ResponseWriter, r *http.Request, _ func(http.ResponseWriter)) { daemontest.Hang(w, r) })
 	f := startWith(t, nil, configOf(hung, healthy))
@@ -166,7 +166,7 @@ func TestARICThatHangsDelaysNoOther(t *testing.T) {
 	f.Get(v3+"/rics/ric1").Want(200, "UNAVAILABLE")
 }
 
-func TestTheDialectIsDetectedAgainAfterAFailure(t *testing.T) {
+func TestDialectIsDetectedAfterFailure(t *testing.T) {
 	ric := newRIC(t, osc, "1")
 	f := start(t, nil, ric)
 	f.put("p", "ric1", "1", "{}").Want(201)
@@ -179,7 +179,7 @@ func TestTheDialectIsDetectedAgainAfterAFailure(t *testing.T) {
 	f.Get("/policy_ids").WantText(200, `["p"]`)
 }
 
-func TestAPolicyThatChangesItsTypeLeavesTheOldOne(t *testing.T) {
+func TestPolicyTypeChange(t *testing.T) {
 	ric := newRIC(t, osc, "1", "2")
 	f := start(t, daemontest.Env{"RIC_SUPERVISION_INTERVAL": "1h"}, ric)
 	f.put("p", "ric1", "1", "{}").Want(201)

@@ -102,7 +102,7 @@ func TestRICsAndVersionedTypes(t *testing.T) {
 	}
 }
 
-func TestTheNamelessTypeOfA1Version1(t *testing.T) {
+func TestNamelessTypeOfA1Version1(t *testing.T) {
 	ric := newRIC(t, std1)
 	f := start(t, nil, ric, newRIC(t, osc, "1"))
 	f.Put("/policy?id=a&ric=ric1&service=s", "{}").Want(201)
@@ -168,7 +168,7 @@ func TestAuthorizationHook(t *testing.T) {
 }
 
 // An OSC RIC lists its types as numbers, and clients pass them on as they are.
-func TestATypeIDMayBeANumber(t *testing.T) {
+func TestTypeIDMayBeNumber(t *testing.T) {
 	f := start(t, nil, newRIC(t, osc, "20008"))
 	f.Put(v2+"/policies", `{"policy_id": "a", "ric_id": "ric1", "policytype_id": 20008, "policy_data": {}}`).Want(201)
 	f.Post(v3+"/policies", `{"policyId": "b", "nearRtRicId": "ric1", "policyTypeId": 20008, "policyObject": {}}`).Want(201, `"policyTypeId":"20008"`)

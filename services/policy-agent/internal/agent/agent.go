@@ -8,6 +8,9 @@ import (
 	"time"
 
 	"github.com/sirupsen/logrus"
+
+	"github.com/ricstack/ricstack/pkg/leader"
+	"github.com/ricstack/ricstack/pkg/schema"
 )
 
 // Settings tune supervision and validation.
@@ -25,11 +28,11 @@ func (s Settings) Validate() error {
 	return nil
 }
 
-// Options are an agent's settings and its ways to the outside.
+// Options are an agent's settings and dependencies.
 type Options struct {
 	Settings
 	Store     Store
-	Locks     Locks
+	Locks     leader.Locks
 	Dial      func(name string, access Access) Link
 	Authorize Authorizer // nil allows everything
 	Notifier  Notifier
@@ -44,20 +47,20 @@ type Agent struct {
 	store Store
 
 	configuring sync.Mutex
-	fleet       atomic.Pointer[fleet]
-	schemas     sync.Map // Offer → compiledSchema
+	rics        atomic.Pointer[ricSet]
+	schemas     schema.Cache
 
-	life context.Context // of the supervisors and other background work
-	end  context.CancelFunc
-	mu   sync.Mutex // orders the start of background work before the end of life
-	wg   sync.WaitGroup
+	backgroundCtx  context.Context // of the supervisors and other background work
+	stopBackground context.CancelFunc
+	mu             sync.Mutex // keeps background work from starting once Run waits for wg
+	wg             sync.WaitGroup
 }
 
 // New returns an agent without RICs. [Agent.Configure] adds them, and [Agent.Run] must be called.
 func New(opts Options) *Agent {
 	a := &Agent{opts: opts, store: opts.Store}
-	a.life, a.end = context.WithCancel(context.Background())
-	a.fleet.Store(&fleet{})
+	a.backgroundCtx, a.stopBackground = context.WithCancel(context.Background())
+	a.rics.Store(&ricSet{})
 	return a
 }
 
@@ -65,10 +68,10 @@ func New(opts Options) *Agent {
 func (a *Agent) Run(ctx context.Context) {
 	a.expireServices(ctx)
 	a.mu.Lock()
-	a.end()
+	a.stopBackground()
 	a.mu.Unlock()
 	a.wg.Wait()
-	for _, r := range *a.fleet.Load() {
+	for _, r := range *a.rics.Load() {
 		r.link.Close()
 	}
 }
@@ -78,14 +81,14 @@ func (a *Agent) background(work func(context.Context)) <-chan struct{} {
 	done := make(chan struct{})
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	if a.life.Err() != nil {
-		work(a.life) // returns at once, having released what it was given
+	if a.backgroundCtx.Err() != nil {
+		work(a.backgroundCtx) // returns at once, having released what it was given
 		close(done)
 		return done
 	}
 	a.wg.Go(func() {
 		defer close(done)
-		work(a.life)
+		work(a.backgroundCtx)
 	})
 	return done
 }

@@ -13,11 +13,11 @@ import (
 const parallelCalls = 32
 
 // A difference is how a RIC seemed to differ from the store. Writes go on meanwhile, so each entry is
-// only a suspicion until it has been confirmed under the policy's lock.
+// tentative until it has been confirmed under the policy's lock.
 type difference struct {
 	types        []string // that the RIC offers now, sorted
 	typesChanged bool
-	strays       []Ref    // in the RIC and not in the store
+	orphans      []Ref    // in the RIC and not in the store
 	lost         []Ref    // in the store, and absent from the RIC or in doubt
 	absent       set      // of the ids in lost, those that the RIC does not have at all
 	waiting      []Ref    // in the store, of a type that the RIC does not offer
@@ -40,7 +40,7 @@ func (s *supervisor) check(ctx context.Context, a1 A1) (d difference, differs bo
 	if err != nil {
 		return d, false, err
 	}
-	held, err := survey(ctx, a1)
+	held, err := listPolicies(ctx, a1)
 	if err != nil {
 		return d, false, err
 	}
@@ -53,8 +53,8 @@ func (s *supervisor) check(ctx context.Context, a1 A1) (d difference, differs bo
 	return d, differs, err
 }
 
-// survey returns the ids of the RIC's policies, by type.
-func survey(ctx context.Context, a1 A1) (map[string]set, error) {
+// listPolicies returns the ids of the RIC's policies, by type.
+func listPolicies(ctx context.Context, a1 A1) (map[string]set, error) {
 	types, err := a1.TypeIDs(ctx)
 	if err != nil {
 		return nil, err
@@ -78,13 +78,15 @@ func perType[T any](ctx context.Context, types []string, ask func(context.Contex
 	for _, typeID := range types {
 		group.Go(func() error {
 			answer, err := ask(ctx, typeID)
-			if err == nil {
-				mu.Lock()
-				defer mu.Unlock()
-				answers[typeID] = answer
-			} else if ricStatus(err) != statusNotFound || typeID == "" { // the nameless type cannot be deleted
+			if ricStatus(err) == statusNotFound && typeID != "" { // the nameless type cannot be deleted
+				return nil
+			}
+			if err != nil {
 				return err
 			}
+			mu.Lock()
+			defer mu.Unlock()
+			answers[typeID] = answer
 			return nil
 		})
 	}
@@ -92,7 +94,8 @@ func perType[T any](ctx context.Context, types []string, ask func(context.Contex
 	return answers, err
 }
 
-// compare takes the ids that it matches out of held.
+// compare returns the difference between the stored policies and those that the RIC holds. It removes
+// the ids that it matches from held.
 func compare(ric string, stored []Ref, held map[string]set) difference {
 	d := difference{types: slices.Sorted(maps.Keys(held)), absent: set{}}
 	for _, ref := range stored {
@@ -102,7 +105,8 @@ func compare(ric string, stored []Ref, held map[string]set) difference {
 			d.waiting = append(d.waiting, ref)
 			continue
 		case !ids[ref.ID]:
-			d.lost, d.absent[ref.ID] = append(d.lost, ref), true
+			d.lost = append(d.lost, ref)
+			d.absent[ref.ID] = true
 		case ref.InDoubt:
 			d.lost = append(d.lost, ref)
 		}
@@ -113,32 +117,32 @@ func compare(ric string, stored []Ref, held map[string]set) difference {
 	}
 	for typeID, ids := range held {
 		for id := range ids {
-			d.strays = append(d.strays, Ref{ID: id, RIC: ric, Type: typeID})
+			d.orphans = append(d.orphans, Ref{ID: id, RIC: ric, Type: typeID})
 		}
 	}
 	return d
 }
 
-// confirm looks at suspicions until one holds, and writes nothing. Without it, a write that merely
+// confirm looks at the entries until one proves real, and writes nothing. Without it, a write that merely
 // overlapped the check would start a synchronisation, which refuses other writes.
-func (s *supervisor) confirm(ctx context.Context, a1 A1, d difference) (holds bool, err error) {
+func (s *supervisor) confirm(ctx context.Context, a1 A1, d difference) (confirmed bool, err error) {
 	for _, ref := range d.lost {
 		err = s.ifStillLost(ctx, ref, d.absent[ref.ID], func(context.Context, Policy) error {
-			holds = true
+			confirmed = true
 			return nil
 		})
-		if holds || err != nil {
-			return holds, err
+		if confirmed || err != nil {
+			return confirmed, err
 		}
 	}
-	for _, ref := range d.strays {
-		err = s.ifStillStray(ctx, ref, func(ctx context.Context) error {
+	for _, ref := range d.orphans {
+		err = s.ifStillOrphan(ctx, ref, func(ctx context.Context) error {
 			_, err := a1.Get(ctx, ref) // it may have been created and deleted again since the store was read
-			holds = ricStatus(err) != statusNotFound
+			confirmed = ricStatus(err) != statusNotFound
 			return nil
 		})
-		if holds || err != nil {
-			return holds, err
+		if confirmed || err != nil {
+			return confirmed, err
 		}
 	}
 	return false, nil
@@ -154,6 +158,7 @@ func (a *Agent) ifUnchanged(ctx context.Context, ref Ref, fn func(context.Contex
 	})
 }
 
+// ifStillLost is ifUnchanged for a policy that is absent from the RIC, or is still in doubt.
 func (a *Agent) ifStillLost(ctx context.Context, ref Ref, absent bool, fn func(context.Context, Policy) error) error {
 	return a.ifUnchanged(ctx, ref, func(ctx context.Context, p Policy) error {
 		if !absent && !p.InDoubt { // the doubt was that of an update which has since been refused
@@ -163,7 +168,8 @@ func (a *Agent) ifStillLost(ctx context.Context, ref Ref, absent bool, fn func(c
 	})
 }
 
-func (a *Agent) ifStillStray(ctx context.Context, ref Ref, fn func(context.Context) error) error {
+// ifStillOrphan runs fn under the policy's lock, if the store does not have it in that RIC and type.
+func (a *Agent) ifStillOrphan(ctx context.Context, ref Ref, fn func(context.Context) error) error {
 	return a.withPolicy(ctx, ref.ID, func(ctx context.Context, p Policy, found bool) error {
 		if found && p.RIC == ref.RIC && p.Type == ref.Type {
 			return nil

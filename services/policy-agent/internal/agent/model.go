@@ -1,8 +1,3 @@
-// Package agent holds the rules of policy management, apart from any API version, A1 dialect or
-// database. Start with [Agent].
-//
-// The store is the truth, and the RICs are made to match it. A write goes to the RIC first and is
-// stored only if the RIC took it. Whatever goes wrong in between, the next check of the RIC repairs.
 package agent
 
 import (

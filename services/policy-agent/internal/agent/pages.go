@@ -3,14 +3,25 @@ package agent
 import (
 	"context"
 	"slices"
-
-	"github.com/ricstack/ricstack/pkg/paging"
 )
 
 // A Summary is a policy without its content.
 type Summary struct {
 	Ref
 	Service string
+}
+
+// A PageRequest names a part of a list that is sorted by id.
+type PageRequest struct {
+	// Search keeps the ids that contain it.
+	Search        string
+	Offset, Limit int
+}
+
+// A Page is the part that was asked for, and the length of the whole list.
+type Page struct {
+	Items []Summary
+	Total int
 }
 
 // A Count says how many policies of one type one service has in one RIC.
@@ -20,12 +31,12 @@ type Count struct {
 }
 
 // Page returns a part of those selected policies that the caller may read.
-func (a *Agent) Page(ctx context.Context, f Filter, r paging.Request) (paging.Page[Summary], error) {
+func (a *Agent) Page(ctx context.Context, f Filter, r PageRequest) (Page, error) {
 	var hidden []string
 	if a.opts.Authorize != nil {
 		counts, err := a.store.Counts(ctx)
 		if err != nil {
-			return paging.Page[Summary]{}, err
+			return Page{}, err
 		}
 		hidden = a.hiddenTypes(ctx, counts)
 	}

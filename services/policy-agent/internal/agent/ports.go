@@ -3,8 +3,6 @@ package agent
 import (
 	"context"
 	"time"
-
-	"github.com/ricstack/ricstack/pkg/paging"
 )
 
 // A Store is shared by all replicas. Each write is atomic, and durable when it returns. Lists are
@@ -16,7 +14,7 @@ type Store interface {
 	Policies(ctx context.Context, f Filter) ([]Policy, error)
 	Refs(ctx context.Context, f Filter) ([]Ref, error)
 	// Page leaves out the policies of the hidden types. Its ids are in the order of the database.
-	Page(ctx context.Context, f Filter, hiddenTypes []string, r paging.Request) (paging.Page[Summary], error)
+	Page(ctx context.Context, f Filter, hiddenTypes []string, r PageRequest) (Page, error)
 	// Counts are sorted by RIC, type and service.
 	Counts(ctx context.Context) ([]Count, error)
 	PutPolicy(ctx context.Context, p Policy) error
@@ -50,18 +48,12 @@ type Store interface {
 	SetTypes(ctx context.Context, ric string, schemas map[string][]byte) error
 }
 
-// Locks exclude all replicas. The context that comes with a lock ends if the lock is lost.
-type Locks interface {
-	Lock(ctx context.Context, name string) (held context.Context, unlock func(), err error)
-	// TryLock returns a nil unlock if another replica has the lock.
-	TryLock(ctx context.Context, name string) (held context.Context, unlock func(), err error)
-}
-
 // A Link leads to one RIC.
 type Link interface {
 	// Detect finds out which dialect of A1 the RIC speaks.
 	Detect(ctx context.Context) (dialect string, err error)
-	Speak(dialect string) A1
+	// Client returns the RIC's A1 interface in that dialect.
+	Client(dialect string) A1
 	Close()
 }
 

@@ -41,7 +41,7 @@ func (a *Agent) Status(ctx context.Context, p Policy, mustOperate bool) ([]byte,
 	if err != nil {
 		return nil, err
 	}
-	return r.link.Speak(condition.Dialect).Status(ctx, p.Ref)
+	return r.link.Client(condition.Dialect).Status(ctx, p.Ref)
 }
 
 // A Query selects policies.

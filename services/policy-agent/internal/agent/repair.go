@@ -1,7 +1,6 @@
 package agent
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"sync"
@@ -10,42 +9,46 @@ import (
 	"golang.org/x/sync/errgroup"
 )
 
-// refusedRepairs is the end of a synchronisation in which the RIC answered every call, and some of
-// them with an error that may pass.
-type refusedRepairs struct {
+// repairErrors is the outcome of a synchronisation in which the RIC answered every call, and some of
+// them with an error that may be temporary.
+type repairErrors struct {
 	count int
 	first error
 }
 
-func (r *refusedRepairs) Error() string {
+func (r *repairErrors) Error() string {
 	return fmt.Sprintf("%d of the repairs failed, such as %v", r.count, r.first)
 }
 
-func (r *refusedRepairs) Unwrap() error { return r.first }
+func (r *repairErrors) Unwrap() error { return r.first }
 
 // synchronise reads the RIC's types anew, and sends it the difference.
 func (s *supervisor) synchronise(ctx context.Context, a1 A1, d difference) error {
 	schemas, err := perType(ctx, d.types, a1.Schema)
-	if err == nil {
-		err = s.store.SetTypes(ctx, s.ric.name, schemas)
-	}
 	if err != nil {
 		return err
 	}
-	var refused refusedRepairs
-	// Strays go first: most RICs refuse an id that they hold under another type.
-	err = repairAll(ctx, d.strays, &refused, func(ctx context.Context, ref Ref) error { return s.evict(ctx, a1, ref) })
-	if err == nil {
-		err = repairAll(ctx, d.lost, &refused, func(ctx context.Context, ref Ref) error { return s.restore(ctx, a1, ref, d.absent[ref.ID]) })
+	if err := s.store.SetTypes(ctx, s.ric.name, schemas); err != nil {
+		return err
 	}
-	if err == nil && refused.count > 0 {
+	var refused repairErrors
+	// Orphans go first: most RICs refuse an id that they hold under another type.
+	err = repairAll(ctx, d.orphans, &refused, func(ctx context.Context, ref Ref) error { return s.deleteUnknown(ctx, a1, ref) })
+	if err != nil {
+		return err
+	}
+	err = repairAll(ctx, d.lost, &refused, func(ctx context.Context, ref Ref) error { return s.restore(ctx, a1, ref, d.absent[ref.ID]) })
+	if err != nil {
+		return err
+	}
+	if refused.count > 0 {
 		return &refused
 	}
-	return err
+	return nil
 }
 
 // repairAll goes on past a repair that the RIC answers with an error, and stops at any other failure.
-func repairAll(ctx context.Context, refs []Ref, refused *refusedRepairs, repair func(context.Context, Ref) error) error {
+func repairAll(ctx context.Context, refs []Ref, refused *repairErrors, repair func(context.Context, Ref) error) error {
 	var mu sync.Mutex
 	group, groupCtx := errgroup.WithContext(ctx)
 	group.SetLimit(parallelCalls)
@@ -67,16 +70,19 @@ func repairAll(ctx context.Context, refs []Ref, refused *refusedRepairs, repair 
 			return nil
 		})
 	}
-	return cmp.Or(group.Wait(), ctx.Err())
+	if err := group.Wait(); err != nil {
+		return err
+	}
+	return ctx.Err()
 }
 
-func (a *Agent) removeStray(ctx context.Context, a1 A1, ref Ref) error {
-	return a.ifStillStray(ctx, ref, func(ctx context.Context) error { return deleteIfThere(ctx, a1, ref) })
+func (a *Agent) deleteOrphan(ctx context.Context, a1 A1, ref Ref) error {
+	return a.ifStillOrphan(ctx, ref, func(ctx context.Context) error { return deleteIfThere(ctx, a1, ref) })
 }
 
-// evict is removeStray for a policy that someone else may have put there, and will be looking for.
-func (s *supervisor) evict(ctx context.Context, a1 A1, ref Ref) error {
-	return s.ifStillStray(ctx, ref, func(ctx context.Context) error {
+// deleteUnknown is deleteOrphan with a log line, since someone else may have put the policy in the RIC.
+func (s *supervisor) deleteUnknown(ctx context.Context, a1 A1, ref Ref) error {
+	return s.ifStillOrphan(ctx, ref, func(ctx context.Context) error {
 		err := deleteIfThere(ctx, a1, ref)
 		if err == nil {
 			s.opts.Dropped("unknown_in_ric", 1)
@@ -110,14 +116,14 @@ func (s *supervisor) drop(ctx context.Context, p Policy, reason string, cause er
 	if cause != nil {
 		log = log.WithError(cause)
 	}
-	log.Warn("policy dropped")
+	log.Warn("the policy cannot be restored in the RIC, and is deleted")
 	return nil
 }
 
-// mindMissingTypes keeps policies whose type is missing for the grace time, since a RIC that has
+// trackMissingTypes keeps policies whose type is missing for the grace time, since a RIC that has
 // restarted answers before its xApps have brought their types back. The time starts anew when the
 // RIC has been away.
-func (s *supervisor) mindMissingTypes(ctx context.Context, d difference, wasAway bool) error {
+func (s *supervisor) trackMissingTypes(ctx context.Context, d difference, wasAway bool) error {
 	now := time.Now()
 	marks := map[string]time.Time{}
 	for _, typeID := range d.returned {
@@ -140,7 +146,7 @@ func (s *supervisor) mindMissingTypes(ctx context.Context, d difference, wasAway
 			s.log.WithField("type", typeID).Warnf("RIC no longer offers the type; its policies are kept for %v", s.opts.Grace)
 		}
 	}
-	return repairAll(ctx, overdue, new(refusedRepairs), func(ctx context.Context, ref Ref) error {
+	return repairAll(ctx, overdue, new(repairErrors), func(ctx context.Context, ref Ref) error {
 		return s.ifUnchanged(ctx, ref, func(ctx context.Context, p Policy) error {
 			if p.Transient {
 				return s.drop(ctx, p, "transient", nil)
@@ -173,15 +179,18 @@ func (a *Agent) deleteInRICs(refs []Ref) <-chan struct{} {
 }
 
 func (a *Agent) deleteInRIC(ctx context.Context, r *ric, dialect string, refs []Ref) {
-	var refused refusedRepairs
+	var refused repairErrors
 	var err error
 	if dialect == "" && len(refs) > 0 {
 		dialect, err = r.link.Detect(ctx)
 	}
 	if err == nil {
-		err = repairAll(ctx, refs, &refused, func(ctx context.Context, ref Ref) error { return a.removeStray(ctx, r.link.Speak(dialect), ref) })
+		err = repairAll(ctx, refs, &refused, func(ctx context.Context, ref Ref) error { return a.deleteOrphan(ctx, r.link.Client(dialect), ref) })
 	}
-	if err = cmp.Or(err, refused.first); err != nil && ctx.Err() == nil {
-		a.opts.Log.WithError(err).WithField("ric", r.name).Warn("some deleted policies are still in the RIC")
+	if err == nil {
+		err = refused.first
+	}
+	if err != nil && ctx.Err() == nil {
+		a.opts.Log.WithError(err).WithField("ric", r.name).Warn("cannot delete some policies in the RIC; its next check, if it has one, deletes them")
 	}
 }

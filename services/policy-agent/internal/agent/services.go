@@ -6,6 +6,8 @@ import (
 
 	"github.com/ricstack/ricstack/pkg/fault"
 	"github.com/ricstack/ricstack/pkg/jsondoc"
+	"github.com/ricstack/ricstack/pkg/retry"
+	"github.com/ricstack/ricstack/pkg/wake"
 )
 
 // removalWait is how long the removal of a service waits for the RICs. The rest goes on after it.
@@ -39,7 +41,7 @@ func (a *Agent) Services(ctx context.Context, name *string) ([]Service, error) {
 	return []Service{s}, err
 }
 
-// KeepAlive resets a service's clock.
+// KeepAlive restarts a service's keep-alive interval.
 func (a *Agent) KeepAlive(ctx context.Context, name string) error {
 	found, err := a.store.TouchService(ctx, name, time.Now())
 	if err == nil && !found {
@@ -48,8 +50,8 @@ func (a *Agent) KeepAlive(ctx context.Context, name string) error {
 	return err
 }
 
-// ResetClocks gives every service its full interval, after a time in which it could not reach the agent.
-func (a *Agent) ResetClocks(ctx context.Context) error {
+// ResetKeepAlives gives every service its full interval, after a time in which it could not reach the agent.
+func (a *Agent) ResetKeepAlives(ctx context.Context) error {
 	return a.store.TouchAllServices(ctx, time.Now())
 }
 
@@ -77,34 +79,34 @@ func (a *Agent) authorizeRemoval(ctx context.Context, service string) error {
 		return nil
 	}
 	owned, err := a.store.Refs(ctx, Filter{Service: &service})
-	asked := map[string]bool{}
-	for _, ref := range owned {
-		if err == nil && !asked[ref.Type] {
-			asked[ref.Type], err = true, a.authorize(ctx, Write, ref.Type)
-		}
+	if err != nil {
+		return err
 	}
-	return err
+	allowed := map[string]bool{}
+	for _, ref := range owned {
+		if allowed[ref.Type] {
+			continue
+		}
+		if err := a.authorize(ctx, Write, ref.Type); err != nil {
+			return err
+		}
+		allowed[ref.Type] = true
+	}
+	return nil
 }
 
 func (a *Agent) expireServices(ctx context.Context) {
-	tick := time.NewTicker(min(a.opts.Interval, time.Second))
-	defer tick.Stop()
-	for outage := false; ; {
-		select {
-		case <-ctx.Done():
-			return
-		case <-tick.C:
+	var failures retry.Streak
+	for wake.Sleep(ctx, min(a.opts.Interval, time.Second), nil) {
+		var err error
+		if failures.Err() != nil { // while the store was down no service could show that it is alive
+			err = a.ResetKeepAlives(ctx)
+		} else {
+			err = a.removeExpired(ctx)
 		}
-		// While the store was down no service could show that it is alive.
-		step := a.removeExpired
-		if outage {
-			step = a.ResetClocks
+		if failures.Record(err) && ctx.Err() == nil {
+			a.opts.Log.WithError(err).Warn("cannot check which services have expired; retrying")
 		}
-		err := step(ctx)
-		if err != nil && !outage && ctx.Err() == nil {
-			a.opts.Log.WithError(err).Warn("cannot check which services have expired")
-		}
-		outage = err != nil
 	}
 }
 
@@ -128,8 +130,8 @@ func (a *Agent) removeExpired(ctx context.Context) error {
 	return nil
 }
 
-// announce tells every service with a callback that a RIC has been synchronised.
-func (a *Agent) announce(ctx context.Context, ric string) error {
+// notifyAvailable tells every service with a callback that a RIC has been synchronised.
+func (a *Agent) notifyAvailable(ctx context.Context, ric string) error {
 	services, err := a.store.Services(ctx)
 	for _, s := range services {
 		if s.CallbackURL == "" {

@@ -104,7 +104,7 @@ func (a *Agent) offersOf(ctx context.Context, typeID string) ([]Offer, error) {
 }
 
 func (a *Agent) configuredOffers(ctx context.Context, f Filter) ([]Offer, error) {
-	rics := *a.fleet.Load()
+	rics := *a.rics.Load()
 	offers, err := a.store.Offers(ctx, f)
 	return slices.DeleteFunc(offers, func(o Offer) bool { return rics[o.RIC].ric == nil }), err
 }

@@ -1,14 +1,12 @@
 package agent
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"slices"
 	"strings"
 
 	"github.com/ricstack/ricstack/pkg/fault"
-	"github.com/ricstack/ricstack/pkg/schema"
 )
 
 // Validation is what the agent does with a policy that breaks its type's schema. The RIC validates
@@ -32,41 +30,31 @@ func (v *Validation) UnmarshalText(text []byte) error {
 	return nil
 }
 
-type compiledSchema struct {
-	text   []byte
-	schema *schema.Schema
-	err    error
-}
-
 func (a *Agent) validate(ctx context.Context, p Policy) error {
 	if a.opts.Validation == ValidateNone {
 		return nil
 	}
-	offer := Offer{p.RIC, p.Type}
-	text, err := a.store.Schema(ctx, offer)
+	text, err := a.store.Schema(ctx, Offer{p.RIC, p.Type})
 	if err != nil {
 		return err
 	}
-	cached, _ := a.schemas.Load(offer)
-	compiled, ok := cached.(compiledSchema)
-	if !ok || !bytes.Equal(compiled.text, text) {
-		compiled.text = text
-		compiled.schema, compiled.err = schema.Compile(text)
-		a.schemas.Store(offer, compiled)
-	}
 	log := a.opts.Log.WithField("policy", p.ID).WithField("type", p.Type)
-	if compiled.err != nil { // not the client's fault, and the RIC may know what it means
-		log.WithError(compiled.err).Warn("the type's schema is unusable, so the policy is not validated")
+	compiled, err := a.schemas.Compile(text)
+	if err != nil { // not the client's fault, and the RIC may know what it means
+		log.WithError(err).Warn("the type's schema is unusable, so the policy is not validated")
 		return nil
 	}
-	switch err := compiled.schema.Validate(p.Body); {
-	case err == nil:
-	case a.opts.Validation == ValidateFail:
+	err = compiled.Validate(p.Body)
+	if err == nil {
+		return nil
+	}
+	switch a.opts.Validation {
+	case ValidateFail:
 		return fault.New(ErrInvalid, "The policy does not fit type %s: %w", p.Type, err)
-	case a.opts.Validation == ValidateWarn:
-		log.WithError(err).Warn("the policy does not fit its type")
+	case ValidateWarn:
+		log.WithError(err).Warn("the policy does not fit its type; it is sent to the RIC anyway")
 	default:
-		log.WithError(err).Info("the policy does not fit its type")
+		log.WithError(err).Info("the policy does not fit its type; it is sent to the RIC anyway")
 	}
 	return nil
 }

@@ -1,7 +1,6 @@
 package agent
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"time"
@@ -42,7 +41,7 @@ func (a *Agent) Replace(ctx context.Context, id string, body []byte) error {
 	})
 }
 
-// errTaken is how a change says that the id must not exist. It is reported in its turn, after the
+// errTaken is how a change says that the id must not exist. It is reported only after the
 // checks of the RIC, the type and the caller.
 var errTaken = errors.New("taken")
 
@@ -56,17 +55,19 @@ func (a *Agent) write(ctx context.Context, id string, validate bool, change func
 			return err
 		}
 		r, condition, err := a.admit(ctx, p, validate)
-		if err == nil && found && old.Type != p.Type {
-			err = a.authorize(ctx, Write, old.Type)
-		}
-		if err == nil && taken {
-			err = fault.New(ErrConflict, "Policy %s already exists, in RIC %s", id, old.RIC)
-		}
 		if err != nil {
 			return err
 		}
-		return r.limited(func() error {
-			a1 := r.link.Speak(condition.Dialect)
+		if found && old.Type != p.Type {
+			if err := a.authorize(ctx, Write, old.Type); err != nil {
+				return err
+			}
+		}
+		if taken {
+			return fault.New(ErrConflict, "Policy %s already exists, in RIC %s", id, old.RIC)
+		}
+		return r.withWriteSlot(func() error {
+			a1 := r.link.Client(condition.Dialect)
 			if err := a.putAndStore(ctx, a1, p, old, found); err != nil {
 				return err
 			}
@@ -88,15 +89,18 @@ func (a *Agent) admit(ctx context.Context, p Policy, validate bool) (*ric, Condi
 		return nil, Condition{}, err
 	}
 	offers, err := a.store.Offers(ctx, Filter{RIC: &p.RIC, Type: &p.Type})
-	var unknown error
-	if err == nil && len(offers) == 0 {
-		_, unknown = a.offersOf(ctx, p.Type)
-	}
 	if err != nil {
 		return nil, Condition{}, err
 	}
-	if denied := a.authorizeAndTouch(ctx, p); unknown != nil || denied != nil {
-		return nil, Condition{}, cmp.Or(unknown, denied)
+	// The service is touched before an unknown type is reported, and a refusal is reported after it.
+	denied := a.authorizeAndTouch(ctx, p)
+	if len(offers) == 0 {
+		if _, err := a.offersOf(ctx, p.Type); err != nil {
+			return nil, Condition{}, err
+		}
+	}
+	if denied != nil {
+		return nil, Condition{}, denied
 	}
 	condition, err := a.operational(ctx, p.RIC)
 	switch {
@@ -134,7 +138,9 @@ func (a *Agent) putAndStore(ctx context.Context, a1 A1, p, old Policy, replaces 
 		}
 		return err
 	}
-	p.Modified, p.InDoubt, p.TypeMissing = time.Now(), false, time.Time{}
+	p.Modified = time.Now()
+	p.InDoubt = false
+	p.TypeMissing = time.Time{}
 	return a.store.PutPolicy(ctx, p)
 }
 
@@ -150,7 +156,7 @@ func (a *Agent) Delete(ctx context.Context, id string) error {
 		if r, err := a.ric(p.RIC); err == nil { // a RIC that is not configured cannot be told
 			condition, err := a.operational(ctx, p.RIC)
 			if err == nil {
-				err = r.limited(func() error { return deleteIfThere(ctx, r.link.Speak(condition.Dialect), p.Ref) })
+				err = r.withWriteSlot(func() error { return deleteIfThere(ctx, r.link.Client(condition.Dialect), p.Ref) })
 			}
 			if err != nil {
 				return err
@@ -167,7 +173,7 @@ func deleteIfThere(ctx context.Context, a1 A1, ref Ref) error {
 	return nil
 }
 
-func (r *ric) limited(write func() error) error {
+func (r *ric) withWriteSlot(write func() error) error {
 	defer r.writes.Add(-1)
 	if r.writes.Add(1) > maxWritesPerRIC {
 		return fault.New(ErrBusy, "%d writes are already waiting for RIC %s", maxWritesPerRIC, r.name)

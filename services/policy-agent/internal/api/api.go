@@ -125,8 +125,8 @@ func (c call) json(v any) error { return httpapi.WriteJSON(c.Context, http.Statu
 
 func (c call) rawJSON(body []byte) error { return httpapi.WriteRawJSON(c.Context, http.StatusOK, body) }
 
-// emptyUnless returns err if there is one, and otherwise replies without a body.
-func (c call) emptyUnless(err error, status int) error {
+// replyEmpty returns err if there is one, and otherwise replies without a body.
+func (c call) replyEmpty(err error, status int) error {
 	if err != nil {
 		return err
 	}

@@ -1,7 +1,6 @@
 package api
 
 import (
-	"cmp"
 	"encoding/json"
 	"net/http"
 	"strings"
@@ -75,11 +74,14 @@ func (c call) checkURL(name, url string) error {
 }
 
 func (h shared) registerService(c call, s agent.Service, nameField, urlField string) error {
-	if err := cmp.Or(require(text(nameField, s.Name)), c.checkURL(urlField, s.CallbackURL)); err != nil {
+	if err := require(text(nameField, s.Name)); err != nil {
+		return err
+	}
+	if err := c.checkURL(urlField, s.CallbackURL); err != nil {
 		return err
 	}
 	created, err := h.agent.Register(c.ctx, s)
-	return c.emptyUnless(err, createdOrOK(created))
+	return c.replyEmpty(err, createdOrOK(created))
 }
 
 type statusInfo struct {
@@ -120,7 +122,7 @@ func (h shared) putConfiguration(c call) error {
 	if err != nil {
 		return err
 	}
-	return c.emptyUnless(h.file.Replace(c.ctx, text), http.StatusOK)
+	return c.replyEmpty(h.file.Replace(c.ctx, text), http.StatusOK)
 }
 
 // @summary	Delete a policy
@@ -131,7 +133,7 @@ func (h shared) putConfiguration(c call) error {
 // @router		/a1-policy/v2/policies/{id} [delete]
 // @router		/a1-policy-management/v1/policies/{id} [delete]
 func (h shared) deletePolicy(c call) error {
-	return c.emptyUnless(h.agent.Delete(c.ctx, c.Param("id")), http.StatusNoContent)
+	return c.replyEmpty(h.agent.Delete(c.ctx, c.Param("id")), http.StatusNoContent)
 }
 
 // @summary	Delete a service and its policies
@@ -142,7 +144,7 @@ func (h shared) deletePolicy(c call) error {
 // @router		/a1-policy/v2/services/{id} [delete]
 // @router		/a1-policy-management/v1/services/{id} [delete]
 func (h shared) deleteService(c call) error {
-	return c.emptyUnless(h.agent.Unregister(c.ctx, c.Param("id")), http.StatusNoContent)
+	return c.replyEmpty(h.agent.Unregister(c.ctx, c.Param("id")), http.StatusNoContent)
 }
 
 // @summary	Keep a service alive
@@ -153,5 +155,5 @@ func (h shared) deleteService(c call) error {
 // @router		/a1-policy/v2/services/{id}/keepalive [put]
 // @router		/a1-policy-management/v1/services/{id}/keepalive [put]
 func (h shared) keepAlive(c call) error {
-	return c.emptyUnless(h.agent.KeepAlive(c.ctx, c.Param("id")), http.StatusOK)
+	return c.replyEmpty(h.agent.KeepAlive(c.ctx, c.Param("id")), http.StatusOK)
 }

@@ -33,8 +33,8 @@ func (h v1) register(api *httpapi.API) {
 	api.PUT("/services/keepalive", handle(h.keepAlive))
 }
 
-// v1Sentences are the documented texts of some routes, which scripts compare.
-var v1Sentences = map[error]string{
+// v1NotFoundTexts are the documented texts of some routes, which scripts compare.
+var v1NotFoundTexts = map[error]string{
 	agent.ErrUnknownRIC:     "Ric not found",
 	agent.ErrUnknownType:    "Policy type not found",
 	agent.ErrUnknownPolicy:  "Policy is not found",
@@ -45,7 +45,7 @@ var v1Sentences = map[error]string{
 func reworded(err error, kinds ...error) error {
 	for _, kind := range kinds {
 		if errors.Is(err, kind) {
-			return &httpapi.Error{Status: http.StatusNotFound, Detail: v1Sentences[kind], Cause: err}
+			return &httpapi.Error{Status: http.StatusNotFound, Detail: v1NotFoundTexts[kind], Cause: err}
 		}
 	}
 	return err

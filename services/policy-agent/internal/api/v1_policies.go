@@ -106,10 +106,16 @@ func (h v1) policy(c call) error {
 // @failure		400,401,404,409,423,502	{string}	string
 // @router			/policy [put]
 func (h v1) putPolicy(c call) error {
-	id, noID := c.required("id")
-	ric, noRIC := c.required("ric")
-	service, noService := c.required("service")
-	if err := cmp.Or(noID, noRIC, noService); err != nil {
+	id, err := c.required("id")
+	if err != nil {
+		return err
+	}
+	ric, err := c.required("ric")
+	if err != nil {
+		return err
+	}
+	service, err := c.required("service")
+	if err != nil {
 		return err
 	}
 	transient, err := strconv.ParseBool(cmp.Or(c.query.Get("transient"), "false"))
@@ -122,7 +128,7 @@ func (h v1) putPolicy(c call) error {
 	}
 	ref := agent.Ref{ID: id, RIC: ric, Type: c.query.Get("type"), Transient: transient}
 	created, err := h.agent.Put(c.ctx, agent.Policy{Ref: ref, Service: service, Body: body})
-	return c.emptyUnless(err, createdOrOK(created))
+	return c.replyEmpty(err, createdOrOK(created))
 }
 
 // @summary	Delete a policy
@@ -136,7 +142,7 @@ func (h v1) deletePolicy(c call) error {
 	if err == nil {
 		err = h.agent.Delete(c.ctx, id)
 	}
-	return c.emptyUnless(reworded(err, agent.ErrUnknownPolicy), http.StatusNoContent)
+	return c.replyEmpty(reworded(err, agent.ErrUnknownPolicy), http.StatusNoContent)
 }
 
 // @summary	Ask the RIC for a policy's status

@@ -69,7 +69,7 @@ func (h v1) deleteService(c call) error {
 	if err == nil {
 		err = h.agent.Unregister(c.ctx, name)
 	}
-	return c.emptyUnless(err, http.StatusNoContent)
+	return c.replyEmpty(err, http.StatusNoContent)
 }
 
 // @summary	Keep a service alive

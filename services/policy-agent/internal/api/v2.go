@@ -64,7 +64,9 @@ func (h v2) rics(c call) error {
 // @router		/a1-policy/v2/rics/ric [get]
 func (h v2) ric(c call) (err error) {
 	var info agent.RICInfo
-	switch id, element := c.optional("ric_id"), c.optional("managed_element_id"); {
+	id := c.optional("ric_id")
+	element := c.optional("managed_element_id")
+	switch {
 	case (id == nil) == (element == nil):
 		err = httpapi.Errorf(http.StatusBadRequest, "Give exactly one of the parameters 'ric_id' and 'managed_element_id'")
 	case id != nil:

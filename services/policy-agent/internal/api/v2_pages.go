@@ -41,7 +41,7 @@ func (h v2) page(c call) error {
 	if err != nil {
 		return httpapi.Errorf(http.StatusBadRequest, "%v", err)
 	}
-	page, err := h.agent.Page(c.ctx, v2Query(c).Filter, r)
+	page, err := h.agent.Page(c.ctx, v2Query(c).Filter, agent.PageRequest(r))
 	if err != nil {
 		return err
 	}

@@ -1,7 +1,6 @@
 package api
 
 import (
-	"cmp"
 	"encoding/json"
 	"errors"
 	"time"
@@ -63,15 +62,18 @@ func (h v2) putPolicy(c call) error {
 	if err := httpapi.DecodeObject(c.Context, &p); err != nil {
 		return err
 	}
-	if err := cmp.Or(
-		require(text("policy_id", p.ID), text("ric_id", p.RIC), field{"policytype_id", p.Type != nil}),
-		checkPolicyBody("policy_data", p.Body), c.checkURL("status_notification_uri", p.NotifyURL),
-	); err != nil {
+	if err := require(text("policy_id", p.ID), text("ric_id", p.RIC), field{"policytype_id", p.Type != nil}); err != nil {
+		return err
+	}
+	if err := checkPolicyBody("policy_data", p.Body); err != nil {
+		return err
+	}
+	if err := c.checkURL("status_notification_uri", p.NotifyURL); err != nil {
 		return err
 	}
 	ref := agent.Ref{ID: p.ID, RIC: p.RIC, Type: string(*p.Type), Transient: p.Transient}
 	created, err := h.agent.Put(c.ctx, agent.Policy{Ref: ref, Service: p.Service, Body: p.Body, NotifyURL: p.NotifyURL})
-	return c.emptyUnless(err, createdOrOK(created))
+	return c.replyEmpty(err, createdOrOK(created))
 }
 
 // @summary	Read a policy

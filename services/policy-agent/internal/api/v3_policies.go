@@ -1,7 +1,6 @@
 package api
 
 import (
-	"cmp"
 	"encoding/base64"
 	"encoding/json"
 	"net/http"
@@ -46,7 +45,10 @@ func (h v3) createPolicy(c call) error {
 	if err := httpapi.DecodeObject(c.Context, &p); err != nil {
 		return err
 	}
-	if err := cmp.Or(require(text("nearRtRicId", p.RIC), field{"policyTypeId", p.Type != nil}), checkPolicyBody("policyObject", p.Body)); err != nil {
+	if err := require(text("nearRtRicId", p.RIC), field{"policyTypeId", p.Type != nil}); err != nil {
+		return err
+	}
+	if err := checkPolicyBody("policyObject", p.Body); err != nil {
 		return err
 	}
 	if strings.TrimSpace(p.ID) == "" {

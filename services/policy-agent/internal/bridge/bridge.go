@@ -11,6 +11,7 @@ import (
 	"github.com/sirupsen/logrus"
 
 	"github.com/ricstack/ricstack/pkg/dmaap"
+	"github.com/ricstack/ricstack/pkg/grace"
 	"github.com/ricstack/ricstack/pkg/httpcall"
 	"github.com/ricstack/ricstack/pkg/retry"
 )
@@ -18,6 +19,8 @@ import (
 const (
 	// idlePause keeps a router that does not hold polls open from being asked in a tight loop.
 	idlePause = 200 * time.Millisecond
+	// maxPause is the longest pause between attempts while the router fails.
+	maxPause = 5 * time.Second
 	// finishGrace is how long requests already taken from the router may go on after a stop.
 	finishGrace = 5 * time.Second
 )
@@ -70,15 +73,16 @@ func (b *Bridge) Run(ctx context.Context) {
 }
 
 func (b *Bridge) poll(ctx context.Context, t topics) {
-	pause := retry.Backoff{Min: idlePause, Max: 5 * time.Second}
-	for failing := false; ctx.Err() == nil; {
+	pause := retry.Backoff{Min: idlePause, Max: maxPause}
+	var failures retry.Streak
+	for ctx.Err() == nil {
 		records, err := b.client.Poll(ctx, t.requests)
+		if failures.Record(err) && ctx.Err() == nil {
+			b.log.WithError(err).Warn("cannot poll DMaaP for requests; retrying")
+		}
 		if err == nil {
 			pause.Reset()
-		} else if !failing && ctx.Err() == nil {
-			b.log.WithError(err).Warn("cannot poll DMaaP for requests")
 		}
-		failing = err != nil
 		if len(records) == 0 {
 			pause.Wait(ctx, nil)
 		} else {
@@ -90,9 +94,8 @@ func (b *Bridge) poll(ctx context.Context, t topics) {
 // serve answers requests one by one, since a client may rely on their order. The router will not
 // hand them out again, so a stop leaves some time to finish.
 func (b *Bridge) serve(stopping context.Context, responses string, records [][]byte) {
-	ctx, cancel := context.WithCancel(context.WithoutCancel(stopping))
+	ctx, cancel := grace.Extend(stopping, finishGrace)
 	defer cancel()
-	defer context.AfterFunc(stopping, func() { time.AfterFunc(finishGrace, cancel) })()
 	for i, record := range records {
 		if ctx.Err() != nil {
 			b.dropped("shutdown", len(records)-i)
@@ -108,15 +111,21 @@ func (b *Bridge) serve(stopping context.Context, responses string, records [][]b
 
 // publish waits out a router that is down, and so takes no more requests meanwhile.
 func (b *Bridge) publish(ctx context.Context, url string, reply response) {
-	for pause := (retry.Backoff{Min: idlePause, Max: 5 * time.Second}); ; {
+	log := b.log.WithField("request_id", reply.RequestID)
+	pause := retry.Backoff{Min: idlePause, Max: maxPause}
+	var failures retry.Streak
+	for {
 		err := b.client.Publish(ctx, url, reply)
 		if err == nil {
 			return
 		}
-		b.log.WithError(err).WithField("request_id", reply.RequestID).Warn("cannot publish a DMaaP response")
 		if status := httpcall.Status(err); status == http.StatusBadRequest || status == http.StatusRequestEntityTooLarge {
+			log.WithError(err).Warn("the router refused a DMaaP response, which is dropped")
 			b.dropped("response_refused", 1)
 			return
+		}
+		if failures.Record(err) {
+			log.WithError(err).Warn("cannot publish a DMaaP response; retrying")
 		}
 		if !pause.Wait(ctx, nil) {
 			b.dropped("shutdown", 1)

@@ -86,7 +86,7 @@ func (l *link) Detect(ctx context.Context) (string, error) {
 		if err == nil {
 			return d.name, nil
 		}
-		if httpcall.Status(err) == 0 { // nobody there; asking again would only wait again
+		if httpcall.Status(err) == 0 { // no answer, so the other probes would only wait as long
 			return "", err
 		}
 		answers = append(answers, fmt.Sprintf("%d to %s", httpcall.Status(err), d.prefix+d.probe))
@@ -94,9 +94,9 @@ func (l *link) Detect(ctx context.Context) (string, error) {
 	return "", l.failure(fmt.Errorf("it speaks no known dialect of A1, having answered %s", strings.Join(answers, ", ")))
 }
 
-func (l *link) Speak(name string) agent.A1 {
+func (l *link) Client(name string) agent.A1 {
 	d, _ := find(func(d dialect) bool { return d.name == name })
-	return speaker{l, d}
+	return client{l, d}
 }
 
 func (l *link) Close() { l.http.Close() }

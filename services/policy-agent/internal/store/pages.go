@@ -10,7 +10,7 @@ import (
 	"github.com/ricstack/ricstack/services/policy-agent/internal/agent"
 )
 
-func (s *Store) Page(ctx context.Context, f agent.Filter, hiddenTypes []string, r paging.Request) (paging.Page[agent.Summary], error) {
+func (s *Store) Page(ctx context.Context, f agent.Filter, hiddenTypes []string, r agent.PageRequest) (agent.Page, error) {
 	q := paging.Query{Table: "agent_policies", Columns: refColumns + ", service"}
 	q.Equal("ric", f.RIC)
 	q.Equal("type", f.Type)
@@ -18,10 +18,11 @@ func (s *Store) Page(ctx context.Context, f agent.Filter, hiddenTypes []string, 
 	for _, typeID := range hiddenTypes {
 		q.Unequal("type", typeID)
 	}
-	return paging.Read(s.db.Read(ctx), func(row sqldb.Row) (p agent.Summary, err error) {
+	page, err := paging.Read(s.db.Read(ctx), func(row sqldb.Row) (p agent.Summary, err error) {
 		p.Ref, err = scanRefAnd(row, &p.Service)
 		return p, err
-	}, q, r)
+	}, q, paging.Request(r))
+	return agent.Page(page), err
 }
 
 func (s *Store) Counts(ctx context.Context) ([]agent.Count, error) {

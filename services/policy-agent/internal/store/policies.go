@@ -18,7 +18,7 @@ const (
 func scanRefAnd(row sqldb.Row, more ...any) (r agent.Ref, err error) {
 	var modified, missing int64
 	err = row.Scan(append([]any{&r.ID, &r.RIC, &r.Type, &modified, &r.Transient, &r.InDoubt, &missing}, more...)...)
-	r.Modified, r.TypeMissing = instant(modified), instant(missing)
+	r.Modified, r.TypeMissing = fromNanos(modified), fromNanos(missing)
 	return r, err
 }
 
@@ -34,10 +34,12 @@ func policyValues(p agent.Policy) []any {
 }
 
 func (s *Store) CheckPolicy(p agent.Policy) error {
-	return cmp.Or(
-		invalid("policy id", sqldb.CheckKey(p.ID)), invalid("RIC's name", sqldb.CheckKey(p.RIC)),
-		invalid("policy type id", sqldb.CheckKey(p.Type)), invalid("service's name", sqldb.CheckKey(p.Service)),
-		invalid("status notification URI", sqldb.CheckText(p.NotifyURL)),
+	return checkFields(
+		field{"policy id", p.ID, sqldb.CheckKey},
+		field{"RIC's name", p.RIC, sqldb.CheckKey},
+		field{"policy type id", p.Type, sqldb.CheckKey},
+		field{"service's name", p.Service, sqldb.CheckKey},
+		field{"status notification URI", p.NotifyURL, sqldb.CheckText},
 	)
 }
 

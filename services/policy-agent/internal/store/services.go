@@ -21,7 +21,7 @@ const (
 func scanService(row sqldb.Row) (s agent.Service, err error) {
 	var lastActive int64
 	err = row.Scan(&s.Name, &s.CallbackURL, &s.KeepAlive, &s.CamelCase, &lastActive)
-	s.LastActive = instant(lastActive)
+	s.LastActive = fromNanos(lastActive)
 	return s, err
 }
 
@@ -30,7 +30,7 @@ func serviceValues(s agent.Service) []any {
 }
 
 func (s *Store) CheckService(service agent.Service) error {
-	return cmp.Or(invalid("service's name", sqldb.CheckKey(service.Name)), invalid("callback URL", sqldb.CheckText(service.CallbackURL)))
+	return checkFields(field{"service's name", service.Name, sqldb.CheckKey}, field{"callback URL", service.CallbackURL, sqldb.CheckText})
 }
 
 func (s *Store) Service(ctx context.Context, name string) (agent.Service, bool, error) {

@@ -37,9 +37,17 @@ func (s *Store) exec(ctx context.Context, query string, args ...any) error {
 // storable reports whether a row could have this key. PostgreSQL fails a query for one that none could.
 func storable(key string) bool { return sqldb.CheckKey(key) == nil }
 
-func invalid(what string, err error) error {
-	if err != nil {
-		return fault.New(agent.ErrInvalid, "The %s %w", what, err)
+// A field is a text that is about to be stored, with the check that its column needs.
+type field struct {
+	name, value string
+	check       func(string) error
+}
+
+func checkFields(fields ...field) error {
+	for _, f := range fields {
+		if err := f.check(f.value); err != nil {
+			return fault.New(agent.ErrInvalid, "The %s %w", f.name, err)
+		}
 	}
 	return nil
 }
@@ -84,7 +92,7 @@ func nanos(t time.Time) int64 {
 	return t.UnixNano()
 }
 
-func instant(nanos int64) time.Time {
+func fromNanos(nanos int64) time.Time {
 	if nanos == 0 {
 		return time.Time{}
 	}

@@ -10,10 +10,11 @@ import (
 	"github.com/ricstack/ricstack/pkg/fault"
 )
 
-// A fleet is the configured RICs by name. It is replaced, never changed.
-type fleet map[string]member
+// A ricSet is the configured RICs by name. It is replaced, never changed, so readers need no lock.
+type ricSet map[string]configuredRIC
 
-type member struct {
+// A configuredRIC adds to a RIC what can change without a new supervisor.
+type configuredRIC struct {
 	*ric
 	managedElements []string
 }
@@ -29,8 +30,8 @@ type ric struct {
 	stop     func() // ends the supervisor, and waits for it
 }
 
-func (a *Agent) ric(name string) (member, error) {
-	r, ok := (*a.fleet.Load())[name]
+func (a *Agent) ric(name string) (configuredRIC, error) {
+	r, ok := (*a.rics.Load())[name]
 	if !ok {
 		return r, fault.New(ErrUnknownRIC, "Could not find ric: %s", name)
 	}
@@ -44,14 +45,14 @@ func (a *Agent) ric(name string) (member, error) {
 func (a *Agent) Configure(ctx context.Context, rics []RICConfig) error {
 	a.configuring.Lock()
 	defer a.configuring.Unlock()
-	// The fleet is published after each step, so that after a failure the next call does the rest.
-	current := maps.Clone(*a.fleet.Load())
-	publish := func() { a.fleet.Store(new(maps.Clone(current))) }
+	// The set is published after each step, so that after a failure the next call does the rest.
+	current := maps.Clone(*a.rics.Load())
+	publish := func() { a.rics.Store(new(maps.Clone(current))) }
 
 	// Removals come first, so that a RIC which is only renamed never has two supervisors.
 	for name, r := range current {
 		if !slices.ContainsFunc(rics, func(cfg RICConfig) bool { return cfg.Name == name }) {
-			if err := a.retire(ctx, r.ric); err != nil {
+			if err := a.removeRIC(ctx, r.ric); err != nil {
 				return fmt.Errorf("remove RIC %s: %w", name, err)
 			}
 			delete(current, name)
@@ -69,13 +70,13 @@ func (a *Agent) Configure(ctx context.Context, rics []RICConfig) error {
 			r = &ric{name: cfg.Name, access: cfg.Access, link: a.opts.Dial(cfg.Name, cfg.Access)}
 			a.startSupervisor(r)
 		}
-		current[cfg.Name] = member{r, cfg.ManagedElements}
+		current[cfg.Name] = configuredRIC{r, cfg.ManagedElements}
 		publish()
 	}
 	return nil
 }
 
-func (a *Agent) retire(ctx context.Context, r *ric) error {
+func (a *Agent) removeRIC(ctx context.Context, r *ric) error {
 	r.stop()
 	condition, err := a.store.Condition(ctx, r.name)
 	var removed []Ref
@@ -97,7 +98,7 @@ func (a *Agent) retire(ctx context.Context, r *ric) error {
 
 // RICs describes all RICs, sorted by name, or only those that offer the type.
 func (a *Agent) RICs(ctx context.Context, typeID *string) ([]RICInfo, error) {
-	rics := *a.fleet.Load()
+	rics := *a.rics.Load()
 	names := slices.Sorted(maps.Keys(rics))
 	if typeID != nil {
 		offers, err := a.offersOf(ctx, *typeID)
@@ -127,7 +128,7 @@ func (a *Agent) RIC(ctx context.Context, name string) (RICInfo, error) {
 
 // RICManaging describes the first RIC, by name, that manages the element.
 func (a *Agent) RICManaging(ctx context.Context, element string) (RICInfo, error) {
-	rics := *a.fleet.Load()
+	rics := *a.rics.Load()
 	for _, name := range slices.Sorted(maps.Keys(rics)) {
 		if slices.Contains(rics[name].managedElements, element) {
 			return a.describe(ctx, rics[name])
@@ -136,7 +137,7 @@ func (a *Agent) RICManaging(ctx context.Context, element string) (RICInfo, error
 	return RICInfo{}, fault.New(ErrUnknownRIC, "No RIC manages the element: %s", element)
 }
 
-func (a *Agent) describe(ctx context.Context, r member) (info RICInfo, err error) {
+func (a *Agent) describe(ctx context.Context, r configuredRIC) (info RICInfo, err error) {
 	info = RICInfo{Name: r.name, ManagedElements: append([]string{}, r.managedElements...)}
 	// In this order: the types are stored before the RIC is declared available.
 	if info.Condition, err = a.store.Condition(ctx, r.name); err != nil {

@@ -43,7 +43,7 @@ func (p *Producer) ServeStart(c *gin.Context) error {
 		return httpapi.Errorf(http.StatusBadRequest, "%v", err)
 	}
 	if changed {
-		p.calledBack(job.ID)
+		p.noteCallback(job.ID)
 	}
 	return httpapi.WriteEmpty(c, http.StatusOK)
 }
@@ -53,7 +53,7 @@ func (p *Producer) ServeStop(c *gin.Context) error {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.stop(c.Param("id"))
-	p.calledBack(c.Param("id"))
+	p.noteCallback(c.Param("id"))
 	return httpapi.WriteEmpty(c, http.StatusOK)
 }
 

@@ -6,7 +6,6 @@ package ics
 
 import (
 	"encoding/json"
-	"slices"
 
 	"github.com/ricstack/ricstack/pkg/typeversion"
 )
@@ -76,21 +75,7 @@ type ProducerStatus struct {
 	State Status `json:"operational_state" validate:"required"`
 } // @name ProducerStatus
 
-// Resolve returns the type among ids that serves jobs of the wanted type: that type itself, or else
-// the lowest version with the same name and major, and a minor that is no lower.
+// Resolve returns the type among ids that serves jobs of the wanted type; see [typeversion.Resolve].
 func Resolve(wanted string, ids []string) (id string, found bool) {
-	if slices.Contains(ids, wanted) {
-		return wanted, true
-	}
-	name, version, versioned := typeversion.Split(wanted)
-	if !versioned {
-		return "", false
-	}
-	for _, other := range ids {
-		n, v, ok := typeversion.Split(other)
-		if ok && n == name && v.Serves(version) && (!found || typeversion.CompareIDs(other, id) < 0) {
-			id, found = other, true
-		}
-	}
-	return id, found
+	return typeversion.Resolve(wanted, ids)
 }

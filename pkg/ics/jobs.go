@@ -60,35 +60,35 @@ func (p *Producer) stop(id string) {
 	}
 }
 
-// calledBack notes that a callback has changed a job, which a list that is on its way may not show.
-func (p *Producer) calledBack(id string) {
+// noteCallback notes that a callback has changed a job, which a list that is on its way may not show.
+func (p *Producer) noteCallback(id string) {
 	p.list.etag = ""
-	if p.list.overtaken != nil {
-		p.list.overtaken[id] = true
+	if p.list.changedByCallback != nil {
+		p.list.changedByCallback[id] = true
 	}
 }
 
-// adopt makes the running jobs those of a list.
-func (p *Producer) adopt(ctx context.Context, jobs []Job) {
+// applyList makes the running jobs those of a list.
+func (p *Producer) applyList(ctx context.Context, jobs []Job) {
 	listed := make(map[string]bool, len(jobs))
 	refused := map[string]Job{}
 	for _, job := range jobs {
 		job = job.normalized()
 		listed[job.ID] = true
-		if p.list.overtaken[job.ID] {
+		if p.list.changedByCallback[job.ID] {
 			continue
 		}
 		if _, err := p.start(ctx, job, true); err != nil {
 			p.stop(job.ID) // what still runs under this ID is no longer what its owner wants
 			refused[job.ID] = job
 			if !p.refused[job.ID].equal(job) {
-				p.opts.Log.WithError(err).WithField("job", job.ID).Warn("job refused")
+				p.opts.Log.WithError(err).WithField("job", job.ID).Warn("cannot start a job that ICS lists; it does not run")
 			}
 		}
 	}
 	p.refused = refused
 	for id, r := range p.jobs {
-		if r.listed && !listed[id] && !p.list.overtaken[id] {
+		if r.listed && !listed[id] && !p.list.changedByCallback[id] {
 			p.stop(id)
 		}
 	}

@@ -15,6 +15,7 @@ import (
 	"github.com/sirupsen/logrus"
 
 	"github.com/ricstack/ricstack/pkg/httpcall"
+	"github.com/ricstack/ricstack/pkg/retry"
 	"github.com/ricstack/ricstack/pkg/wake"
 )
 
@@ -60,7 +61,7 @@ type Options struct {
 	// Stop ends a job that was started.
 	Stop func(id string)
 
-	// Calls makes the calls to ICS, and Log hears of trouble with them. Both may be nil.
+	// Calls makes the calls to ICS, and Log gets their failures. Both may be nil.
 	Calls *httpcall.Client
 	Log   logrus.FieldLogger
 }
@@ -84,7 +85,7 @@ type Producer struct {
 	version    int           // of the types; 0 until they are set
 	registered bool
 	everSynced bool
-	trouble    error // of the last round with ICS
+	failures   retry.Streak // of the rounds with ICS
 	jobs       map[string]running
 	refused    map[string]Job // listed jobs that Start refused, so that each is logged once
 	list       listState
@@ -98,17 +99,20 @@ func NewProducer(opts Options) *Producer {
 	if opts.Log == nil {
 		opts.Log = logrus.StandardLogger()
 	}
-	opts.PublicURL = strings.TrimRight(cmp.Or(opts.PublicURL, reachable(opts.Addr)), "/")
+	if opts.PublicURL == "" {
+		opts.PublicURL = advertisedURL(opts.Addr)
+	}
+	opts.PublicURL = strings.TrimRight(opts.PublicURL, "/")
 	return &Producer{
 		opts: opts, client: NewClient(cmp.Or(opts.URL, DefaultURL), opts.Calls),
 		wake: wake.New(), current: make(chan struct{}),
-		trouble: errors.New("ics: not registered yet"), jobs: map[string]running{},
+		jobs: map[string]running{},
 		list: listState{asked: wake.New()},
 	}
 }
 
-// reachable returns a URL, with this machine's name in place of a listener's "any address".
-func reachable(addr string) string {
+// advertisedURL returns a URL, with this machine's name in place of a listener's "any address".
+func advertisedURL(addr string) string {
 	scheme := "http://"
 	if before, rest, ok := strings.Cut(addr, "://"); ok {
 		scheme, addr = before+"://", rest
@@ -130,7 +134,8 @@ func (p *Producer) Client() Client { return p.client }
 func (p *Producer) SetTypes(types []Type) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.types, p.typeIDs = slices.Clone(types), make([]string, len(types))
+	p.types = slices.Clone(types)
+	p.typeIDs = make([]string, len(types))
 	for i, t := range types {
 		p.typeIDs[i] = t.ID
 	}
@@ -169,7 +174,10 @@ func (p *Producer) Ready(context.Context) error {
 	if p.everSynced {
 		return nil
 	}
-	return p.trouble
+	if err := p.failures.Err(); err != nil {
+		return err
+	}
+	return errors.New("ics: not registered yet")
 }
 
 // Jobs returns the running jobs, ordered by ID.

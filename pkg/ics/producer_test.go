@@ -113,7 +113,7 @@ func TestResolve(t *testing.T) {
 	}
 }
 
-func TestJobsComeBackBeforeTheProducerIsReady(t *testing.T) {
+func TestProducerIsReadyOnlyWithItsJobs(t *testing.T) {
 	t.Parallel()
 	server := icstest.New(t)
 	must(t, server.PutJob(job("old", "t_1.0.0", `{"n": 10}`)))
@@ -166,7 +166,7 @@ func TestCallbacks(t *testing.T) {
 	r.want(t, nil)
 }
 
-func TestEveryReplicaLearnsOfEveryJob(t *testing.T) {
+func TestReplicasLearnOfEveryJob(t *testing.T) {
 	t.Parallel()
 	server := icstest.New(t)
 	uncalled := start(t, server.URL, "t")
@@ -204,7 +204,7 @@ func TestSetTypes(t *testing.T) {
 	r.want(t, map[string]string{"b": "u {}"})
 }
 
-func TestALateListDoesNotUndoCallbacks(t *testing.T) {
+func TestLateListDoesNotUndoCallbacks(t *testing.T) {
 	t.Parallel()
 	asked, answer := make(chan struct{}, 100), make(chan struct{})
 	r := launch(t, daemontest.Serve(t, func(w http.ResponseWriter, req *http.Request) {
@@ -225,7 +225,7 @@ func TestALateListDoesNotUndoCallbacks(t *testing.T) {
 	r.want(t, map[string]string{"new": "t {}"})
 }
 
-func TestAStandInWithoutListsWillDo(t *testing.T) {
+func TestProducerAcceptsICSWithoutLists(t *testing.T) {
 	t.Parallel()
 	r := start(t, daemontest.NewSink(t).URL, "t")
 	r.http.Get("/health_check").WantJSON(200, `{"registeredStatus":"registered"}`)

@@ -14,19 +14,19 @@ import (
 
 const (
 	checkInterval = 2 * time.Second
-	// renewInterval spaces the registrations that are made on suspicion alone, since each makes ICS
-	// send every job again.
+	// renewInterval spaces the registrations that are made because ICS shows the producer as disabled,
+	// since each makes ICS send every job again.
 	renewInterval = 10 * time.Second
 	refreshWait   = time.Second
 )
 
 // listState is what a Producer knows of the list of its jobs in ICS.
 type listState struct {
-	etag      string          // of the list that the running jobs match
-	cheap     bool            // ICS answers promptly, and says "unchanged" without sending the list
-	overtaken map[string]bool // the jobs that callbacks changed during the reading in progress
-	next      chan struct{}   // closed after the next reading to begin; nil if no one waits for it
-	asked     wake.Signal     // signals that next is set
+	etag              string          // of the list that the running jobs match
+	conditional       bool            // ICS answers promptly, and says "unchanged" without sending the list
+	changedByCallback map[string]bool // the jobs that callbacks changed during the reading in progress
+	next              chan struct{}   // closed after the next reading to begin; nil if no one waits for it
+	asked             wake.Signal     // signals that next is set
 }
 
 // Run registers the producer and keeps it registered, and its jobs equal to those in ICS, until ctx
@@ -73,11 +73,11 @@ func (p *Producer) round(ctx context.Context, s *session) (err error) {
 	if version == 0 {
 		return nil
 	}
-	defer func() { p.conclude(ctx, version, err) }()
+	defer func() { p.recordOutcome(ctx, version, err) }()
 
 	renew := s.version != version
 	if !renew {
-		if renew, err = p.lapsed(ctx, *s); err != nil {
+		if renew, err = p.needsRenewal(ctx, *s); err != nil {
 			return err
 		}
 	}
@@ -95,9 +95,9 @@ func (p *Producer) round(ctx context.Context, s *session) (err error) {
 	return nil
 }
 
-// lapsed reports whether ICS has forgotten the producer, or cannot reach the address that is
+// needsRenewal reports whether ICS has forgotten the producer, or cannot reach the address that is
 // registered, which may be that of a replica that is gone.
-func (p *Producer) lapsed(ctx context.Context, s session) (bool, error) {
+func (p *Producer) needsRenewal(ctx context.Context, s session) (bool, error) {
 	var status ProducerStatus
 	err := p.client.status(ctx, "producer", producersPath, p.opts.ID, &status)
 	switch {
@@ -121,22 +121,26 @@ func (p *Producer) register(ctx context.Context, types []Type, ids []string) err
 	return p.client.put(ctx, "producer", producersPath, p.opts.ID, Registration{ids, base + jobPath, base + healthPath})
 }
 
-func (p *Producer) conclude(ctx context.Context, version int, err error) {
+// recordOutcome notes how a round went, for the log, [Producer.Ready] and [Producer.Wait].
+func (p *Producer) recordOutcome(ctx context.Context, version int, err error) {
+	if ctx.Err() != nil {
+		return
+	}
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	switch {
-	case ctx.Err() != nil:
+	if p.failures.Record(err) {
+		p.opts.Log.WithError(err).Warn("waiting for ICS")
+	}
+	if err != nil {
+		p.registered = false
+		p.list.conditional = false
 		return
-	case err != nil:
-		if p.trouble == nil || p.trouble.Error() != err.Error() {
-			p.opts.Log.WithError(err).Warn("waiting for ICS")
-		}
-		p.registered, p.trouble, p.list.cheap = false, err, false
-		return
-	case !p.registered:
+	}
+	if !p.registered {
 		p.opts.Log.WithField("jobs", len(p.jobs)).Info("registered in ICS as " + p.opts.ID)
 	}
-	p.registered, p.everSynced, p.trouble = true, true, nil
+	p.registered = true
+	p.everSynced = true
 	if version == p.version && !wake.Closed(p.current) {
 		close(p.current)
 	}
@@ -145,7 +149,8 @@ func (p *Producer) conclude(ctx context.Context, version int, err error) {
 func (p *Producer) readList(ctx context.Context) error {
 	p.mu.Lock()
 	etag, version, waiting := p.list.etag, p.version, p.list.next
-	p.list.overtaken, p.list.next = map[string]bool{}, nil
+	p.list.changedByCallback = map[string]bool{}
+	p.list.next = nil
 	p.mu.Unlock()
 	if waiting != nil {
 		defer close(waiting)
@@ -156,13 +161,14 @@ func (p *Producer) readList(ctx context.Context) error {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if err == nil && !list.unchanged {
-		p.adopt(ctx, list.jobs)
+		p.applyList(ctx, list.jobs)
 		p.list.etag = list.etag
-		if len(p.list.overtaken) > 0 || version != p.version {
+		if len(p.list.changedByCallback) > 0 || version != p.version {
 			p.list.etag = ""
 		}
 	}
-	p.list.overtaken, p.list.cheap = nil, err == nil && list.etag != ""
+	p.list.changedByCallback = nil
+	p.list.conditional = err == nil && list.etag != ""
 	return err
 }
 
@@ -174,7 +180,7 @@ func (p *Producer) readList(ctx context.Context) error {
 // while ICS is down, or if ICS is the original, which cannot say cheaply that nothing has changed.
 func (p *Producer) Refresh(ctx context.Context) {
 	p.mu.Lock()
-	if !p.list.cheap {
+	if !p.list.conditional {
 		p.mu.Unlock()
 		return
 	}
@@ -191,6 +197,6 @@ func (p *Producer) Refresh(ctx context.Context) {
 	case <-time.After(refreshWait):
 		p.mu.Lock()
 		defer p.mu.Unlock()
-		p.list.cheap = false
+		p.list.conditional = false
 	}
 }

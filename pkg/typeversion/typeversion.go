@@ -4,6 +4,7 @@ package typeversion
 
 import (
 	"cmp"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -48,4 +49,23 @@ func CompareIDs(a, b string) int {
 	nameA, x, _ := Split(a)
 	nameB, y, _ := Split(b)
 	return cmp.Or(cmp.Compare(nameA, nameB), cmp.Compare(x.Major, y.Major), cmp.Compare(x.Minor, y.Minor), cmp.Compare(x.Patch, y.Patch), cmp.Compare(a, b))
+}
+
+// Resolve returns the type among ids that serves the wanted one: that type itself, or else
+// the lowest version with the same name and major, and a minor that is no lower.
+func Resolve(wanted string, ids []string) (id string, found bool) {
+	if slices.Contains(ids, wanted) {
+		return wanted, true
+	}
+	name, version, versioned := Split(wanted)
+	if !versioned {
+		return "", false
+	}
+	for _, other := range ids {
+		n, v, ok := Split(other)
+		if ok && n == name && v.Serves(version) && (!found || CompareIDs(other, id) < 0) {
+			id, found = other, true
+		}
+	}
+	return id, found
 }

@@ -16,7 +16,7 @@ import (
 
 func TestOpenAPI(t *testing.T) { start(t, nil).CheckOpenAPI() }
 
-func TestAJobThroughAllThreeAPIs(t *testing.T) {
+func TestJobThroughAllAPIs(t *testing.T) {
 	f := start(t, nil, "t")
 	p := f.register("p", "t")
 	const id, definition = "a%2Fb%20%3F", `{"n":10,"big":9007199254740993,"s":"<&>"}`
@@ -114,7 +114,7 @@ func TestVersions(t *testing.T) {
 	one.wantNone()
 }
 
-func TestAProducerThatRefusesOrHangs(t *testing.T) {
+func TestProducerRefusesOrHangs(t *testing.T) {
 	f := start(t, nil, "t", "u")
 	p := f.register("p", "t")
 	p.status.Store(400)
@@ -130,7 +130,7 @@ func TestAProducerThatRefusesOrHangs(t *testing.T) {
 	f.wantStatus("k", "DISABLED")
 }
 
-func TestTheListOfJobsHasAnETag(t *testing.T) {
+func TestJobListETag(t *testing.T) {
 	f := start(t, nil, "t", "u")
 	f.register("p", "t")
 	etag := f.Get(producers + "p/info-jobs").Header.Get("ETag")
@@ -149,7 +149,7 @@ func TestTheListOfJobsHasAnETag(t *testing.T) {
 	after(f.Get("/status"), 304)
 }
 
-func TestManyJobsAreListedAndDeletedByOwner(t *testing.T) {
+func TestJobsAreDeletedByOwner(t *testing.T) {
 	f := start(t, nil, "t")
 	p := f.register("p", "t")
 	const n = 100
@@ -166,14 +166,15 @@ func TestManyJobsAreListedAndDeletedByOwner(t *testing.T) {
 	}
 	f.Delete("/data-consumer/v1/info-jobs?owner=many").Want(204)
 	f.Get("/data-consumer/v1/info-jobs").WantJSON(200, `["kept"]`)
-	for stopped := map[string]bool{}; len(stopped) < n; {
+	stopped := map[string]bool{}
+	for len(stopped) < n {
 		if call := await.Receive(t, p.calls); call.Method == "DELETE" {
 			stopped[call.Target] = true
 		}
 	}
 }
 
-func TestAJobThatIsMadeAgainIsStoppedFirst(t *testing.T) {
+func TestRecreatedJobIsStoppedFirst(t *testing.T) {
 	f := start(t, nil, "t")
 	p := f.register("p", "t")
 	for range 20 {

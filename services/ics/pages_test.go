@@ -5,7 +5,7 @@ import (
 	"testing"
 )
 
-func TestAPageOfJobs(t *testing.T) {
+func TestJobPage(t *testing.T) {
 	const path = "/data-consumer/v1/info-job-page?"
 	f := start(t, nil, "served", "orphan")
 	f.Get(path).WantJSON(200, `{"total": 0, "jobs": []}`)

@@ -10,7 +10,7 @@ import (
 
 const enabled, disabled = `{"eiJobStatus":"ENABLED"}`, `{"eiJobStatus":"DISABLED"}`
 
-func TestArrivalsAndDeparturesAreReported(t *testing.T) {
+func TestStatusReportsFollowProducers(t *testing.T) {
 	f := start(t, nil, "t", "u")
 	p, q, consumer := f.register("p", "t"), newPeer(t), newPeer(t)
 	f.Put(jobs+"j", order("t", "o", "{}", statusTo(consumer.url))).Want(201)
@@ -35,7 +35,7 @@ func TestArrivalsAndDeparturesAreReported(t *testing.T) {
 	consumer.wantNone()
 }
 
-func TestAProducerThatNoLongerTakesAJob(t *testing.T) {
+func TestJobIsDisabledWhenProducerRefuses(t *testing.T) {
 	f := start(t, nil, "t")
 	p, consumer := f.register("p", "t"), newPeer(t)
 	f.Put(jobs+"j", order("t", "o", "{}", statusTo(consumer.url))).Want(201)
@@ -88,7 +88,7 @@ func TestSupervision(t *testing.T) {
 	consumer.want("POST /", disabled) // a failed report is repeated
 }
 
-func TestSupervisionOffersJobsAgain(t *testing.T) {
+func TestSupervisionResendsJobs(t *testing.T) {
 	f := start(t, daemontest.Env{"PRODUCER_SUPERVISION_INTERVAL": "20ms"}, "t")
 	p, consumer := f.register("p", "t"), newPeer(t)
 	p.status.Store(500)
@@ -99,7 +99,7 @@ func TestSupervisionOffersJobsAgain(t *testing.T) {
 	f.wantStatus("j", "ENABLED")
 }
 
-func TestWhatIsOwedSurvivesARestart(t *testing.T) {
+func TestPendingCallsSurviveRestart(t *testing.T) {
 	f := start(t, nil, "t", "u")
 	p, late, subscriber := f.register("p", "t"), newPeer(t), newPeer(t)
 	f.Put(jobs+"kept", order("t", "o", "{}")).Want(201)
@@ -117,7 +117,8 @@ func TestWhatIsOwedSurvivesARestart(t *testing.T) {
 
 	f.Stop()
 	for _, peer := range []*peer{p, late, subscriber} {
-		for peer.status.Store(200); len(peer.calls) > 0; {
+		peer.status.Store(200)
+		for len(peer.calls) > 0 {
 			<-peer.calls
 		}
 	}

@@ -8,7 +8,7 @@ import (
 
 	"github.com/ricstack/ricstack/pkg/httpapi"
 	"github.com/ricstack/ricstack/pkg/ics"
-	"github.com/ricstack/ricstack/services/ics/internal/coord"
+	"github.com/ricstack/ricstack/services/ics/internal/wire"
 )
 
 func (h handlers) registerA1EI(api *httpapi.API) {
@@ -109,5 +109,5 @@ func (h handlers) deleteEIJob(c *gin.Context) error {
 // @router		/A1-EI/v1/eijobs/{eiJobId}/status [get]
 func (h handlers) getEIJobStatus(c *gin.Context) error {
 	enabled, _, err := h.JobStatus(c.Request.Context(), c.Param("eiJobId"))
-	return reply(c, eiJobStatus{coord.StatusOf(enabled)}, err)
+	return reply(c, eiJobStatus{wire.Status(enabled)}, err)
 }

@@ -27,7 +27,8 @@ type handlers struct{ *coord.Coordinator }
 
 // Register adds the APIs to the server.
 func Register(s *httpapi.Server, c *coord.Coordinator) {
-	h, style := handlers{c}, httpapi.Style{Write: httpapi.Problem, Status: statusOf}
+	h := handlers{c}
+	style := httpapi.Style{Write: httpapi.Problem, Status: statusOf}
 	s.API("", style).GET("/status", h.getStatus)
 	h.registerProducerAPI(s.API("/data-producer/v1", style))
 	h.registerConsumerAPI(s.API("/data-consumer/v1", style))
@@ -131,7 +132,7 @@ func object(name string, value json.RawMessage) error {
 	return present(name, value != nil)
 }
 
-func callable(c *gin.Context, name, text string) error {
+func checkCallbackURL(c *gin.Context, name, text string) error {
 	if err := httpapi.Calls(c).Check(text); err != nil && text != "" {
 		return badMember(name, err)
 	}

@@ -1,7 +1,6 @@
 package api
 
 import (
-	"cmp"
 	"encoding/json"
 	"net/http"
 	"slices"
@@ -11,6 +10,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/httpapi"
 	"github.com/ricstack/ricstack/pkg/ics"
 	"github.com/ricstack/ricstack/services/ics/internal/coord"
+	"github.com/ricstack/ricstack/services/ics/internal/wire"
 )
 
 func (h handlers) registerConsumerAPI(api *httpapi.API) {
@@ -59,7 +59,7 @@ func (h handlers) getConsumerType(c *gin.Context) error {
 		return err
 	}
 	producers, err := h.Producers(c.Request.Context(), &t.ID)
-	return reply(c, consumerType{t.Schema, coord.StatusOf(slices.ContainsFunc(producers, coord.Producer.Enabled)), len(producers)}, err)
+	return reply(c, consumerType{t.Schema, wire.Status(slices.ContainsFunc(producers, coord.Producer.Enabled)), len(producers)}, err)
 }
 
 // @summary	List jobs
@@ -95,7 +95,7 @@ func (h handlers) deleteJobs(c *gin.Context) error {
 // @router		/data-consumer/v1/info-jobs/{infoJobId} [get]
 func (h handlers) getJob(c *gin.Context) error {
 	j, err := h.Job(c.Request.Context(), token(c), c.Param("infoJobId"))
-	return reply(c, j.Order, err)
+	return reply(c, ics.Order(j.Order), err)
 }
 
 // @summary		Create or replace a job
@@ -134,7 +134,7 @@ func (h handlers) deleteJob(c *gin.Context) error {
 // @router		/data-consumer/v1/info-jobs/{infoJobId}/status [get]
 func (h handlers) getJobStatus(c *gin.Context) error {
 	enabled, producers, err := h.JobStatus(c.Request.Context(), c.Param("infoJobId"))
-	return reply(c, ics.JobStatus{Status: coord.StatusOf(enabled), Producers: coord.ProducerIDs(producers)}, err)
+	return reply(c, ics.JobStatus{Status: wire.Status(enabled), Producers: coord.ProducerIDs(producers)}, err)
 }
 
 // @summary	List type subscriptions
@@ -176,7 +176,10 @@ func (h handlers) putSubscription(c *gin.Context) error {
 	if err := httpapi.DecodeObject(c, &s); err != nil {
 		return err
 	}
-	if err := cmp.Or(callable(c, "status_result_uri", s.URL), present("owner", s.Owner != "")); err != nil {
+	if err := checkCallbackURL(c, "status_result_uri", s.URL); err != nil {
+		return err
+	}
+	if err := present("owner", s.Owner != ""); err != nil {
 		return err
 	}
 	created, err := h.PutSubscription(c.Request.Context(), coord.Subscription{ID: c.Param("subscriptionId"), Owner: s.Owner, URL: s.URL})

@@ -1,7 +1,6 @@
 package api
 
 import (
-	"cmp"
 	"net/url"
 
 	"github.com/gin-gonic/gin"
@@ -17,22 +16,35 @@ type orderNames struct {
 }
 
 func (n orderNames) check(c *gin.Context, o ics.Order) error {
-	err := cmp.Or(present(n.typeID, o.TypeID != ""), present(n.owner, o.Owner != ""), object(n.definition, o.Definition))
+	if err := present(n.typeID, o.TypeID != ""); err != nil {
+		return err
+	}
+	if err := present(n.owner, o.Owner != ""); err != nil {
+		return err
+	}
+	if err := object(n.definition, o.Definition); err != nil {
+		return err
+	}
 	// The result URI is the producer's to use, and may have any scheme.
-	if u, bad := url.Parse(o.ResultURI); o.ResultURI != "" && (bad != nil || u.Scheme == "" || u.Host == "") {
-		err = cmp.Or(err, badMember(n.resultURI, "want an absolute URI"))
+	if o.ResultURI != "" && !isAbsolute(o.ResultURI) {
+		return badMember(n.resultURI, "want an absolute URI")
 	}
 	if o.StatusURI != "" {
-		err = cmp.Or(err, callable(c, n.statusURI, o.StatusURI))
+		return checkCallbackURL(c, n.statusURI, o.StatusURI)
 	}
-	return err
+	return nil
+}
+
+func isAbsolute(uri string) bool {
+	u, err := url.Parse(uri)
+	return err == nil && u.Scheme != "" && u.Host != ""
 }
 
 func (h handlers) putOrder(c *gin.Context, id string, names orderNames, order ics.Order) error {
 	if err := names.check(c, order); err != nil {
 		return err
 	}
-	created, err := h.PutJob(c.Request.Context(), token(c), id, order)
+	created, err := h.PutJob(c.Request.Context(), token(c), id, coord.Order(order))
 	return replyPut(c, created, err)
 }
 

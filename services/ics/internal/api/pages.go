@@ -10,6 +10,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/ics"
 	"github.com/ricstack/ricstack/pkg/paging"
 	"github.com/ricstack/ricstack/services/ics/internal/coord"
+	"github.com/ricstack/ricstack/services/ics/internal/wire"
 )
 
 type jobSummary struct {
@@ -46,10 +47,10 @@ func (h handlers) listJobPage(c *gin.Context) error {
 	if err != nil {
 		return httpapi.Errorf(http.StatusBadRequest, "%v", err)
 	}
-	page, err := h.JobPage(c.Request.Context(), coord.Filter{Type: optional(query, "infoTypeId"), Owner: optional(query, "owner")}, r)
+	page, err := h.JobPage(c.Request.Context(), coord.Filter{Type: optional(query, "infoTypeId"), Owner: optional(query, "owner")}, coord.PageRequest(r))
 	jobs := make([]jobSummary, len(page.Items))
 	for i, j := range page.Items {
-		jobs[i] = jobSummary{j.ID, j.TypeID, j.Owner, coord.StatusOf(j.Enabled), j.Updated.UTC()}
+		jobs[i] = jobSummary{j.ID, j.TypeID, j.Owner, wire.Status(j.Enabled), j.Updated.UTC()}
 	}
 	return reply(c, jobPage{page.Total, jobs}, err)
 }

@@ -1,7 +1,6 @@
 package api
 
 import (
-	"cmp"
 	"fmt"
 	"net/http"
 
@@ -10,6 +9,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/httpapi"
 	"github.com/ricstack/ricstack/pkg/ics"
 	"github.com/ricstack/ricstack/services/ics/internal/coord"
+	"github.com/ricstack/ricstack/services/ics/internal/wire"
 )
 
 func (h handlers) registerProducerAPI(api *httpapi.API) {
@@ -39,7 +39,7 @@ func (h handlers) listProducerTypes(c *gin.Context) error { return h.listTypeIDs
 // @router		/data-producer/v1/info-types/{infoTypeId} [get]
 func (h handlers) getProducerType(c *gin.Context) error {
 	t, err := h.Type(c.Request.Context(), c.Param("infoTypeId"))
-	return reply(c, t, err)
+	return reply(c, ics.Type(t), err)
 }
 
 // @summary		Create or replace a type
@@ -62,7 +62,7 @@ func (h handlers) putType(c *gin.Context) error {
 	if string(t.Information) == "null" {
 		t.Information = nil
 	}
-	created, err := h.PutType(c.Request.Context(), t)
+	created, err := h.PutType(c.Request.Context(), coord.Type(t))
 	return replyPut(c, created, err)
 }
 
@@ -99,7 +99,7 @@ func (h handlers) listProducers(c *gin.Context) error {
 // @router		/data-producer/v1/info-producers/{infoProducerId} [get]
 func (h handlers) getProducer(c *gin.Context) error {
 	p, err := h.Producer(c.Request.Context(), c.Param("infoProducerId"))
-	return reply(c, p.Registration, err)
+	return reply(c, ics.Registration(p.Registration), err)
 }
 
 // @summary		Register a producer
@@ -116,13 +116,16 @@ func (h handlers) putProducer(c *gin.Context) error {
 	if err := httpapi.DecodeObject(c, &r); err != nil {
 		return err
 	}
-	if err := cmp.Or(
-		present("supported_info_types", r.Types != nil),
-		callable(c, "info_job_callback_url", r.JobURL), callable(c, "info_producer_supervision_callback_url", r.SupervisionURL),
-	); err != nil {
+	if err := present("supported_info_types", r.Types != nil); err != nil {
 		return err
 	}
-	created, err := h.PutProducer(c.Request.Context(), c.Param("infoProducerId"), r)
+	if err := checkCallbackURL(c, "info_job_callback_url", r.JobURL); err != nil {
+		return err
+	}
+	if err := checkCallbackURL(c, "info_producer_supervision_callback_url", r.SupervisionURL); err != nil {
+		return err
+	}
+	created, err := h.PutProducer(c.Request.Context(), c.Param("infoProducerId"), coord.Registration(r))
 	return replyPut(c, created, err)
 }
 
@@ -144,7 +147,7 @@ func (h handlers) deleteProducer(c *gin.Context) error {
 // @router		/data-producer/v1/info-producers/{infoProducerId}/status [get]
 func (h handlers) getProducerStatus(c *gin.Context) error {
 	p, err := h.Producer(c.Request.Context(), c.Param("infoProducerId"))
-	return reply(c, ics.ProducerStatus{State: coord.StatusOf(p.Enabled())}, err)
+	return reply(c, ics.ProducerStatus{State: wire.Status(p.Enabled())}, err)
 }
 
 // @summary	List the jobs that a producer supports
@@ -176,5 +179,5 @@ func (h handlers) listProducerJobs(c *gin.Context) error {
 		return err
 	}
 	c.Header("ETag", etag)
-	return httpapi.StreamList(c, "", jobs, (*coord.Job).ForProducer)
+	return httpapi.StreamList(c, "", jobs, wire.Job)
 }

@@ -1,20 +1,16 @@
-// Package coord has the rules of ICS: which producer gets which job, when a job counts as enabled, and
-// who hears of what. It keeps no state of its own, so any replica can take any request. Start with [New].
-//
-// Two kinds of lock order the work. The catalog's lock is held for changes to types, producers and
-// subscriptions. A job's lock is held while the job is written and while a producer is called about
-// it, so that producers hear of a job's changes in the order in which they were stored.
 package coord
 
 import (
 	"context"
 	"errors"
-	"sync"
 	"time"
 
 	"github.com/sirupsen/logrus"
 
 	"github.com/ricstack/ricstack/pkg/fault"
+	"github.com/ricstack/ricstack/pkg/leader"
+	"github.com/ricstack/ricstack/pkg/schema"
+	"github.com/ricstack/ricstack/pkg/workqueue"
 )
 
 // Settings tune the supervision.
@@ -30,11 +26,11 @@ func (s Settings) Validate() error {
 	return nil
 }
 
-// Options are what a Coordinator is made of.
+// Options are a coordinator's settings and dependencies.
 type Options struct {
 	Settings
 	Store Store
-	Locks Locks
+	Locks leader.Locks
 	Peers Peers
 	// Authorize may be nil, which allows everything.
 	Authorize Authorizer
@@ -47,20 +43,22 @@ type Coordinator struct {
 	opts    Options
 	store   Store
 	peers   Peers
-	errands *errands
-	schemas sync.Map // type id → compiled
+	tasks   *workqueue.Queue[task]
+	schemas schema.Cache
 }
 
 // New returns a coordinator, which needs [Coordinator.Run].
 func New(opts Options) *Coordinator {
-	return &Coordinator{opts: opts, store: opts.Store, peers: opts.Peers, errands: newErrands(opts.Locks, opts.Log)}
+	c := &Coordinator{opts: opts, store: opts.Store, peers: opts.Peers}
+	c.tasks = workqueue.New(workqueue.Options[task]{Work: c.runTask, Failed: c.logTaskFailure})
+	return c
 }
 
 // Counts returns the sizes of the store.
 func (c *Coordinator) Counts(ctx context.Context) (Counts, error) { return c.store.Counts(ctx) }
 
-func locked(ctx context.Context, locks Locks, name string, work func(context.Context) error) error {
-	held, unlock, err := locks.Lock(ctx, name)
+func (c *Coordinator) withLock(ctx context.Context, name string, work func(context.Context) error) error {
+	held, unlock, err := c.opts.Locks.Lock(ctx, name)
 	if err != nil {
 		return err
 	}
@@ -69,11 +67,11 @@ func locked(ctx context.Context, locks Locks, name string, work func(context.Con
 }
 
 func (c *Coordinator) withCatalog(ctx context.Context, work func(context.Context) error) error {
-	return locked(ctx, c.opts.Locks, "catalog", work)
+	return c.withLock(ctx, "catalog", work)
 }
 
 func (c *Coordinator) withJob(ctx context.Context, id string, work func(context.Context) error) error {
-	return locked(ctx, c.opts.Locks, "job/"+id, work)
+	return c.withLock(ctx, "job/"+id, work)
 }
 
 func (c *Coordinator) authorize(ctx context.Context, token string, intent Intent, j Job) error {

@@ -7,8 +7,6 @@ import (
 	"time"
 
 	"github.com/ricstack/ricstack/pkg/fault"
-	"github.com/ricstack/ricstack/pkg/ics"
-	"github.com/ricstack/ricstack/pkg/retry"
 	"github.com/ricstack/ricstack/pkg/typeversion"
 )
 
@@ -43,8 +41,8 @@ func (c *Coordinator) JobStatus(ctx context.Context, id string) (enabled bool, p
 	return len(acceptances) > 0, producers, err
 }
 
-// PutJob stores a job and then offers it to its producers. It succeeds whatever they answer.
-func (c *Coordinator) PutJob(ctx context.Context, token, id string, order ics.Order) (created bool, err error) {
+// PutJob stores a job and then starts it at its producers. It succeeds whatever they answer.
+func (c *Coordinator) PutJob(ctx context.Context, token, id string, order Order) (created bool, err error) {
 	t, err := c.resolve(ctx, order.TypeID)
 	if err != nil {
 		return false, err
@@ -63,10 +61,14 @@ func (c *Coordinator) PutJob(ctx context.Context, token, id string, order ics.Or
 			return err
 		}
 		j.Updated = time.Now()
-		if created, err = c.storeJob(held, j); err == nil {
-			c.announce(held, j)
+		created, err = c.storeJob(held, j)
+		if err != nil {
+			return err
 		}
-		return err
+		if err := c.startAtAllProducers(held, j); err != nil {
+			c.opts.Log.WithError(err).WithField("job", j.ID).Warn("the job is stored but cannot be started; the next supervision starts it")
+		}
+		return nil
 	})
 	return created, err
 }
@@ -83,34 +85,13 @@ func (c *Coordinator) storeJob(ctx context.Context, j Job) (created bool, err er
 	if name, _, _ := typeversion.Split(j.TypeID); name != oldName {
 		return false, fault.New(ErrConflict, "Cannot change the type of job %s from %s to %s", j.ID, old.TypeID, j.TypeID)
 	}
-	left, err := c.Producers(ctx, &old.TypeID)
+	stopAt, err := c.Producers(ctx, &old.TypeID)
 	if err != nil {
 		return false, err
 	}
-	left = slices.DeleteFunc(left, func(p Producer) bool { return p.Supports(j.TypeID) })
-	defer c.sendStops(ProducerIDs(left))
-	return false, c.store.PutJob(ctx, j, old.TypeID, left)
-}
-
-// announce offers a job to all its producers at once. They are read after the job was stored, so one
-// that registers meanwhile either is among them or finds the job when it is briefed.
-func (c *Coordinator) announce(ctx context.Context, j Job) {
-	producers, err := c.Producers(ctx, &j.TypeID)
-	if err == nil {
-		err = inParallel(ctx, -1, producers, func(ctx context.Context, p Producer) error {
-			refusal, err := c.offer(ctx, p, j)
-			if pause := (retry.Backoff{Min: firstPause, Max: firstPause}); refusal != nil && pause.Wait(ctx, nil) {
-				refusal, err = c.offer(ctx, p, j)
-			}
-			if refusal != nil {
-				c.logRefusal(p, j.ID, refusal)
-			}
-			return err
-		})
-	}
-	if err != nil {
-		c.opts.Log.WithError(err).WithField("job", j.ID).Warn("the job is stored, and the next supervision will start it")
-	}
+	stopAt = slices.DeleteFunc(stopAt, func(p Producer) bool { return p.Supports(j.TypeID) })
+	defer c.queueStops(ProducerIDs(stopAt))
+	return false, c.store.PutJob(ctx, j, old.TypeID, stopAt)
 }
 
 // DeleteJob removes a job. Its producers are told in the background.
@@ -160,7 +141,7 @@ func (c *Coordinator) removeJob(ctx context.Context, id string, check func(Job) 
 		if err != nil {
 			return err
 		}
-		defer c.sendStops(ProducerIDs(producers))
+		defer c.queueStops(ProducerIDs(producers))
 		return c.store.RemoveJob(ctx, j, producers)
 	})
 }

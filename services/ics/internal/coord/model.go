@@ -1,10 +1,11 @@
 package coord
 
 import (
+	"encoding/json"
 	"errors"
 	"time"
 
-	"github.com/ricstack/ricstack/pkg/ics"
+	"github.com/ricstack/ricstack/pkg/typeversion"
 )
 
 // The kinds of refusal.
@@ -15,30 +16,47 @@ var (
 	ErrConflict = errors.New("conflict")
 )
 
+// Type, Registration and Order have the fields of their namesakes in pkg/ics, which the rules do not
+// import because it brings HTTP with it.
+
+// A Type is a kind of data that can be ordered.
+type Type struct {
+	ID string
+	// Schema is the JSON schema of a job's definition.
+	Schema json.RawMessage
+	// Information is whatever else the type's producers want to share.
+	Information json.RawMessage
+}
+
+// A Registration says which types a producer supports, and where to call it.
+type Registration struct {
+	Types                  []string
+	JobURL, SupervisionURL string
+}
+
+// An Order is a job as its consumer wrote it.
+type Order struct {
+	TypeID, Owner        string
+	Definition           json.RawMessage
+	ResultURI, StatusURI string
+}
+
 // A Job is a consumer's order, under the type that it resolved to.
 type Job struct {
 	ID string
-	ics.Order
+	Order
 	Updated time.Time
-}
-
-// ForProducer returns the job as its producers see it.
-func (j Job) ForProducer() ics.Job {
-	return ics.Job{
-		ID: j.ID, TypeID: j.TypeID, Definition: j.Definition, TargetURI: j.ResultURI, Owner: j.Owner,
-		LastUpdated: j.Updated.UTC().Format(time.RFC3339Nano),
-	}
 }
 
 // A Producer is a registered source of data.
 type Producer struct {
 	ID string
-	ics.Registration
+	Registration
 	// Epoch tells this registration from the producer's earlier and later ones, so that the outcome of
-	// a call to one is never booked to another.
+	// a call to one is never recorded for another.
 	Epoch int64
-	// Briefed is set once the producer has been sent its jobs since it registered.
-	Briefed bool
+	// Synced is set once the producer has been sent its jobs since it registered.
+	Synced bool
 	// Failures counts the supervision checks in a row that it has failed.
 	Failures int
 }
@@ -48,7 +66,7 @@ func (p Producer) Enabled() bool { return p.Failures == 0 }
 
 // Supports reports whether the producer lists the type, or a version that serves it.
 func (p Producer) Supports(typeID string) bool {
-	_, found := ics.Resolve(typeID, p.Types)
+	_, found := typeversion.Resolve(typeID, p.Types)
 	return found
 }
 
@@ -61,7 +79,7 @@ type Subscription struct {
 type Notice struct {
 	Subscription Subscription
 	Seq          int64
-	Type         ics.Type
+	Type         Type
 	Registered   bool
 }
 
@@ -81,12 +99,4 @@ type Filter struct {
 // Counts are the sizes of the store.
 type Counts struct {
 	Types, Producers, Jobs int
-}
-
-// StatusOf names a state as the APIs do.
-func StatusOf(enabled bool) ics.Status {
-	if enabled {
-		return ics.Enabled
-	}
-	return ics.Disabled
 }

@@ -1,35 +1,30 @@
 package coord
 
-import (
-	"context"
-
-	"github.com/ricstack/ricstack/pkg/ics"
-	"github.com/ricstack/ricstack/pkg/paging"
-)
+import "context"
 
 // A Store is shared by all replicas. Each write is atomic, and durable when it returns. Text that the
 // store cannot hold is refused by writes with [ErrInvalid], and is simply not found by lookups.
 //
-// Calls that ICS owes to others are stored together with the change that causes them, so that a crash
-// loses none: stops, notices, due reports, and the briefing of a producer.
+// Pending calls are stored in the same transaction as the change that causes them, so that a crash
+// loses none: stops, notices, due reports, and the jobs that a new producer has yet to be sent.
 type Store interface {
 	Counts(ctx context.Context) (Counts, error)
 
 	TypeIDs(ctx context.Context) ([]string, error)
-	Type(ctx context.Context, id string) (t ics.Type, found bool, err error)
+	Type(ctx context.Context, id string) (t Type, found bool, err error)
 	// PutType and RemoveType leave a notice for every subscription. RemoveType also removes the jobs.
-	PutType(ctx context.Context, t ics.Type) (created bool, err error)
-	RemoveType(ctx context.Context, t ics.Type) error
+	PutType(ctx context.Context, t Type) (created bool, err error)
+	RemoveType(ctx context.Context, t Type) error
 
 	Producers(ctx context.Context) ([]Producer, error)
 	Producer(ctx context.Context, id string) (p Producer, found bool, err error)
-	// PutProducer and RemoveProducer forget which jobs of the abandoned types the producer has
+	// PutProducer and RemoveProducer forget which jobs of the dropped types the producer has
 	// accepted, and make reports on those jobs due.
-	PutProducer(ctx context.Context, p Producer, abandoned []string) error
-	RemoveProducer(ctx context.Context, id string, abandoned []string) error
-	// SetFailures, SetBriefed and SetAccepted do nothing if the producer has registered again.
+	PutProducer(ctx context.Context, p Producer, droppedTypes []string) error
+	RemoveProducer(ctx context.Context, id string, droppedTypes []string) error
+	// SetFailures, SetSynced and SetAccepted do nothing if the producer has registered again.
 	SetFailures(ctx context.Context, p Producer, failures int) error
-	SetBriefed(ctx context.Context, p Producer) error
+	SetSynced(ctx context.Context, p Producer) error
 	// SetAccepted makes a report due if an accepted job was last reported disabled.
 	SetAccepted(ctx context.Context, p Producer, jobID string, accepted bool) (reportDue bool, err error)
 	// Acceptances maps each producer that has accepted the job to the epoch in which it last did.
@@ -37,7 +32,7 @@ type Store interface {
 
 	JobIDs(ctx context.Context, f Filter) ([]string, error)
 	// JobPage has its ids in the order of the database.
-	JobPage(ctx context.Context, f Filter, r paging.Request) (paging.Page[Summary], error)
+	JobPage(ctx context.Context, f Filter, r PageRequest) (Page, error)
 	Job(ctx context.Context, id string) (j Job, found bool, err error)
 	// Jobs returns pointers, so that a long list is cheap to grow.
 	Jobs(ctx context.Context, typeID string) ([]*Job, error)
@@ -71,13 +66,6 @@ type Store interface {
 	SubscriptionsWithNotices(ctx context.Context) ([]string, error)
 	NextNotice(ctx context.Context, subscriptionID string) (n Notice, found bool, err error)
 	RemoveNotice(ctx context.Context, n Notice) error
-}
-
-// Locks exclude all replicas. The context that comes with a lock ends if the lock is lost.
-type Locks interface {
-	Lock(ctx context.Context, name string) (held context.Context, unlock func(), err error)
-	// TryLock returns a nil unlock if another replica has the lock.
-	TryLock(ctx context.Context, name string) (held context.Context, unlock func(), err error)
 }
 
 // Peers are the producers and consumers that ICS calls. Each method makes one attempt.

@@ -6,8 +6,6 @@ import (
 	"hash/fnv"
 	"math/rand/v2"
 	"slices"
-
-	"github.com/ricstack/ricstack/pkg/ics"
 )
 
 // Producers lists the producers that support a type, or all of them for nil.
@@ -32,7 +30,7 @@ func (c *Coordinator) Producer(ctx context.Context, id string) (Producer, error)
 
 // PutProducer registers a producer, and sends it all its jobs in the background. The jobs that it had
 // accepted before stay enabled unless it now fails to take them.
-func (c *Coordinator) PutProducer(ctx context.Context, id string, r ics.Registration) (created bool, err error) {
+func (c *Coordinator) PutProducer(ctx context.Context, id string, r Registration) (created bool, err error) {
 	p := Producer{ID: id, Registration: r, Epoch: rand.Int64()}
 	err = c.withCatalog(ctx, func(ctx context.Context) error {
 		for _, typeID := range p.Types {
@@ -44,19 +42,19 @@ func (c *Coordinator) PutProducer(ctx context.Context, id string, r ics.Registra
 		if err != nil {
 			return err
 		}
-		abandoned, err := c.typesOf(ctx, old)
+		droppedTypes, err := c.typesOf(ctx, old)
 		if err != nil {
 			return err
 		}
-		abandoned = slices.DeleteFunc(abandoned, p.Supports)
-		if err := c.store.PutProducer(ctx, p, abandoned); err != nil {
+		droppedTypes = slices.DeleteFunc(droppedTypes, p.Supports)
+		if err := c.store.PutProducer(ctx, p, droppedTypes); err != nil {
 			return err
 		}
 		created = !exists
-		if len(abandoned) > 0 {
-			c.sendReports()
+		if len(droppedTypes) > 0 {
+			c.queueReports()
 		}
-		c.brief(p)
+		c.queueSync(p)
 		return nil
 	})
 	return created, err
@@ -79,7 +77,7 @@ func (c *Coordinator) removeProducer(ctx context.Context, p Producer) error {
 	if err != nil {
 		return err
 	}
-	defer c.sendReports()
+	defer c.queueReports()
 	return c.store.RemoveProducer(ctx, p.ID, types)
 }
 

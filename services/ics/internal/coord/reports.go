@@ -9,16 +9,14 @@ import (
 const parallelReports = 32
 
 // sendReports tells consumers of changes in their jobs' status. A report that fails stays due.
-func (c *Coordinator) sendReports() {
-	c.errands.start("reports", func(ctx context.Context) error {
-		ids, err := c.store.DueReports(ctx)
-		if err != nil {
-			return err
-		}
-		var silent sync.Map // hosts that have not answered in this run, and must not hold up the others again
-		return inParallel(ctx, parallelReports, ids, func(ctx context.Context, id string) error {
-			return c.report(ctx, id, &silent)
-		})
+func (c *Coordinator) sendReports(ctx context.Context) error {
+	ids, err := c.store.DueReports(ctx)
+	if err != nil {
+		return err
+	}
+	var silent sync.Map // hosts that have not answered in this run, and must not hold up the others again
+	return inParallel(ctx, parallelReports, ids, func(ctx context.Context, id string) error {
+		return c.report(ctx, id, &silent)
 	})
 }
 
@@ -42,7 +40,7 @@ func (c *Coordinator) report(ctx context.Context, jobID string, silent *sync.Map
 			if !c.peers.Answered(err) {
 				silent.Store(host, true)
 			}
-			c.opts.Log.WithError(err).WithField("job", jobID).Warn("cannot report the job's status")
+			c.opts.Log.WithError(err).WithField("job", jobID).Warn("cannot report the job's status; retrying at the next supervision")
 			return nil
 		}
 	}

@@ -32,41 +32,45 @@ func (c *Coordinator) DeleteSubscription(ctx context.Context, id string) error {
 	})
 }
 
-// sendNotices gives each subscription its notices in order, apart from the other subscriptions.
-func (c *Coordinator) sendNotices() {
-	c.errands.start("notices", func(ctx context.Context) error {
-		ids, err := c.store.SubscriptionsWithNotices(ctx)
-		for _, id := range ids {
-			c.errands.start("notices/"+id, func(ctx context.Context) error { return c.notify(ctx, id) })
-		}
-		return err
-	})
+// findNotices starts a task for each subscription that has notices, so that none waits for another.
+func (c *Coordinator) findNotices(ctx context.Context) error {
+	ids, err := c.store.SubscriptionsWithNotices(ctx)
+	for _, id := range ids {
+		c.tasks.Add(task{kind: sendNotices, id: id})
+	}
+	return err
 }
 
-func (c *Coordinator) notify(ctx context.Context, id string) error {
-	for pause, retries := backoff(), 0; ; {
+// sendNotices sends a subscription its notices in order.
+func (c *Coordinator) sendNotices(ctx context.Context, id string) error {
+	pause := backoff()
+	retries := 0
+	for {
 		n, found, err := c.store.NextNotice(ctx, id)
 		if !found {
 			return err
 		}
-		switch failure := c.peers.Notify(ctx, n); {
-		case failure == nil:
+		failure := c.peers.Notify(ctx, n)
+		if failure == nil {
 			if err := c.store.RemoveNotice(ctx, n); err != nil {
 				return err
 			}
-			pause, retries = backoff(), 0
-		case retries == maxRetries:
-			return c.giveUp(ctx, n.Subscription, failure)
-		case !pause.Wait(ctx, nil):
-			return ctx.Err()
-		default:
-			retries++
+			pause.Reset()
+			retries = 0
+			continue
 		}
+		if retries == maxRetries {
+			return c.removeFailingSubscription(ctx, n.Subscription, failure)
+		}
+		if !pause.Wait(ctx, nil) {
+			return ctx.Err()
+		}
+		retries++
 	}
 }
 
-// giveUp removes a subscription, unless its owner has just changed it.
-func (c *Coordinator) giveUp(ctx context.Context, s Subscription, failure error) error {
+// removeFailingSubscription removes a subscription, unless its owner has just changed it.
+func (c *Coordinator) removeFailingSubscription(ctx context.Context, s Subscription, failure error) error {
 	return c.withCatalog(ctx, func(ctx context.Context) error {
 		if now, _, err := c.store.Subscription(ctx, s.ID); now != s {
 			return err

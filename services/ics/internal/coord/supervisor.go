@@ -5,113 +5,110 @@ import (
 	"errors"
 	"time"
 
+	"github.com/ricstack/ricstack/pkg/leader"
 	"github.com/ricstack/ricstack/pkg/retry"
 )
 
 const (
-	// takeoverInterval is how often a replica asks whether the supervising one has gone.
-	takeoverInterval = time.Second
-	// sweepInterval is how often the supervisor looks for calls that a dead replica has left owing.
-	sweepInterval = 2 * time.Second
+	// resumeInterval is how often the supervisor looks for pending calls, which have failed or were left
+	// by a replica that died.
+	resumeInterval = 2 * time.Second
 	// maxFailures is the number of failed checks in a row that remove a producer.
 	maxFailures = 3
 )
 
 // Run does the background work until ctx ends. Of all replicas, one at a time supervises.
 func (c *Coordinator) Run(ctx context.Context) {
-	defer c.errands.stop()
-	for pause := (retry.Backoff{Min: takeoverInterval, Max: takeoverInterval}); ; {
-		if held, release, _ := c.opts.Locks.TryLock(ctx, "supervision"); release != nil {
-			c.supervise(held)
-			release()
-		}
-		if !pause.Wait(ctx, nil) {
-			return
-		}
-	}
+	defer c.tasks.Stop()
+	leader.Run(ctx, leader.Options{Locks: c.opts.Locks, Name: "supervision", Lead: c.supervise, Log: c.opts.Log})
 }
 
 func (c *Coordinator) supervise(ctx context.Context) {
 	c.opts.Log.Info("supervising the producers")
-	checks, sweeps := time.NewTicker(c.opts.Interval), time.NewTicker(sweepInterval)
+	checks := time.NewTicker(c.opts.Interval)
 	defer checks.Stop()
-	defer sweeps.Stop()
-	// The last supervisor may have died between storing a job and offering it. Producers are not
+	resumes := time.NewTicker(resumeInterval)
+	defer resumes.Stop()
+	// The last supervisor may have died between storing a job and starting it. Producers are not
 	// checked yet, or a few restarts of ICS during their outage would remove them.
-	err := errors.Join(c.forProducers(ctx, c.remind), c.sweep(ctx))
+	err := errors.Join(c.queueForProducers(ctx, resendJobs), c.resumePendingCalls(ctx))
+	var failures retry.Streak
 	for {
-		if err != nil && ctx.Err() == nil {
-			c.opts.Log.WithError(err).Warn("cannot supervise")
+		if failures.Record(err) && ctx.Err() == nil {
+			c.opts.Log.WithError(err).Warn("cannot read the producers and their pending calls; retrying")
 		}
 		select {
 		case <-ctx.Done():
 			return
 		case <-checks.C:
-			err = c.forProducers(ctx, c.check)
-		case <-sweeps.C:
-			err = c.sweep(ctx)
+			err = c.queueForProducers(ctx, checkProducer)
+		case <-resumes.C:
+			err = c.resumePendingCalls(ctx)
 		}
 	}
 }
 
-// forProducers is also an occasion to repeat the reports that have failed.
-func (c *Coordinator) forProducers(ctx context.Context, do func(id string)) error {
+// queueForProducers adds a task for each producer. It is also the occasion to repeat failed reports.
+func (c *Coordinator) queueForProducers(ctx context.Context, kind taskKind) error {
 	producers, err := c.store.Producers(ctx)
 	for _, p := range producers {
-		do(p.ID)
+		c.tasks.Add(task{kind: kind, id: p.ID})
 	}
-	c.sendReports()
+	c.queueReports()
 	return err
 }
 
-func (c *Coordinator) sweep(ctx context.Context) error {
+func (c *Coordinator) resumePendingCalls(ctx context.Context) error {
 	producers, err := c.store.Producers(ctx)
 	if err != nil {
 		return err
 	}
 	for _, p := range producers {
-		if !p.Briefed {
-			c.brief(p)
+		if !p.Synced {
+			c.queueSync(p)
 		}
 	}
-	c.sendNotices()
-	owed, err := c.store.ProducersWithStops(ctx)
-	c.sendStops(owed)
+	c.queueNotices()
+	withStops, err := c.store.ProducersWithStops(ctx)
+	c.queueStops(withStops)
 	return err
 }
 
-func (c *Coordinator) check(id string) {
-	c.errands.start("check/"+id, func(ctx context.Context) error {
-		p, found, err := c.store.Producer(ctx, id)
-		if !found {
+func (c *Coordinator) checkProducer(ctx context.Context, id string) error {
+	p, found, err := c.store.Producer(ctx, id)
+	if !found {
+		return err
+	}
+	failure := c.peers.Check(ctx, p)
+	if ctx.Err() != nil {
+		return ctx.Err()
+	}
+	if failure != nil {
+		return c.recordFailedCheck(ctx, p, failure)
+	}
+	c.tasks.Add(task{kind: resendJobs, id: id})
+	if p.Enabled() {
+		return nil
+	}
+	c.opts.Log.WithField("producer", id).Info("the producer answers again")
+	return c.store.SetFailures(ctx, p, 0)
+}
+
+func (c *Coordinator) recordFailedCheck(ctx context.Context, p Producer, failure error) error {
+	log := c.opts.Log.WithError(failure).WithField("producer", p.ID)
+	if p.Failures+1 < maxFailures {
+		log.Warnf("the producer failed its check; it is disabled, and %d failures in a row remove it", maxFailures)
+		return c.store.SetFailures(ctx, p, p.Failures+1)
+	}
+	return c.withCatalog(ctx, func(ctx context.Context) error {
+		if current, found, err := c.store.Producer(ctx, p.ID); !found || current.Epoch != p.Epoch {
 			return err
 		}
-		failure := c.peers.Check(ctx, p)
-		log := c.opts.Log.WithField("producer", id)
-		switch {
-		case ctx.Err() != nil:
-			return ctx.Err()
-		case failure == nil && p.Enabled():
-			c.remind(id)
-			return nil
-		case failure == nil:
-			log.Info("the producer answers again")
-			c.remind(id)
-			return c.store.SetFailures(ctx, p, 0)
-		case p.Failures+1 < maxFailures:
-			log.WithError(failure).Warn("the producer failed its check")
-			return c.store.SetFailures(ctx, p, p.Failures+1)
+		if err := c.removeProducer(ctx, p); err != nil {
+			return err
 		}
-		return c.withCatalog(ctx, func(ctx context.Context) error {
-			if now, found, err := c.store.Producer(ctx, id); !found || now.Epoch != p.Epoch {
-				return err
-			}
-			if err := c.removeProducer(ctx, p); err != nil {
-				return err
-			}
-			log.WithError(failure).Warnf("the producer failed %d checks in a row, and is removed", maxFailures)
-			c.opts.Dropped("producer_unresponsive", 1)
-			return nil
-		})
+		log.Warnf("the producer failed %d checks in a row, and is removed", maxFailures)
+		c.opts.Dropped("producer_unresponsive", 1)
+		return nil
 	})
 }

@@ -9,7 +9,6 @@ import (
 
 	"github.com/ricstack/ricstack/pkg/daemon"
 	"github.com/ricstack/ricstack/pkg/httpcall"
-	"github.com/ricstack/ricstack/pkg/ics"
 	"github.com/ricstack/ricstack/pkg/importer"
 	"github.com/ricstack/ricstack/pkg/jsondoc"
 	"github.com/ricstack/ricstack/pkg/sqldb"
@@ -71,7 +70,7 @@ func (l loader) infoType(ctx context.Context, f typeFile) (bool, error) {
 	if f.ID == "" || jsondoc.CheckObject(f.Schema) != nil {
 		return false, importer.Skipf(`a type needs an "id", and an object in "jobDataSchema"`)
 	}
-	return skipRefused(l.store.AddType(ctx, ics.Type(f)))
+	return skipRefused(l.store.AddType(ctx, coord.Type(f)))
 }
 
 type jobFile struct {
@@ -95,7 +94,7 @@ func (l loader) job(ctx context.Context, f jobFile) (bool, error) {
 	if err != nil || updated.Year() < 1971 || updated.Year() > 2200 { // no reason to lose the job
 		updated = time.Now()
 	}
-	order := ics.Order{TypeID: f.TypeID, Owner: f.Owner, Definition: f.Definition, ResultURI: f.ResultURI, StatusURI: f.StatusURI}
+	order := coord.Order{TypeID: f.TypeID, Owner: f.Owner, Definition: f.Definition, ResultURI: f.ResultURI, StatusURI: f.StatusURI}
 	return skipRefused(l.store.AddJob(ctx, coord.Job{ID: f.ID, Order: order, Updated: updated}))
 }
 

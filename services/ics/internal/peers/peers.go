@@ -14,6 +14,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/ics"
 	"github.com/ricstack/ricstack/pkg/jsondoc"
 	"github.com/ricstack/ricstack/services/ics/internal/coord"
+	"github.com/ricstack/ricstack/services/ics/internal/wire"
 )
 
 // timeout is short because a job's PUT waits for two such calls.
@@ -35,7 +36,7 @@ func (c Client) Check(ctx context.Context, p coord.Producer) error {
 }
 
 func (c Client) StartJob(ctx context.Context, p coord.Producer, j coord.Job) error {
-	return c.post(ctx, p.JobURL, j.ForProducer(), http.Header{ics.ListedHeader: {"true"}})
+	return c.post(ctx, p.JobURL, wire.Job(&j), http.Header{ics.ListedHeader: {"true"}})
 }
 
 func (c Client) StopJob(ctx context.Context, p coord.Producer, jobID string) error {
@@ -52,7 +53,7 @@ func (c Client) StopJob(ctx context.Context, p coord.Producer, jobID string) err
 
 // ReportStatus sends the body of A1-EI, also for a job that was made through the consumer API.
 func (c Client) ReportStatus(ctx context.Context, url string, enabled bool) error {
-	return c.post(ctx, url, map[string]ics.Status{"eiJobStatus": coord.StatusOf(enabled)}, http.Header{})
+	return c.post(ctx, url, map[string]ics.Status{"eiJobStatus": wire.Status(enabled)}, http.Header{})
 }
 
 func (c Client) Notify(ctx context.Context, n coord.Notice) error {

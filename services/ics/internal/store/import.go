@@ -3,14 +3,13 @@ package store
 import (
 	"context"
 
-	"github.com/ricstack/ricstack/pkg/ics"
 	"github.com/ricstack/ricstack/pkg/sqldb"
 	"github.com/ricstack/ricstack/services/ics/internal/coord"
 )
 
 // The methods here keep a record that is already stored, and report whether they added one.
 
-func (s *Store) AddType(ctx context.Context, t ics.Type) (added bool, err error) {
+func (s *Store) AddType(ctx context.Context, t coord.Type) (added bool, err error) {
 	if err := checkType(t); err != nil {
 		return false, err
 	}
@@ -34,7 +33,7 @@ func (s *Store) AddJob(ctx context.Context, j coord.Job) (added bool, err error)
 		n, err := tx.Exec(insertJob+`NOTHING`, jobArgs(j)...)
 		added = n > 0
 		if added {
-			return run(tx, revise(j.TypeID, j.ID))
+			return run(tx, bumpRevision(j.TypeID, j.ID))
 		}
 		if err != nil {
 			return err

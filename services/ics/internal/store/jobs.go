@@ -1,7 +1,6 @@
 package store
 
 import (
-	"cmp"
 	"context"
 	"hash/crc32"
 	"math/rand/v2"
@@ -34,8 +33,8 @@ func jobArgs(j coord.Job) []any {
 }
 
 func checkJob(j coord.Job) error {
-	return cmp.Or(checkKey("job's id", j.ID), checkKey("type's id", j.TypeID), checkKey("owner", j.Owner),
-		checkText("definition", string(j.Definition)), checkText("result URI", j.ResultURI), checkText("status URI", j.StatusURI))
+	return checkFields(keyField("job's id", j.ID), keyField("type's id", j.TypeID), keyField("owner", j.Owner),
+		textField("definition", string(j.Definition)), textField("result URI", j.ResultURI), textField("status URI", j.StatusURI))
 }
 
 func (s *Store) JobIDs(ctx context.Context, f coord.Filter) ([]string, error) {
@@ -71,9 +70,9 @@ func (s *Store) Revision(ctx context.Context, typeID string) (int64, error) {
 	return revision, err
 }
 
-// revise starts a counter at a random number, so that a type or a database that is made again does
+// bumpRevision starts a counter at a random number, so that a type or a database that is made again does
 // not repeat the revisions of the old one.
-func revise(typeID, jobID string) statement {
+func bumpRevision(typeID, jobID string) statement {
 	return sql(`INSERT INTO ics_revisions (type, shard, revision) SELECT id, $2, $3 FROM ics_types WHERE id = $1
 		ON CONFLICT (type, shard) DO UPDATE SET revision = ics_revisions.revision + 1`,
 		typeID, int64(crc32.ChecksumIEEE([]byte(jobID))%revisionShards), 1+rand.Int64N(1<<48))
@@ -91,9 +90,9 @@ func (s *Store) PutJob(ctx context.Context, j coord.Job, oldType string, stopAt 
 		return err
 	}
 	// Revisions are written in one order, so that two moves in opposite directions cannot deadlock.
-	rest := append(stops(j.ID, stopAt), sql(`DELETE FROM ics_acceptances WHERE job = $1`, j.ID), revise(min(j.TypeID, oldType), j.ID))
+	rest := append(stops(j.ID, stopAt), sql(`DELETE FROM ics_acceptances WHERE job = $1`, j.ID), bumpRevision(min(j.TypeID, oldType), j.ID))
 	if oldType != j.TypeID {
-		rest = append(rest, revise(max(j.TypeID, oldType), j.ID))
+		rest = append(rest, bumpRevision(max(j.TypeID, oldType), j.ID))
 	}
 	return s.db.Write(ctx, func(tx sqldb.Tx) error {
 		n, err := tx.Exec(insertJob+`UPDATE SET type = $2, owner = $3, definition = $4, result_uri = $5, status_uri = $6, updated = $7`, jobArgs(j)...)
@@ -112,7 +111,7 @@ func typeNotFound(j coord.Job) error {
 }
 
 func (s *Store) RemoveJob(ctx context.Context, j coord.Job, stopAt []coord.Producer) error {
-	return s.write(ctx, append(stops(j.ID, stopAt), sql(`DELETE FROM ics_jobs WHERE id = $1`, j.ID), revise(j.TypeID, j.ID))...)
+	return s.write(ctx, append(stops(j.ID, stopAt), sql(`DELETE FROM ics_jobs WHERE id = $1`, j.ID), bumpRevision(j.TypeID, j.ID))...)
 }
 
 const makeReportsDue = `UPDATE ics_jobs SET reports_due = reports_due + 1 WHERE status_uri <> '' AND `

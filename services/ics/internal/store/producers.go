@@ -10,11 +10,12 @@ import (
 	"github.com/ricstack/ricstack/services/ics/internal/coord"
 )
 
+// The column briefed is [coord.Producer.Synced].
 const selectProducers = `SELECT id, types, job_url, supervision_url, epoch, briefed, failures FROM ics_producers`
 
 func scanProducer(row sqldb.Row) (p coord.Producer, err error) {
 	var types []byte
-	if err = row.Scan(&p.ID, &types, &p.JobURL, &p.SupervisionURL, &p.Epoch, &p.Briefed, &p.Failures); err == nil {
+	if err = row.Scan(&p.ID, &types, &p.JobURL, &p.SupervisionURL, &p.Epoch, &p.Synced, &p.Failures); err == nil {
 		err = json.Unmarshal(types, &p.Types)
 	}
 	return p, err
@@ -30,8 +31,8 @@ func (s *Store) Producer(ctx context.Context, id string) (coord.Producer, bool, 
 	return byKey(ctx, s, scanProducer, selectProducers+` WHERE id = $1`, id)
 }
 
-// abandon locks the jobs before their acceptances, as a job's write does.
-func abandon(producerID string, typeIDs []string) (statements []statement) {
+// dropTypes locks the jobs before their acceptances, as a job's write does.
+func dropTypes(producerID string, typeIDs []string) (statements []statement) {
 	for _, typeID := range typeIDs {
 		statements = append(statements, sql(makeReportsDue+`type = $1`, typeID),
 			sql(`DELETE FROM ics_acceptances WHERE producer = $1 AND job IN (SELECT id FROM ics_jobs WHERE type = $2)`, producerID, typeID))
@@ -39,26 +40,29 @@ func abandon(producerID string, typeIDs []string) (statements []statement) {
 	return statements
 }
 
-func (s *Store) PutProducer(ctx context.Context, p coord.Producer, abandoned []string) error {
+func (s *Store) PutProducer(ctx context.Context, p coord.Producer, droppedTypes []string) error {
 	types, err := json.Marshal(p.Types)
-	if err := cmp.Or(err, checkKey("producer's id", p.ID), checkText("job URL", p.JobURL), checkText("supervision URL", p.SupervisionURL)); err != nil {
+	if err != nil {
 		return err
 	}
-	return s.write(ctx, append(abandon(p.ID, abandoned),
+	if err := checkFields(keyField("producer's id", p.ID), textField("job URL", p.JobURL), textField("supervision URL", p.SupervisionURL)); err != nil {
+		return err
+	}
+	return s.write(ctx, append(dropTypes(p.ID, droppedTypes),
 		sql(`INSERT INTO ics_producers (id, types, job_url, supervision_url, epoch, briefed, failures) VALUES ($1, $2, $3, $4, $5, FALSE, 0)
 			ON CONFLICT (id) DO UPDATE SET types = $2, job_url = $3, supervision_url = $4, epoch = $5, briefed = FALSE, failures = 0`,
 			p.ID, string(types), p.JobURL, p.SupervisionURL, p.Epoch))...)
 }
 
-func (s *Store) RemoveProducer(ctx context.Context, id string, abandoned []string) error {
-	return s.write(ctx, append(abandon(id, abandoned), sql(`DELETE FROM ics_producers WHERE id = $1`, id))...)
+func (s *Store) RemoveProducer(ctx context.Context, id string, droppedTypes []string) error {
+	return s.write(ctx, append(dropTypes(id, droppedTypes), sql(`DELETE FROM ics_producers WHERE id = $1`, id))...)
 }
 
 func (s *Store) SetFailures(ctx context.Context, p coord.Producer, failures int) error {
 	return s.write(ctx, sql(`UPDATE ics_producers SET failures = $3 WHERE id = $1 AND epoch = $2`, p.ID, p.Epoch, failures))
 }
 
-func (s *Store) SetBriefed(ctx context.Context, p coord.Producer) error {
+func (s *Store) SetSynced(ctx context.Context, p coord.Producer) error {
 	return s.write(ctx, sql(`UPDATE ics_producers SET briefed = TRUE WHERE id = $1 AND epoch = $2`, p.ID, p.Epoch))
 }
 

@@ -81,13 +81,21 @@ func (s *Store) ids(ctx context.Context, query string, keys ...string) ([]string
 	return ids, err
 }
 
-func checkKey(what, text string) error { return invalid(what, sqldb.CheckKey(text)) }
+// A field is a text that is about to be stored, with the check that its column needs.
+type field struct {
+	name, value string
+	check       func(string) error
+}
 
-func checkText(what, text string) error { return invalid(what, sqldb.CheckText(text)) }
+func keyField(name, value string) field { return field{name, value, sqldb.CheckKey} }
 
-func invalid(what string, err error) error {
-	if err != nil {
-		return fault.New(coord.ErrInvalid, "The %s %w", what, err)
+func textField(name, value string) field { return field{name, value, sqldb.CheckText} }
+
+func checkFields(fields ...field) error {
+	for _, f := range fields {
+		if err := f.check(f.value); err != nil {
+			return fault.New(coord.ErrInvalid, "The %s %w", f.name, err)
+		}
 	}
 	return nil
 }

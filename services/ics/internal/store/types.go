@@ -1,10 +1,8 @@
 package store
 
 import (
-	"cmp"
 	"context"
 
-	"github.com/ricstack/ricstack/pkg/ics"
 	"github.com/ricstack/ricstack/pkg/sqldb"
 	"github.com/ricstack/ricstack/services/ics/internal/coord"
 )
@@ -13,20 +11,20 @@ func (s *Store) TypeIDs(ctx context.Context) ([]string, error) {
 	return s.ids(ctx, `SELECT id FROM ics_types`)
 }
 
-func (s *Store) Type(ctx context.Context, id string) (ics.Type, bool, error) {
-	return byKey(ctx, s, func(row sqldb.Row) (t ics.Type, err error) {
+func (s *Store) Type(ctx context.Context, id string) (coord.Type, bool, error) {
+	return byKey(ctx, s, func(row sqldb.Row) (t coord.Type, err error) {
 		err = row.Scan(&t.ID, (*[]byte)(&t.Schema), (*[]byte)(&t.Information))
 		return t, err
 	}, `SELECT id, schema, information FROM ics_types WHERE id = $1`, id)
 }
 
-func checkType(t ics.Type) error {
-	return cmp.Or(checkKey("type's id", t.ID), checkText("schema", string(t.Schema)), checkText("type's information", string(t.Information)))
+func checkType(t coord.Type) error {
+	return checkFields(keyField("type's id", t.ID), textField("schema", string(t.Schema)), textField("type's information", string(t.Information)))
 }
 
 const addType = `INSERT INTO ics_types (id, schema, information) VALUES ($1, $2, $3) ON CONFLICT DO NOTHING`
 
-func (s *Store) PutType(ctx context.Context, t ics.Type) (created bool, err error) {
+func (s *Store) PutType(ctx context.Context, t coord.Type) (created bool, err error) {
 	if err := checkType(t); err != nil {
 		return false, err
 	}
@@ -50,11 +48,11 @@ func (s *Store) upsert(ctx context.Context, insert, update statement, rest ...st
 	return created, err
 }
 
-func (s *Store) RemoveType(ctx context.Context, t ics.Type) error {
+func (s *Store) RemoveType(ctx context.Context, t coord.Type) error {
 	return s.write(ctx, sql(`DELETE FROM ics_types WHERE id = $1`, t.ID), notice(t, false))
 }
 
-func notice(t ics.Type, registered bool) statement {
+func notice(t coord.Type, registered bool) statement {
 	return sql(`INSERT INTO ics_notices (subscription, seq, type, schema, registered)
 		SELECT s.id, 1 + (SELECT coalesce(max(seq), 0) FROM ics_notices WHERE subscription = s.id), $1, $2, $3 FROM ics_subscriptions s`,
 		t.ID, string(t.Schema), registered)
@@ -75,7 +73,7 @@ func (s *Store) Subscription(ctx context.Context, id string) (coord.Subscription
 }
 
 func checkSubscription(sub coord.Subscription) error {
-	return cmp.Or(checkKey("subscription's id", sub.ID), checkKey("owner", sub.Owner), checkText("URL", sub.URL))
+	return checkFields(keyField("subscription's id", sub.ID), keyField("owner", sub.Owner), textField("URL", sub.URL))
 }
 
 const addSubscription = `INSERT INTO ics_subscriptions (id, owner, url) VALUES ($1, $2, $3) ON CONFLICT DO NOTHING`

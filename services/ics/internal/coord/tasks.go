@@ -1,0 +1,92 @@
+package coord
+
+import (
+	"context"
+	"fmt"
+
+	"golang.org/x/sync/errgroup"
+)
+
+// A task is background work. It finds what is to do in the store, so requests for one task merge, and
+// nothing is lost when the process stops.
+type task struct {
+	kind taskKind
+	// id is the producer or the subscription, for the kinds that are about one.
+	id string
+	// epoch is set for syncProducer, so that a new registration does not wait for the retries of the old one.
+	epoch int64
+}
+
+// A taskKind reads as the end of "cannot …" in the log.
+type taskKind string
+
+const (
+	syncProducer  taskKind = "send a new producer its jobs"
+	resendJobs    taskKind = "send a producer the jobs that it has not accepted"
+	stopJobs      taskKind = "stop deleted jobs at a producer"
+	checkProducer taskKind = "record the check of a producer"
+	sendReports   taskKind = "send status reports"
+	findNotices   taskKind = "look for pending type notices"
+	sendNotices   taskKind = "send a subscription its type notices"
+)
+
+// runTask does a task, in one replica at a time.
+func (c *Coordinator) runTask(ctx context.Context, t task) error {
+	return c.withLock(ctx, fmt.Sprintf("task/%s/%s/%d", t.kind, t.id, t.epoch), func(ctx context.Context) error {
+		switch t.kind {
+		case syncProducer:
+			return c.syncProducer(ctx, t.id, t.epoch)
+		case resendJobs:
+			return c.resendJobs(ctx, t.id)
+		case stopJobs:
+			return c.stopJobs(ctx, t.id)
+		case checkProducer:
+			return c.checkProducer(ctx, t.id)
+		case sendReports:
+			return c.sendReports(ctx)
+		case findNotices:
+			return c.findNotices(ctx)
+		case sendNotices:
+			return c.sendNotices(ctx, t.id)
+		}
+		return fmt.Errorf("unknown kind of task %q", t.kind)
+	})
+}
+
+func (c *Coordinator) logTaskFailure(t task, err error) {
+	log := c.opts.Log.WithError(err)
+	if t.id != "" {
+		log = log.WithField("id", t.id)
+	}
+	log.Warnf("cannot %s; the supervisor will retry", t.kind)
+}
+
+func (c *Coordinator) queueSync(p Producer) {
+	c.tasks.Add(task{kind: syncProducer, id: p.ID, epoch: p.Epoch})
+}
+
+func (c *Coordinator) queueStops(producerIDs []string) {
+	for _, id := range producerIDs {
+		c.tasks.Add(task{kind: stopJobs, id: id})
+	}
+}
+
+func (c *Coordinator) queueReports() { c.tasks.Add(task{kind: sendReports}) }
+
+func (c *Coordinator) queueNotices() { c.tasks.Add(task{kind: findNotices}) }
+
+// inParallel does the work for up to limit items at a time, and ends at the first error.
+func inParallel[T any](ctx context.Context, limit int, items []T, work func(context.Context, T) error) error {
+	group, groupCtx := errgroup.WithContext(ctx)
+	group.SetLimit(limit)
+	for _, item := range items {
+		if groupCtx.Err() != nil {
+			break
+		}
+		group.Go(func() error { return work(groupCtx, item) })
+	}
+	if err := group.Wait(); err != nil {
+		return err
+	}
+	return ctx.Err()
+}

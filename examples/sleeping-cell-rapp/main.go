@@ -3,7 +3,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"net/http"
@@ -49,7 +48,8 @@ var service = daemon.Service[config]{
 func main() { daemon.Main(service) }
 
 func setup(d *daemon.Daemon, cfg config) error {
-	router, topic := dmaap.NewClientUnder(d.Calls), strings.TrimSuffix(cfg.Router, "/")+"/events/"+controlloop.EventTopic
+	router := dmaap.NewClientUnder(d.Calls)
+	topic := strings.TrimSuffix(cfg.Router, "/") + "/events/" + controlloop.EventTopic
 	app := &rApp{config: cfg, raised: map[alarm]bool{}, cells: map[string]*cell{}, verdicts: map[string]verdict{}}
 	app.publish = func(ctx context.Context, e controlloop.Event) error {
 		d.Log.WithField("target", e.AAI[e.Target]).Info("sending ", e.Status)
@@ -58,8 +58,11 @@ func setup(d *daemon.Daemon, cfg config) error {
 	d.HTTP.Handle(http.MethodPost, "/measurements", app.receive)
 	d.HTTP.Handle(http.MethodGet, "/cells", app.listVerdicts)
 
+	if cfg.PublicURL == "" {
+		cfg.PublicURL = d.URL()
+	}
 	jobs := ics.NewClient(cfg.ICS, router.Client)
-	order := ics.Order{TypeID: cfg.InfoType, Owner: name, Definition: []byte("{}"), ResultURI: cmp.Or(cfg.PublicURL, d.URL()) + "/measurements"}
+	order := ics.Order{TypeID: cfg.InfoType, Owner: name, Definition: []byte("{}"), ResultURI: cfg.PublicURL + "/measurements"}
 	d.Prepare("ics", func(ctx context.Context) error { return jobs.PutJob(ctx, name, order) })
 	d.Defer("ics", func(ctx context.Context) error {
 		defer router.Close()
@@ -69,13 +72,14 @@ func setup(d *daemon.Daemon, cfg config) error {
 		return nil
 	})
 	d.Go("review", func(ctx context.Context) {
-		for tick := time.Tick(cfg.Slot); ; {
+		tick := time.Tick(cfg.Slot)
+		for {
 			select {
 			case <-ctx.Done():
 				return
 			case <-tick:
 				if err := app.review(ctx, time.Now()); err != nil {
-					d.Log.WithError(err).Warn("events will be sent again")
+					d.Log.WithError(err).Warn("cannot publish events for control-loop; the next review sends them again")
 				}
 			}
 		}

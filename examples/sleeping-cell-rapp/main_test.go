@@ -47,7 +47,7 @@ func TestJudge(t *testing.T) {
 	}
 }
 
-func TestAnAlarmIsRaisedOnceAndAbated(t *testing.T) {
+func TestAlarmIsRaisedOnceAndAbated(t *testing.T) {
 	var sent []controlloop.Event
 	down := errors.New("the router is down")
 	c := &cell{samples: history(times(12, 500, 1)), ues: []string{"emergency_1"}}
@@ -78,7 +78,7 @@ func TestAnAlarmIsRaisedOnceAndAbated(t *testing.T) {
 	}
 }
 
-func TestARecoveredCellStaysRecoveredWhenItFallsSilent(t *testing.T) {
+func TestRecoveredCellStaysRecoveredInSilence(t *testing.T) {
 	for name, samples := range map[string][]sample{
 		"was idle": history(times(1, 20, 40), times(11, 200, 1)),
 		"was slow": history(times(2, 20, 40), times(10, 900, 50)),

@@ -3,7 +3,6 @@
 package importer
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -62,7 +61,7 @@ func isDir(path string) bool {
 // over; any other error ends the import. kind names the records in the summary, as in "policies".
 func Each[T any](ctx context.Context, im *Import, kind string, folders []string, load func(context.Context, T) (added bool, err error)) error {
 	var added, present, skipped int
-	account := func(path string, isNew bool, err error) error {
+	count := func(path string, isNew bool, err error) error {
 		im.mu.Lock()
 		defer im.mu.Unlock()
 		switch {
@@ -85,19 +84,22 @@ func Each[T any](ctx context.Context, im *Import, kind string, folders []string,
 		if top := filepath.Join(im.root, folder); isDir(top) {
 			_ = filepath.WalkDir(top+"/", func(path string, entry fs.DirEntry, err error) error { // it fails only as groupCtx does
 				if err != nil {
-					return account(path, false, Skipf("%w", err))
+					return count(path, false, Skipf("%w", err))
 				}
 				if !entry.IsDir() {
 					group.Go(func() error {
 						isNew, err := loadFile(groupCtx, path, load)
-						return account(path, isNew, err)
+						return count(path, isNew, err)
 					})
 				}
 				return groupCtx.Err()
 			})
 		}
 	}
-	if err := cmp.Or(group.Wait(), ctx.Err()); err != nil {
+	if err := group.Wait(); err != nil {
+		return err
+	}
+	if err := ctx.Err(); err != nil {
 		return err
 	}
 	_, err := fmt.Fprintf(im.out, "%s: %d imported, %d already there, %d skipped\n", kind, added, present, skipped)

@@ -13,7 +13,7 @@ import (
 )
 
 // The validator has no bound on its work, and a schema of 2 KB whose definitions each use the next
-// twice keeps it busy for years. So each subschema pays a meter for what it is about to do.
+// twice keeps it busy for years. So each subschema charges a meter for what it is about to do.
 const (
 	// maxSteps bounds one validation. A step is one subschema applied to one value.
 	maxSteps = 1_000_000
@@ -25,7 +25,7 @@ const (
 	maxPattern = 64 << 10
 )
 
-var errSpent = errors.New("checking it against the schema takes more than 1,000,000 steps")
+var errTooManySteps = errors.New("checking it against the schema takes more than 1,000,000 steps")
 
 // A meter counts the work of one validation at a time.
 type meter struct{ left int }
@@ -33,13 +33,13 @@ type meter struct{ left int }
 // reset gives less for a deep document, since each fault that the validator notes has its whole path.
 func (m *meter) reset(depth int) { m.left = maxSteps * step / (1 + depth/16) }
 
-func (m *meter) spent() bool { return m.left < 0 }
+func (m *meter) exhausted() bool { return m.left < 0 }
 
-func (m *meter) pay(cost int) bool {
-	if !m.spent() {
+func (m *meter) charge(cost int) bool {
+	if !m.exhausted() {
 		m.left -= cost
 	}
-	return !m.spent()
+	return !m.exhausted()
 }
 
 // attach puts the meter in each subschema that s leads to and that is not in seen.
@@ -52,7 +52,9 @@ func (m *meter) attach(s *jsonschema.Schema, seen map[*jsonschema.Schema]bool) {
 	for _, sub := range slices.Concat(same, parts(s)) {
 		m.attach(sub, seen)
 	}
-	fixed, each := len(same)*step+(len(s.Required)+len(s.Dependencies)+len(s.DependentRequired))*step/4, (1+len(s.PatternProperties))*step
+	// The subschema costs fixed whatever the value is, and each for every member or item.
+	fixed := len(same)*step + (len(s.Required)+len(s.Dependencies)+len(s.DependentRequired))*step/4
+	each := (1 + len(s.PatternProperties)) * step
 	if len(parts(s)) == 0 && s.AdditionalProperties == nil {
 		each = step / 16
 	}
@@ -65,7 +67,7 @@ func (m *meter) attach(s *jsonschema.Schema, seen map[*jsonschema.Schema]bool) {
 			return fixed + len(v)*each
 		case []any:
 			if unique {
-				return fixed + len(v)*each + weigh(v)
+				return fixed + len(v)*each + comparisonCost(v)
 			}
 			return fixed + len(v)*each
 		}
@@ -75,33 +77,36 @@ func (m *meter) attach(s *jsonschema.Schema, seen map[*jsonschema.Schema]bool) {
 		return
 	}
 	// These two are checked before the format, so they move behind a reference.
-	inner, cost := *s, 0
+	inner := *s
+	cost := 0
 	if s.Enum != nil {
-		cost += weigh(s.Enum.Values)
+		cost += comparisonCost(s.Enum.Values)
 	}
 	if s.Const != nil {
-		cost += weigh(*s.Const)
+		cost += comparisonCost(*s.Const)
 	}
-	s.Enum, s.Const, s.Ref, s.DraftVersion = nil, nil, &inner, 7 // in which nothing beside a reference counts
+	s.Enum, s.Const = nil, nil
+	s.Ref = &inner
+	s.DraftVersion = 7 // in which nothing beside a reference counts
 	s.Format = before(nil, m, func(any) int { return cost })
 }
 
-// before returns a format that pays and then checks the given one, if any. The format is the one
+// before returns a format that charges the meter and then checks the given one, if any. The format is the one
 // keyword that the validator lets its caller run before it goes into subschemas.
 func before(format *jsonschema.Format, m *meter, cost func(any) int) *jsonschema.Format {
 	if format == nil {
 		format = &jsonschema.Format{Validate: func(any) error { return nil }}
 	}
 	return &jsonschema.Format{Name: format.Name, Validate: func(v any) error {
-		if m.spent() || !m.pay(cost(v)) {
-			return errSpent
+		if m.exhausted() || !m.charge(cost(v)) {
+			return errTooManySteps
 		}
 		return format.Validate(v)
 	}}
 }
 
-// weigh returns the cost of comparing a value with another.
-func weigh(v any) (cost int) {
+// comparisonCost returns the cost of comparing a value with another.
+func comparisonCost(v any) (cost int) {
 	switch v := v.(type) {
 	case string:
 		cost = len(v) / 16
@@ -109,11 +114,11 @@ func weigh(v any) (cost int) {
 		cost = step
 	case []any:
 		for _, item := range v {
-			cost += weigh(item)
+			cost += comparisonCost(item)
 		}
 	case map[string]any:
 		for name, member := range v {
-			cost += weigh(name) + weigh(member)
+			cost += comparisonCost(name) + comparisonCost(member)
 		}
 	}
 	return cost + 2
@@ -160,7 +165,7 @@ func chain(s *jsonschema.Schema, known map[*jsonschema.Schema]int) int {
 	return known[s]
 }
 
-// A pattern is a regular expression that pays for each match.
+// A pattern is a regular expression that charges the meter for each match.
 type pattern struct {
 	*regexp.Regexp
 	meter *meter
@@ -168,24 +173,24 @@ type pattern struct {
 }
 
 func (p *pattern) MatchString(s string) bool {
-	return p.meter.pay(p.size*len(s)/2) && p.Regexp.MatchString(s)
+	return p.meter.charge(p.size*len(s)/2) && p.Regexp.MatchString(s)
 }
 
-// pattern pays for compiling a regular expression, whose repetitions are written out in memory.
+// pattern charges for compiling a regular expression, whose repetitions are written out in memory.
 func (m *meter) pattern(text string) (jsonschema.Regexp, error) {
 	if len(text) > maxPattern {
 		return nil, fmt.Errorf("a pattern may have at most %d KiB", maxPattern>>10)
 	}
-	if !m.pay(len(text) * step) {
-		return nil, errSpent
+	if !m.charge(len(text) * step) {
+		return nil, errTooManySteps
 	}
 	tree, err := syntax.Parse(text, syntax.Perl)
 	if err != nil {
 		return nil, err
 	}
 	size, ranges := measurePattern(tree)
-	if !m.pay(size*step + ranges) {
-		return nil, errSpent
+	if !m.charge(size*step + ranges) {
+		return nil, errTooManySteps
 	}
 	compiled, err := regexp.Compile(text)
 	return &pattern{compiled, m, size}, err

@@ -110,7 +110,7 @@ func FuzzValidate(f *testing.F) {
 		if err != nil || bad != nil {
 			return
 		}
-		if err = s.Validate([]byte(doc)); err == errSpent { //nolint:errorlint // it is returned bare
+		if err = s.Validate([]byte(doc)); err == errTooManySteps { //nolint:errorlint // it is returned bare
 			return
 		}
 		source, _ := decode([]byte(text), true)

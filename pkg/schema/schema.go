@@ -34,7 +34,7 @@ type Schema struct {
 	text []byte
 	// A meter serves one validation at a time, so there are copies: as many as have been needed at
 	// once, up to one for each core.
-	turns chan struct{}
+	slots chan struct{}
 	mu    sync.Mutex
 	idle  []*metered
 }
@@ -50,7 +50,7 @@ func Compile(text []byte) (*Schema, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Schema{text: bytes.Clone(text), turns: make(chan struct{}, runtime.GOMAXPROCS(0)), idle: []*metered{first}}, nil
+	return &Schema{text: bytes.Clone(text), slots: make(chan struct{}, runtime.GOMAXPROCS(0)), idle: []*metered{first}}, nil
 }
 
 func compile(text []byte) (*metered, error) {
@@ -68,10 +68,10 @@ func compile(text []byte) (*metered, error) {
 		return nil, err
 	}
 	m.compiled, err = c.Compile(baseURL)
-	if m.spent() {
+	if m.exhausted() {
 		return nil, errors.New("the schema's patterns are too large with their repetitions written out")
 	} else if err != nil {
-		return nil, refusal(err)
+		return nil, compileError(err)
 	}
 	roots := []*jsonschema.Schema{m.compiled}
 	for _, pointer := range s.anchors {
@@ -91,7 +91,7 @@ func compile(text []byte) (*metered, error) {
 	return m, nil
 }
 
-func refusal(err error) error {
+func compileError(err error) error {
 	if load, ok := errors.AsType[*jsonschema.LoadURLError](err); ok {
 		return fmt.Errorf("refers to %q, but a schema may not read files or the network", strings.TrimPrefix(load.URL, baseURL))
 	}
@@ -104,26 +104,26 @@ func refusal(err error) error {
 // Validate returns nil if the document obeys the schema, and otherwise an error that lists the
 // faults, each after its JSON pointer. Defaults are not filled in.
 func (s *Schema) Validate(text []byte) error {
-	s.turns <- struct{}{}
-	defer func() { <-s.turns }()
+	s.slots <- struct{}{}
+	defer func() { <-s.slots }()
 	given, err := decode(text, false)
 	if err != nil {
 		return err
 	}
-	m, err := s.take()
+	m, err := s.acquire()
 	if err != nil {
 		return err
 	}
-	defer s.give(m)
+	defer s.release(m)
 	m.reset(given.depth)
 	err = m.compiled.Validate(given.doc)
-	if m.spent() { // under "not", that may even look like success
-		return errSpent
+	if m.exhausted() { // under "not", that may even look like success
+		return errTooManySteps
 	}
 	return explain(err)
 }
 
-func (s *Schema) take() (m *metered, _ error) {
+func (s *Schema) acquire() (m *metered, _ error) {
 	s.mu.Lock()
 	if last := len(s.idle) - 1; last >= 0 {
 		m, s.idle = s.idle[last], s.idle[:last]
@@ -135,7 +135,7 @@ func (s *Schema) take() (m *metered, _ error) {
 	return m, nil
 }
 
-func (s *Schema) give(m *metered) {
+func (s *Schema) release(m *metered) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.idle = append(s.idle, m)

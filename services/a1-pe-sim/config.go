@@ -10,7 +10,7 @@ import (
 
 	"github.com/ricstack/ricstack/pkg/a1"
 	"github.com/ricstack/ricstack/pkg/textfile"
-	"github.com/ricstack/ricstack/services/a1-pe-sim/internal/outlet"
+	"github.com/ricstack/ricstack/services/a1-pe-sim/internal/export"
 	"github.com/ricstack/ricstack/services/a1-pe-sim/internal/ran"
 	"github.com/ricstack/ricstack/services/a1-pe-sim/internal/report"
 )
@@ -28,13 +28,13 @@ type config struct {
 	TypeFile    string         `env:"POLICY_TYPE_FILE" help:"a policy type to have from the start"`
 	Version     string         `env:"RESTAPI_VERSION" help:"the first segment of the API's paths"`
 	Origins     string         `env:"WS_ALLOWED_ORIGINS" help:"the origins of pages that may read the live topics, with commas between, or *"`
-	Outlet      outlet.Settings
+	Exporter    export.Settings
 }
 
 var defaults = config{
 	VNFFile: "/var/a1pesim/vnf.config", CellFile: "/var/a1pesim/cells.json", UEFile: "/var/a1pesim/ue.json", RefreshMS: 60000,
 	Range: 5, Interval: report.Seconds(10 * time.Second), SleepDelay: report.Seconds(15 * time.Second), Version: "v1",
-	Outlet: outlet.Settings{Protocol: "https", Endpoint: "/eventListener/v7", FTPProtocol: "sftp", FTPPath: "upload"},
+	Exporter: export.Settings{Protocol: "https", Endpoint: "/eventListener/v7", FTPProtocol: "sftp", FTPPath: "upload"},
 }
 
 func (c config) Validate() error {

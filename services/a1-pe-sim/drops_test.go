@@ -33,13 +33,13 @@ func (s *sim) wantDroppedAtStop(want float64) {
 	}
 }
 
-func TestAnEventWithoutAnAnswerIsCounted(t *testing.T) {
+func TestUnansweredEventIsCounted(t *testing.T) {
 	s := start(t, nil, at("ves", daemontest.Serve(t, func(http.ResponseWriter, *http.Request) { panic(http.ErrAbortHandler) })))
 	s.order("A", "start?reportingMethod=VES")
 	s.AwaitDropped("reports", "no_answer", 1)
 }
 
-func TestAnEventOnItsWayAtTheStopIsCounted(t *testing.T) {
+func TestEventInProgressAtStopIsCounted(t *testing.T) {
 	called := make(chan bool, 1)
 	s := start(t, nil, at("ves", daemontest.Serve(t, func(w http.ResponseWriter, r *http.Request) {
 		called <- true
@@ -59,7 +59,7 @@ func TestReportsThatFitNoFileAreCounted(t *testing.T) {
 	s.wantDroppedAtStop(8) // which make 16 MiB
 }
 
-func TestAClientThatDoesNotReadIsCutOff(t *testing.T) {
+func TestSlowClientIsDisconnected(t *testing.T) {
 	s := start(t, nil)
 	ws := s.dial("/ws/websocket")
 	ws.send("STOMP\naccept-version:1.2\n\n\x00")

@@ -68,7 +68,7 @@ func TestTopicsOverSockJS(t *testing.T) {
 	ws.want(`"DELETED"`)
 }
 
-func TestPlainWebSocketHearsWhatItDidWrong(t *testing.T) {
+func TestPlainWebSocketErrors(t *testing.T) {
 	s := start(t, nil)
 	ws := s.dial("/ws/websocket")
 	ws.send("STOMP\naccept-version:1.2\n\n\x00SEND\ndestination:/topic/policy\ncontent-length:1\n\n\x00\x00")

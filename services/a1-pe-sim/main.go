@@ -9,9 +9,9 @@ import (
 	"github.com/ricstack/ricstack/api/openapi"
 	"github.com/ricstack/ricstack/pkg/daemon"
 	"github.com/ricstack/ricstack/services/a1-pe-sim/internal/api"
+	"github.com/ricstack/ricstack/services/a1-pe-sim/internal/export"
 	"github.com/ricstack/ricstack/services/a1-pe-sim/internal/files"
 	"github.com/ricstack/ricstack/services/a1-pe-sim/internal/live"
-	"github.com/ricstack/ricstack/services/a1-pe-sim/internal/outlet"
 	"github.com/ricstack/ricstack/services/a1-pe-sim/internal/ran"
 	"github.com/ricstack/ricstack/services/a1-pe-sim/internal/report"
 )
@@ -28,11 +28,11 @@ func setup(d *daemon.Daemon, cfg config) error {
 	if err != nil {
 		return err
 	}
-	out, err := outlet.New(cfg.Outlet, d.Calls, d.DataDir)
+	out, err := export.New(cfg.Exporter, d.Calls, d.DataDir)
 	if err != nil {
 		return err
 	}
-	d.Defer("outlet", out.Close)
+	d.Defer("export", out.Close)
 	hub := live.NewHub(strings.Fields(strings.ReplaceAll(cfg.Origins, ",", " ")), d.Drops("topics"))
 	hub.Register(d.HTTP)
 	d.Defer("topics", hub.Close)
@@ -41,7 +41,7 @@ func setup(d *daemon.Daemon, cfg config) error {
 		return err
 	}
 	reporter := report.New(report.Options{
-		Network: network, Outlet: out, Normal: normal, Failure: failure,
+		Network: network, Exporter: out, Normal: normal, Failure: failure,
 		Interval: cfg.Interval, SleepDelay: cfg.SleepDelay, Log: d.Log, Drop: d.Drops("reports"),
 	})
 	d.Go("reports", reporter.Run)
@@ -56,18 +56,18 @@ func setup(d *daemon.Daemon, cfg config) error {
 		}
 		return err
 	})
-	follow(d, set, time.Duration(cfg.RefreshMS)*time.Millisecond)
+	watchFiles(d, set, time.Duration(cfg.RefreshMS)*time.Millisecond)
 
 	(&api.Simulator{Network: network, Reporter: reporter, Refresh: set.Refresh, Folder: out.Folder()}).Register(d.HTTP, cfg.Version)
 	return nil
 }
 
-func follow(d *daemon.Daemon, set *files.Set, interval time.Duration) {
+func watchFiles(d *daemon.Daemon, set *files.Set, interval time.Duration) {
 	_ = set.Refresh() // the check reports a failure, while the API stays open for the next refresh
 	d.Go("configuration", func(ctx context.Context) { set.Run(ctx, interval) })
 	d.Check("configuration", func(context.Context) error {
-		_, neverGood := set.Problems()
-		return neverGood
+		_, neverLoaded := set.Problems()
+		return neverLoaded
 	})
 	d.Gauge("ricstack_config_reload_ok", "1 if the files as they were last read are in force.", func() float64 {
 		if refused, _ := set.Problems(); refused != nil {

@@ -38,13 +38,13 @@ func TestRefreshResetsOnlyWhatChanged(t *testing.T) {
 	s.Get("/v1/ran/cells/A/pmConfig").Want(404, "not reporting")
 }
 
-func TestFilesAreRefreshedUnasked(t *testing.T) {
+func TestFilesAreRefreshedPeriodically(t *testing.T) {
 	s := start(t, daemontest.Env{"REFRESHER_FIXED_RATE_MS": "10", "RESTAPI_VERSION": "v2", "TOPOLOGY_CELL_RANGE": "1.5"})
 	s.write("ue.json", strings.Replace(uesFile, "ue1", "ue9", 1))
 	s.Await("/v2/ran/ues/ue9", 200, `"cellsInRange":["B"]`)
 }
 
-func TestABadFileLeavesTheLastGoodOne(t *testing.T) {
+func TestBadFileLeavesLastGoodOne(t *testing.T) {
 	s := start(t, nil)
 	s.order("A", "start")
 	for _, c := range []struct{ file, text, want string }{
@@ -69,7 +69,7 @@ func TestABadFileLeavesTheLastGoodOne(t *testing.T) {
 	}
 }
 
-func TestNotReadyWithoutAGoodFile(t *testing.T) {
+func TestReadinessNeedsGoodFiles(t *testing.T) {
 	s := &sim{t: t, dir: t.TempDir()}
 	s.write("cells.json", "{\n[")
 	d := daemontest.Launch(t, service, daemontest.Env{

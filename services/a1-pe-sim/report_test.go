@@ -21,7 +21,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/sftptest"
 )
 
-func TestAFailingCellRampsAndSleeps(t *testing.T) {
+func TestFailingCellRampsAndSleeps(t *testing.T) {
 	s := start(t, daemontest.Env{"VES_DEFAULTINTERVAL": "0.01", "VES_FAILING_CHECKOUT_DELAY": "0.02"})
 	s.order("B", "start?reportingMethod=VES&interval=3600")
 	e, call := s.next()
@@ -93,7 +93,7 @@ func (s *sim) announced(folder string) (name, location, xml string) {
 	return m.Name, m.Map["location"], string(text)
 }
 
-func TestAFileIsWrittenAtEachStop(t *testing.T) {
+func TestPMFileIsWrittenAtEachStop(t *testing.T) {
 	s := start(t, nil, "repPeriod=3600")
 	s.order("A", "start", "stop")
 	name, location, xml := s.announced(s.path("pm"))

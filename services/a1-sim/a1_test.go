@@ -10,7 +10,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/daemon/daemontest"
 )
 
-func TestAPolicysLife(t *testing.T) {
+func TestPolicyLifeCycle(t *testing.T) {
 	inEachDialect(t, nil, func(_ *testing.T, f fixture) {
 		const body = `{"limit": 12345678901234567890.10, "note": "<é>"}`
 		f.Get(f.policies).WantText(200, "[]")
@@ -38,7 +38,7 @@ func TestAPolicysLife(t *testing.T) {
 	})
 }
 
-func TestOSCAnswersWithoutBodiesAndExplainsInAHeader(t *testing.T) {
+func TestOSCErrorsAreInHeader(t *testing.T) {
 	f := start(t, osc, nil)
 	const types = "/a1-p/policytypes/"
 	for _, step := range []struct {
@@ -122,7 +122,7 @@ func TestSTD2Problems(t *testing.T) {
 	f.Get(other).WantText(200, stdType)
 }
 
-func TestATypeWithABrokenSchemaIsOfferedButTakesNoPolicy(t *testing.T) {
+func TestTypeWithBrokenSchemaTakesNoPolicy(t *testing.T) {
 	f := start(t, std2, nil)
 	const broken = `{"policySchema": {"type": "thing"}}`
 	f.Put("/policytype?id=1", broken).Want(200)
@@ -130,7 +130,7 @@ func TestATypeWithABrokenSchemaIsOfferedButTakesNoPolicy(t *testing.T) {
 	f.put("p", "{}").Want(400, "policySchema", "unusable")
 }
 
-func TestTheDuplicateCheckComparesValues(t *testing.T) {
+func TestDuplicateCheckComparesValues(t *testing.T) {
 	inEachDialect(t, daemontest.Env{"DUPLICATE_CHECK": "1"}, func(t *testing.T, f fixture) {
 		const body, same = `{"limit": 10, "cells": ["a", {"x": 1, "y": 2}]}`, `{"cells":["\u0061",{"y":2,"x":1.0}],"limit":1e1}`
 		f.put("p", body).Want(f.created)
@@ -152,7 +152,7 @@ func TestTheDuplicateCheckComparesValues(t *testing.T) {
 	})
 }
 
-func TestOfConcurrentDuplicatesOneWinsEverywhere(t *testing.T) {
+func TestConcurrentDuplicatesHaveOneWinner(t *testing.T) {
 	copies := daemontest.Start(t, callout, nil)
 	f := start(t, std2, daemontest.Env{"DUPLICATE_CHECK": "1", "EXT_SRV_URL": copies.URL + "/a1policy/"})
 	var writers sync.WaitGroup

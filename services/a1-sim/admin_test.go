@@ -64,7 +64,7 @@ func TestRemoteHosts(t *testing.T) {
 	f.Get("/counter/remote_hosts").WantText(200, "logging_of_remote_host_names_not_enabled")
 }
 
-func TestAForcedCodeReplacesOneOperation(t *testing.T) {
+func TestForcedCodeReplacesOneOperation(t *testing.T) {
 	titles := map[int]string{
 		400: "Bad request", 404: "Not found", 405: "Method not allowed", 409: "Conflict", 429: "Too many requests",
 		503: "Service unavailable", 507: "Insufficient storage", 500: "Unknown", 200: "Unknown",
@@ -79,8 +79,11 @@ func TestAForcedCodeReplacesOneOperation(t *testing.T) {
 			}
 			if f.dialect == osc {
 				reply.WantText(code, "")
-			} else if reply.Want(code, `{"title":"`+title+`","status":`+status+`,"detail":"`); strings.Contains(reply.Body, "instance") {
-				t.Errorf("got %s", reply.Body)
+			} else {
+				reply.Want(code, `{"title":"`+title+`","status":`+status+`,"detail":"`)
+				if strings.Contains(reply.Body, "instance") {
+					t.Errorf("got %s", reply.Body)
+				}
 			}
 			f.Get(f.policies).WantText(200, "[]")
 		}
@@ -93,7 +96,7 @@ func TestAForcedCodeReplacesOneOperation(t *testing.T) {
 	})
 }
 
-func TestAForcedDelay(t *testing.T) {
+func TestForcedDelay(t *testing.T) {
 	f := start(t, std2, nil)
 	for _, bad := range []string{"soon", "-1", "NaN", "Inf", "1e9"} {
 		f.Post("/forcedelay?delay="+bad, "").Want(400, "<delay>")
@@ -114,7 +117,7 @@ func TestAForcedDelay(t *testing.T) {
 // awaitA1Call waits until the first A1 request has arrived.
 func (f fixture) awaitA1Call() { f.Await("/counter/remote_hosts", 200, "not_enabled") }
 
-func TestADelayedWriteIsCarriedOutAfterItsCallerHasLeft(t *testing.T) {
+func TestDelayedWriteOutlivesItsCaller(t *testing.T) {
 	f := start(t, std2, nil)
 	f.Post("/forcedelay?delay=0.3", "").Want(200)
 	conn := dial(t, f.Daemon.Addr())
@@ -124,7 +127,7 @@ func TestADelayedWriteIsCarriedOutAfterItsCallerHasLeft(t *testing.T) {
 	f.Await("/counter/num_instances", 200, "1")
 }
 
-func TestAStopEndsTheDelays(t *testing.T) {
+func TestStopEndsDelays(t *testing.T) {
 	f := start(t, std2, nil)
 	f.Post("/forcedelay?delay=3600", "").Want(200)
 	reply := later(func() daemontest.Reply { return f.Get(f.policies) })
@@ -133,7 +136,7 @@ func TestAStopEndsTheDelays(t *testing.T) {
 	await.Receive(t, reply).Want(503, "stopping")
 }
 
-func TestSettingAStatus(t *testing.T) {
+func TestSetStatus(t *testing.T) {
 	for _, c := range []struct {
 		dialect
 		query, text, status string
@@ -161,7 +164,7 @@ func TestSettingAStatus(t *testing.T) {
 	}
 }
 
-func TestSendingAStatus(t *testing.T) {
+func TestSendStatus(t *testing.T) {
 	inEachDialect(t, nil, func(t *testing.T, f fixture) {
 		send := func(destination string) daemontest.Reply {
 			f.put("p?notificationDestination="+destination, "{}")
@@ -197,7 +200,7 @@ func TestSendingAStatus(t *testing.T) {
 	})
 }
 
-func TestASilentCallbackIs504InOSC(t *testing.T) {
+func TestSilentCallbackIs504InOSC(t *testing.T) {
 	t.Parallel() // it waits for the call's 10 s
 	f := start(t, osc, nil)
 	f.put("p?notificationDestination="+daemontest.Serve(t, daemontest.Hang), "{}").Want(f.created)

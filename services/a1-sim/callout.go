@@ -8,7 +8,7 @@ import (
 
 var callout = daemon.Service[serving]{
 	Name: "a1-sim-callout", Port: 9095, OpenAPI: openapi.A1Sim, Config: defaultServing,
-	TLS:     func(d *daemon.Daemon, s serving, t *daemon.TLS) error { return s.likeOriginal(d, t) },
+	TLS:     func(d *daemon.Daemon, s serving, t *daemon.TLS) error { return s.selfSignedHTTPS(d, t) },
 	Summary: "The callout server takes a simulator's policies, and can be made to refuse or delay them.",
 	Setup: func(d *daemon.Daemon, s serving) error {
 		api.RegisterCallout(s.options(d))

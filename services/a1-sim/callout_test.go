@@ -30,7 +30,7 @@ func TestCalloutServer(t *testing.T) {
 	s.Get("/a1policies").WantText(200, "[]")
 }
 
-func TestTheSimulatorStoresOnlyWhatTheCalloutServerTook(t *testing.T) {
+func TestCalloutRefusalStoresNothing(t *testing.T) {
 	s := daemontest.Start(t, callout, nil)
 	f := start(t, std2, daemontest.Env{"EXT_SRV_URL": s.URL + "/a1policy/"})
 	f.put("a%2Fb", `{"limit": 1}`).Want(201)
@@ -58,7 +58,7 @@ func TestTheSimulatorStoresOnlyWhatTheCalloutServerTook(t *testing.T) {
 	start(t, std1, daemontest.Env{"EXT_SRV_URL": s.URL + "/a1policy/"}).put("p", "{}").Want(201)
 }
 
-func TestTheDispatcherIsAskedFirstAndAboutStatusesToo(t *testing.T) {
+func TestDispatcherIsAskedBeforeCallout(t *testing.T) {
 	calls := make(chan string, 10)
 	peer := daemontest.Serve(t, func(w http.ResponseWriter, r *http.Request) {
 		body, _ := io.ReadAll(r.Body)
@@ -83,7 +83,7 @@ func TestTheDispatcherIsAskedFirstAndAboutStatusesToo(t *testing.T) {
 	}
 }
 
-func TestAWriteThatWaitsHoldsUpOnlyItsOwnPolicy(t *testing.T) {
+func TestWaitingWriteBlocksOnlyItsPolicy(t *testing.T) {
 	arrived, release := make(chan bool), make(chan bool)
 	f := start(t, std2, daemontest.Env{"KAFKA_DISPATCHER_URL": daemontest.Serve(t, func(_ http.ResponseWriter, r *http.Request) {
 		if r.URL.Path == "/policytypes/1/kafkadispatcher/slow" {

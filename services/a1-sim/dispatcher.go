@@ -35,7 +35,7 @@ var dispatcher = daemon.Service[dispatcherConfig]{
 	Summary: "The dispatcher publishes a simulator's operations on Kafka, and answers with what a receiver says of them.",
 	Config:  dispatcherConfig{Timeout: 30, Serving: defaultServing},
 	TLS: func(d *daemon.Daemon, cfg dispatcherConfig, t *daemon.TLS) error {
-		return cfg.Serving.likeOriginal(d, t)
+		return cfg.Serving.selfSignedHTTPS(d, t)
 	},
 }
 

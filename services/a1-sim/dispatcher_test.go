@@ -71,7 +71,7 @@ func (b bus) answer(key, value string) {
 	}
 }
 
-func TestASimulatorsOperationsCrossKafka(t *testing.T) {
+func TestOperationsCrossKafka(t *testing.T) {
 	b := startBus(t, daemontest.Env{})
 	f := start(t, std2, daemontest.Env{"KAFKA_DISPATCHER_URL": b.URL})
 	for _, step := range []struct {
@@ -94,7 +94,7 @@ func TestASimulatorsOperationsCrossKafka(t *testing.T) {
 	}
 }
 
-func TestEachRequestGetsItsOwnAnswerFromAnyPartition(t *testing.T) {
+func TestAnswersMatchRequestsAcrossPartitions(t *testing.T) {
 	b := startBus(t, daemontest.Env{})
 	var replies []<-chan daemontest.Reply
 	for n := range 20 {
@@ -115,7 +115,7 @@ func TestEachRequestGetsItsOwnAnswerFromAnyPartition(t *testing.T) {
 	}
 }
 
-func TestAnAnswerMayComeBeforeItsRequest(t *testing.T) {
+func TestAnswerBeforeRequest(t *testing.T) {
 	b := startBus(t, daemontest.Env{})
 	b.answer("early", consent)
 	b.answer("early", consent) // once this one is counted, the first has arrived
@@ -123,7 +123,7 @@ func TestAnAnswerMayComeBeforeItsRequest(t *testing.T) {
 	b.WithHeader("requestid", "early").Put(dispatched, "{}").WantText(200, "")
 }
 
-func TestSilenceIsATimeoutAndALateAnswerIsCounted(t *testing.T) {
+func TestDispatcherTimeoutAndLateAnswer(t *testing.T) {
 	b := startBus(t, daemontest.Env{"TIME_OUT": "1", "PUBLISH_RESP": "1"})
 	var reply daemontest.Reply
 	await.Equal(t, 408, func() int { // on a loaded machine, the publish itself may run out of time
@@ -136,7 +136,7 @@ func TestSilenceIsATimeoutAndALateAnswerIsCounted(t *testing.T) {
 	b.AwaitDropped("answers", "unclaimed", 1)
 }
 
-func TestTheDispatcherAnswersItself(t *testing.T) {
+func TestDispatcherAnswersItself(t *testing.T) {
 	b := startBus(t, daemontest.Env{"PUBLISH_RESP": "1"})
 	b.Put(dispatched, "{}").WantText(200, "")
 	key, _ := b.next()
@@ -145,7 +145,7 @@ func TestTheDispatcherAnswersItself(t *testing.T) {
 	}
 }
 
-func TestAReloadOfTheTopicsLosesNoAnswer(t *testing.T) {
+func TestTopicReloadLosesNoAnswer(t *testing.T) {
 	b := startBus(t, daemontest.Env{"PUBLISH_RESP": "1"})
 	const unmapped = `"title": "The policy type to topic mapping does not exist.", "instance": "2"`
 	wantProblem(t, b.Get("/policytypetotopicmapping/2"), 404, unmapped)
@@ -163,7 +163,7 @@ func TestAReloadOfTheTopicsLosesNoAnswer(t *testing.T) {
 	await.Receive(t, waiting).Want(200)
 }
 
-func TestAStopEndsTheWaitForAnswers(t *testing.T) {
+func TestStopEndsWaitForAnswers(t *testing.T) {
 	b := startBus(t, daemontest.Env{"TIME_OUT": "3600"})
 	waiting := later(func() daemontest.Reply { return b.Delete(dispatched) })
 	b.next()
@@ -171,14 +171,14 @@ func TestAStopEndsTheWaitForAnswers(t *testing.T) {
 	await.Receive(t, waiting).Want(503, "stopping")
 }
 
-func TestWhileKafkaIsAway(t *testing.T) {
+func TestDispatcherDuringKafkaOutage(t *testing.T) {
 	t.Parallel()
 	d := daemontest.Launch(t, dispatcher, daemontest.Env{"KAFKA_BROKERS": child.Loopback(realtest.FreePort(t)), "TIME_OUT": "1", "KAFKA_TIMEOUT": "1s"})
 	d.Await("/readyz", 503, "kafkatopicres")
 	wantProblem(t, d.Delete("/policytypes/ANR/kafkadispatcher/p"), 419, publishFailed)
 }
 
-func TestWithoutBrokersEveryOperationSucceeds(t *testing.T) {
+func TestDispatcherWithoutBrokers(t *testing.T) {
 	d := daemontest.Start(t, dispatcher, nil)
 	d.Put(dispatched, "{}").WantText(200, "")
 	wantProblem(t, d.Put(dispatched, "[]"), 400, `"title": "The a1policy is corrupt or missing.", "instance": "p"`)

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -17,15 +16,17 @@ import (
 // portOffset leads from the HTTP port to the original's HTTPS port, as from 8085 to 8185.
 const portOffset = 100
 
-// likeOriginal serves HTTPS on a second port when that is asked for and there is no certificate. The
+// selfSignedHTTPS serves HTTPS on a second port when that is asked for and there is no certificate. The
 // original ships one; the simulator signs its own, once.
-func (s serving) likeOriginal(d *daemon.Daemon, t *daemon.TLS) error {
+func (s serving) selfSignedHTTPS(d *daemon.Daemon, t *daemon.TLS) error {
 	if t.CertFile != "" || t.KeyFile != "" || s.AllowHTTP && t.Addr == "" {
 		return nil
 	}
 	host, port, _ := net.SplitHostPort(d.Addr()) // a listener's own address is well formed
 	number, _ := strconv.Atoi(port)
-	t.Addr = cmp.Or(t.Addr, net.JoinHostPort(host, strconv.Itoa(number+portOffset)))
+	if t.Addr == "" {
+		t.Addr = net.JoinHostPort(host, strconv.Itoa(number+portOffset))
+	}
 	t.CertFile, t.KeyFile = filepath.Join(d.DataDir, "tls.crt"), filepath.Join(d.DataDir, "tls.key")
 	if _, err := os.Stat(t.CertFile); !errors.Is(err, fs.ErrNotExist) {
 		return nil

@@ -20,7 +20,7 @@ type config struct {
 
 var simulator = daemon.Service[config]{
 	Name: "a1-sim", Port: 8085, OpenAPI: openapi.A1Sim, Setup: setup,
-	TLS:     func(d *daemon.Daemon, cfg config, t *daemon.TLS) error { return cfg.Serving.likeOriginal(d, t) },
+	TLS:     func(d *daemon.Daemon, cfg config, t *daemon.TLS) error { return cfg.Serving.selfSignedHTTPS(d, t) },
 	Summary: "The A1 simulator stands in for a Near-RT RIC, and misbehaves on request. It forgets everything when it stops.",
 	Config:  config{Version: ric.STD2, Serving: defaultServing},
 }

@@ -22,8 +22,8 @@ import (
 	"github.com/ricstack/ricstack/pkg/realtest"
 )
 
-// TestEachServerHasTheRoutesOfItsTag stands in for CheckOpenAPI, since five servers share one document.
-func TestEachServerHasTheRoutesOfItsTag(t *testing.T) {
+// TestRoutesMatchOpenAPITags stands in for CheckOpenAPI, since five servers share one document.
+func TestRoutesMatchOpenAPITags(t *testing.T) {
 	servers := map[string]*daemontest.Instance{"callout": daemontest.Start(t, callout, nil), "dispatcher": daemontest.Start(t, dispatcher, nil)}
 	for _, d := range []dialect{osc, std1, std2} {
 		servers[d.version] = start(t, d, nil).Instance
@@ -116,7 +116,7 @@ func wantOKOverTLS(t *testing.T, addr, certFile string) {
 	}
 }
 
-func TestWithoutAllowHTTPTheAPIMovesAHundredPortsUp(t *testing.T) {
+func TestHTTPSOnlyPort(t *testing.T) {
 	var port int
 	await.NoError(t, func() error {
 		port = realtest.FreePort(t)

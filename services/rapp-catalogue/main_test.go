@@ -65,7 +65,7 @@ func TestBadEntriesChangeNothing(t *testing.T) {
 	c.Get("/services").Want(200, `[{"name":"a","version":"1",`)
 }
 
-func TestOneOfManyWritersCreates(t *testing.T) {
+func TestConcurrentPutsCreateOnce(t *testing.T) {
 	c := start(t)
 	var created, replaced atomic.Int32
 	var wg sync.WaitGroup

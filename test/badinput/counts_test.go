@@ -30,7 +30,7 @@ func longOnly(t *testing.T) {
 }
 
 // Each change makes a new table, so all but the last of each kind are put straight into the store.
-func TestAFullXAppManager(t *testing.T) {
+func TestXAppManagerWhenFull(t *testing.T) {
 	longOnly(t)
 	const subscriptions, processes, listening = 65_536, 4096, 300
 	addr, dir := closedPorts(t), t.TempDir()
@@ -67,7 +67,7 @@ func TestAFullXAppManager(t *testing.T) {
 	d.AwaitDropped("routes", "too_many_processes", 1)
 }
 
-func TestAFullE2Simulator(t *testing.T) {
+func TestE2SimulatorWhenFull(t *testing.T) {
 	longOnly(t)
 	d := capped(t, "e2-sim", env{"GNODEB": "g", "INDICATION_RATE": "0"})
 	xapp := daemontest.NewSink(t)
@@ -145,7 +145,7 @@ func TestGroupsThatPollAtOnce(t *testing.T) {
 	}
 }
 
-func TestAFullOutboxOfCLAMP(t *testing.T) {
+func TestCLAMPOutboxWhenFull(t *testing.T) {
 	longOnly(t)
 	broker := kafkatest.NewServer(t)
 	d := capped(t, "clamp-runtime", env{"KAFKA_BROKERS": broker.Addr})

@@ -43,7 +43,7 @@ type target struct {
 	always, often map[string]any
 }
 
-func TestEachOpenAPIFileHasATarget(t *testing.T) {
+func TestOpenAPIFilesHaveTargets(t *testing.T) {
 	files, _ := filepath.Glob(filepath.Join(harness.Root(), "api", "openapi", "*.yaml"))
 	for _, file := range files {
 		if !slices.ContainsFunc(targets, func(g target) bool { return g.file() == file }) {

@@ -151,7 +151,8 @@ func e2apFields(m e2ap.Message, f pduFields) (id e2ap.ID) {
 		var actions []pduFields
 		for _, a := range m.Actions {
 			action := pduFields{"ricActionID": a.ID, "ricActionType": a.Type.String()}
-			if s := a.Subsequent.Value; a.Subsequent.Present {
+			if a.Subsequent.Present {
+				s := a.Subsequent.Value
 				action["ricSubsequentAction"] = pduFields{"ricSubsequentActionType": either(s.Halt, "wait", "continue"), "ricTimeToWait": "w" + s.After.String()}
 			}
 			putHex(action, "ricActionDefinition", a.Definition)

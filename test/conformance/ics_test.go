@@ -27,7 +27,8 @@ func TestICS(t *testing.T) {
 	for _, item := range c.doc.Paths.Map() {
 		for _, operation := range item.Operations() {
 			for status, response := range operation.Responses.Map() {
-				if content := response.Value.Content; status >= "400" {
+				if status >= "400" {
+					content := response.Value.Content
 					content["application/problem+json"] = content["application/json"]
 				}
 			}

@@ -84,7 +84,8 @@ func TestVESSamples(t *testing.T) {
 
 			// Only the official schema knows which members are not allowed.
 			extra := strings.Replace(contract(t, "dmaap/ves7_valid_30_1_1_event.json"), `"vfStatus"`, `"colour": "red", "vfStatus"`, 1)
-			if reply := collector.Post("/eventListener/v7", extra); files == "" {
+			reply := collector.Post("/eventListener/v7", extra)
+			if files == "" {
 				reply.Want(202)
 			} else {
 				reply.Want(400, "SVC0002", "/event/faultFields", "colour")

@@ -39,7 +39,7 @@ func wantSchema(t *testing.T, doc *openapi3.T, definition string, text []byte) {
 	}
 }
 
-func TestAnXAppRunsOnEachSampleDescriptor(t *testing.T) {
+func TestXAppRunsOnSampleDescriptors(t *testing.T) {
 	samples := map[string]string{
 		"admission": "bare  0 4560 4561 [12011 12012 12021 12022 12050 12041 12042 20010] [12010 12020 12040 20011 20012] []",
 		"go":        "example 0.6.0 8080 4560 4561 [12011 12012 12021 12050] [12010 12020 10270 10271] []",

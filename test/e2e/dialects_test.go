@@ -79,7 +79,7 @@ func northbounds() []northbound {
 	}
 }
 
-func TestEveryAPIAgainstEveryDialect(t *testing.T) {
+func TestAgentAPIsAgainstAllDialects(t *testing.T) {
 	rics, apis := nearRTRICs(t), northbounds()
 	var entries []string
 	for _, r := range rics {
@@ -133,7 +133,7 @@ func TestEveryAPIAgainstEveryDialect(t *testing.T) {
 	agent.Get("/policy_ids").WantText(200, "[]")
 }
 
-func TestARICPostsStatusStraightToTheService(t *testing.T) {
+func TestRICPostsStatusToService(t *testing.T) {
 	sink, sim := daemontest.NewSink(t), harness.StartDaemon(t, "a1-sim", daemontest.Env{"A1_VERSION": "STD_2.0.0"})
 	sim.Put("/policytype?id=T", `{"policySchema": {}}`).Want(201)
 	agent := harness.StartDaemon(t, "policy-agent", daemontest.Env{

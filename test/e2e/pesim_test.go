@@ -16,7 +16,7 @@ import (
 	"github.com/ricstack/ricstack/test/harness"
 )
 
-func TestTheSimulatorsPMFileReachesASubscriber(t *testing.T) {
+func TestPESimulatorFileReachesSubscriber(t *testing.T) {
 	t.Parallel()
 	p := harness.StartPMPipeline(t)
 	collector := harness.StartDaemon(t, "ves-collector", daemontest.Env{
@@ -53,7 +53,7 @@ func TestTheSimulatorsPMFileReachesASubscriber(t *testing.T) {
 	}
 }
 
-func TestTheLoopClosesForEachFailure(t *testing.T) {
+func TestSleepingCellLoopCloses(t *testing.T) {
 	dir := t.TempDir()
 	upDetached(t, dir, "--with", "a1-pe-sim,sleeping-cell-rapp").Want(0)
 	components := awaitStack(t, dir)

@@ -8,9 +8,9 @@ import (
 	"github.com/ricstack/ricstack/test/harness"
 )
 
-// TestTheSimulatorsDocumentedCalls makes each call of the original's guide, in its order. Where the
+// TestSimulatorDocumentedCalls makes each call of the original's guide, in its order. Where the
 // guide misquotes the original's answer, the answer wins.
-func TestTheSimulatorsDocumentedCalls(t *testing.T) {
+func TestSimulatorDocumentedCalls(t *testing.T) {
 	const (
 		schema  = `{"type": "object", "properties": {"scope": {"type": "object", "required": ["ueId", "qosId"]}}}`
 		oscType = `{"name": "pt1", "description": "pt1 policy type", "policy_type_id": 1, "create_schema": ` + schema + `}`
@@ -92,7 +92,7 @@ func TestTheSimulatorsDocumentedCalls(t *testing.T) {
 	}
 }
 
-func TestTheSimulatorIsTheStacksSecondRIC(t *testing.T) {
+func TestSimulatorIsSecondRICOfStack(t *testing.T) {
 	dir := t.TempDir()
 	upDetached(t, dir, "policy-agent", "a1-sim").Want(0, "a1-sim")
 	components := awaitStack(t, dir)

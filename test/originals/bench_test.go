@@ -24,9 +24,9 @@ func policy(n int64) string {
 	return fmt.Sprintf(`{"threshold": %d, "scope": {"ueId": "ue%[1]d", "qosId": "qos%[1]d"}}`, n)
 }
 
-// BenchmarkMediator creates policies. After each turn, and outside its time, the xApp must have got them all.
+// BenchmarkMediator creates policies. After each trial, and outside its time, the xApp must have got them all.
 func BenchmarkMediator(b *testing.B) {
-	measure(b, "a1-mediator", warmUp, func(s side) (*rig, turn) {
+	measure(b, "a1-mediator", warmUp, func(s side) (*rig, trial) {
 		r := startMediator(b, s)
 		r.Put("/a1-p/policytypes/20008", oscType).Want(201)
 		var received atomic.Int64
@@ -40,25 +40,25 @@ func BenchmarkMediator(b *testing.B) {
 		}}
 		return r, func(length time.Duration) (float64, []time.Duration) {
 			defer func() { await.Equal(b, w.written.Load(), received.Load) }()
-			return w.turn(length)
+			return w.trial(length)
 		}
 	})
 }
 
 // BenchmarkSimulator creates policies in STD 2.0.0, with a schema and the duplicate check.
 func BenchmarkSimulator(b *testing.B) {
-	measure(b, "a1-sim", warmUp, func(s side) (*rig, turn) {
+	measure(b, "a1-sim", warmUp, func(s side) (*rig, trial) {
 		r := startSim(b, s, "STD_2.0.0")
 		r.Put("/policytype?id=QoS", stdType).Want(201)
 		return r, (&writer{rig: r, status: 201, request: func(n int64) (string, string) {
 			return fmt.Sprint("/A1-P/v2/policytypes/QoS/policies/policy-", n), policy(n)
-		}}).turn
+		}}).trial
 	})
 }
 
 // BenchmarkICS creates jobs, each of which is checked against a schema and handed to a producer.
 func BenchmarkICS(b *testing.B) {
-	measure(b, "ics", jvmWarmUp, func(s side) (*rig, turn) {
+	measure(b, "ics", jvmWarmUp, func(s side) (*rig, trial) {
 		r := startICS(b, s)
 		r.Put("/data-producer/v1/info-types/t", `{"info_job_data_schema": `+qosSchema+`}`).Want(201)
 		var offered atomic.Int64
@@ -74,14 +74,14 @@ func BenchmarkICS(b *testing.B) {
 		}}
 		return r, func(length time.Duration) (float64, []time.Duration) {
 			defer await.True(b, "every job to be offered", func() bool { return offered.Load() >= w.written.Load() })
-			return w.turn(length)
+			return w.trial(length)
 		}
 	})
 }
 
 // BenchmarkPolicyAgent creates policies through v2, in one of our simulators.
 func BenchmarkPolicyAgent(b *testing.B) {
-	measure(b, "policy-agent", jvmWarmUp, func(s side) (*rig, turn) {
+	measure(b, "policy-agent", jvmWarmUp, func(s side) (*rig, trial) {
 		ric := startSim(b, ours, "STD_2.0.0")
 		ric.Put("/policytype?id=QoS", stdType).Want(201)
 		r := startAgent(b, s, ric)
@@ -90,14 +90,14 @@ func BenchmarkPolicyAgent(b *testing.B) {
 		}}
 		return r, func(length time.Duration) (float64, []time.Duration) {
 			defer func() { ric.Get("/counter/num_instances").WantText(200, fmt.Sprint(w.written.Load())) }()
-			return w.turn(length)
+			return w.trial(length)
 		}
 	})
 }
 
-// singly returns the times of operations that follow one another, for a third of a turn.
+// singly returns the times of operations that follow one another, for a third of a trial.
 func singly(operation func()) (took []time.Duration) {
-	for first := time.Now(); time.Since(first) < turnTime/3; {
+	for first := time.Now(); time.Since(first) < trialTime/3; {
 		began := time.Now()
 		operation()
 		took = append(took, time.Since(began))
@@ -122,7 +122,7 @@ func BenchmarkPMProducer(b *testing.B) {
 	if err != nil {
 		b.Fatal(err)
 	}
-	measure(b, "pm-producer", jvmWarmUp/2, func(s side) (*rig, turn) { // its loop is small, and soon compiled
+	measure(b, "pm-producer", jvmWarmUp/2, func(s side) (*rig, trial) { // its loop is small, and soon compiled
 		r := startPMProducer(b, s, harness.StartDaemon(b, "ics", nil), string(report))
 		r.orderReports("j", `{"measTypeSpecs": [{"measuredObjClass": "NRCellDU", "measTypes": ["RRU.PrbUsedDl.1", "DRB.UEThpDl.1", "TB.TotNbrDl.1"]}]}`, r.names["OUT"])
 		pass := func(n int) {
@@ -148,7 +148,7 @@ func BenchmarkPMProducer(b *testing.B) {
 func BenchmarkDMaaPRelay(b *testing.B) {
 	const burst = 10_000
 	sent, delivered := map[side]int{}, map[side]int{}
-	measure(b, "dmaap-mediator-producer", warmUp, func(s side) (*rig, turn) {
+	measure(b, "dmaap-mediator-producer", warmUp, func(s side) (*rig, trial) {
 		r := startProducer(b, s, "dmaap-mediator-producer", harness.StartDaemon(b, "ics", nil))
 		type arrival struct {
 			text string
@@ -164,7 +164,8 @@ func BenchmarkDMaaPRelay(b *testing.B) {
 		drain := func() (n int, last time.Time) {
 			marks++
 			await.True(b, "the end of a burst", func() bool {
-				for r.publish(strconv.Itoa(marks)); ; {
+				r.publish(strconv.Itoa(marks))
+				for {
 					select {
 					case a := <-arrivals:
 						if a.text == message {
@@ -186,7 +187,9 @@ func BenchmarkDMaaPRelay(b *testing.B) {
 			n, last := drain()
 			sent[s], delivered[s] = sent[s]+burst, delivered[s]+n
 			return float64(n) / last.Sub(began).Seconds(), singly(func() {
-				for r.publish(message); await.Receive(b, arrivals).text != message; {
+				r.publish(message)
+				for await.Receive(b, arrivals).text != message {
+					// A repeated mark of the last burst is skipped.
 				}
 			})
 		}

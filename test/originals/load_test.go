@@ -19,21 +19,21 @@ import (
 )
 
 const (
-	clients  = 32
-	turnTime = 1500 * time.Millisecond
+	clients   = 32
+	trialTime = 1500 * time.Millisecond
 	// A JVM compiles as it runs, and needs long to reach its speed.
 	warmUp, jvmWarmUp = time.Second, 20 * time.Second
 )
 
-// A turn puts load on one side for about that long. It returns the rate, and the time of each operation.
-type turn func(time.Duration) (perSecond float64, took []time.Duration)
+// A trial puts load on one side for about that long. It returns the rate, and the time of each operation.
+type trial func(time.Duration) (perSecond float64, took []time.Duration)
 
-// measure starts our daemon and, if it is given, the original. After a warm-up they take one turn in each
+// measure starts our daemon and, if it is given, the original. After a warm-up they take one trial in each
 // iteration, so that both meet the same conditions. Each metric's unit begins with the side.
-func measure(b *testing.B, daemon string, originalWarmUp time.Duration, start func(side) (*rig, turn)) {
+func measure(b *testing.B, daemon string, originalWarmUp time.Duration, start func(side) (*rig, trial)) {
 	type contender struct {
 		*rig
-		turn  turn
+		trial trial
 		rates []float64
 		took  []time.Duration
 	}
@@ -43,7 +43,7 @@ func measure(b *testing.B, daemon string, originalWarmUp time.Duration, start fu
 			continue
 		}
 		c := new(contender)
-		c.rig, c.turn = start(s)
+		c.rig, c.trial = start(s)
 		if !c.borrowed {
 			idle := harness.MiB(b, c.PID(), "status", "VmRSS")
 			defer func() { // b.Loop discards earlier metrics
@@ -52,12 +52,12 @@ func measure(b *testing.B, daemon string, originalWarmUp time.Duration, start fu
 				b.ReportMetric(c.PeakMiB(), string(s)+"-peak-MiB")
 			}()
 		}
-		c.turn(map[side]time.Duration{original: originalWarmUp, ours: warmUp}[s])
+		c.trial(map[side]time.Duration{original: originalWarmUp, ours: warmUp}[s])
 		contenders = append(contenders, c)
 	}
 	for b.Loop() {
 		for _, c := range contenders {
-			rate, took := c.turn(turnTime)
+			rate, took := c.trial(trialTime)
 			c.rates, c.took = append(c.rates, rate), append(c.took, took...)
 		}
 	}
@@ -79,7 +79,7 @@ type writer struct {
 	written atomic.Int64
 }
 
-func (w *writer) turn(length time.Duration) (float64, []time.Duration) {
+func (w *writer) trial(length time.Duration) (float64, []time.Duration) {
 	var wg sync.WaitGroup
 	took, failures := make([][]time.Duration, clients), make([]error, clients)
 	began := time.Now()

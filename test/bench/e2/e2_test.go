@@ -44,7 +44,8 @@ func echo(addr string) error {
 	if err == nil {
 		err = hole.Send(ctx, rmr.NewMessage(rmr.TypeHealthCheckRequest, nil))
 	}
-	for m := new(rmr.Message); err == nil; {
+	m := new(rmr.Message)
+	for err == nil {
 		if err = node.Receive(ctx, m); err == nil {
 			err = node.Reply(ctx, m, rmr.TypeControlRequest, m.Payload[:answerSize])
 		}

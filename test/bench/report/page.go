@@ -41,7 +41,9 @@ func (p part) render(r results, failure error) (text string, problems []error) {
 				notes = append(notes, f.why)
 			}
 		case failed:
-			failure = cmp.Or(failure, fmt.Errorf("there is no figure for %q", f.what))
+			if failure == nil {
+				failure = fmt.Errorf("there is no figure for %q", f.what)
+			}
 		}
 	}
 	if !peerGiven {

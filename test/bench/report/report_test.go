@@ -66,7 +66,7 @@ func TestReplaceSection(t *testing.T) {
 	}
 }
 
-func TestEveryPartIsOnThePage(t *testing.T) {
+func TestPageHasEveryPart(t *testing.T) {
 	for _, p := range parts {
 		if _, err := replaceSection(harness.ReadFile(t, harness.Root(), pageFile), p.name, ""); err != nil {
 			t.Error(err)
@@ -74,7 +74,7 @@ func TestEveryPartIsOnThePage(t *testing.T) {
 	}
 }
 
-func TestEveryBenchmarkIsInAPart(t *testing.T) {
+func TestPartsCoverEveryBenchmark(t *testing.T) {
 	declaration, seen := regexp.MustCompile(`(?m)^func (Benchmark\w+)`), 0
 	for _, top := range []string{"cmd", "examples", "pkg", "services", "test"} {
 		err := fs.WalkDir(os.DirFS(harness.Root()), top, func(file string, _ fs.DirEntry, err error) error {

@@ -31,7 +31,8 @@ func TestMain(m *testing.M) {
 		}})
 	case "bare":
 		node, err := rmr.Listen(rmr.Config{Addr: "127.0.0.1:" + os.Getenv("RMR_PORT")})
-		for m := new(rmr.Message); err == nil; {
+		m := new(rmr.Message)
+		for err == nil {
 			if err = node.Receive(context.Background(), m); err == nil {
 				err = node.Reply(context.Background(), m, rmr.TypeControlRequest, m.Payload)
 			}

@@ -13,15 +13,16 @@ import (
 
 	"github.com/sirupsen/logrus"
 
+	"github.com/ricstack/ricstack/pkg/retry"
 	"github.com/ricstack/ricstack/pkg/textfile"
 )
 
 type file struct {
-	path    string
-	apply   func(text []byte) error
-	applied bool
-	text    []byte // that is in force
-	problem error
+	path     string
+	apply    func(text []byte) error
+	applied  bool
+	text     []byte // that is in force
+	failures retry.Streak
 }
 
 // A Set is some files that are refreshed together.
@@ -44,10 +45,9 @@ func (s *Set) Refresh() (problems error) {
 	defer s.mu.Unlock()
 	for _, f := range s.files {
 		err := f.load(s.Log.WithField("file", f.path))
-		if err != nil && (f.problem == nil || f.problem.Error() != err.Error()) {
+		if f.failures.Record(err) {
 			s.Log.WithError(err).Error("configuration refused")
 		}
-		f.problem = err
 		problems = errors.Join(problems, err)
 	}
 	return problems
@@ -80,7 +80,8 @@ func (f *file) load(log logrus.FieldLogger) error {
 
 // Run refreshes at intervals until ctx ends.
 func (s *Set) Run(ctx context.Context, interval time.Duration) {
-	for tick := time.Tick(interval); ; {
+	tick := time.Tick(interval) // nil for 0, so that the files are read only on request
+	for {
 		select {
 		case <-ctx.Done():
 			return
@@ -91,14 +92,14 @@ func (s *Set) Run(ctx context.Context, interval time.Duration) {
 }
 
 // Problems returns the faults of the refused files, and of those among them that were never good.
-func (s *Set) Problems() (refused, neverGood error) {
+func (s *Set) Problems() (refused, neverLoaded error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	for _, f := range s.files {
-		refused = errors.Join(refused, f.problem)
+		refused = errors.Join(refused, f.failures.Err())
 		if !f.applied {
-			neverGood = errors.Join(neverGood, f.problem)
+			neverLoaded = errors.Join(neverLoaded, f.failures.Err())
 		}
 	}
-	return refused, neverGood
+	return refused, neverLoaded
 }

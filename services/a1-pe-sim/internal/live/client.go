@@ -73,7 +73,8 @@ func (c *client) write() {
 		return c.conn.SetWriteDeadline(time.Now().Add(writeTimeout)) == nil && c.conn.WriteMessage(kind, data) == nil
 	}
 	ok := !c.sockJS || put(websocket.TextMessage, []byte("o"))
-	for tick := time.Tick(heartbeat); ok; {
+	tick := time.Tick(heartbeat)
+	for ok {
 		select {
 		case <-tick:
 			ok = put(websocket.PingMessage, nil) && (!c.sockJS || put(websocket.TextMessage, []byte("h")))
@@ -96,7 +97,8 @@ func (c *client) write() {
 // read returns io.EOF when the client has left, and otherwise what it did wrong.
 func (c *client) read() error {
 	c.conn.SetReadLimit(maxFrame)
-	for pending := ""; len(pending) <= maxFrame; {
+	pending := ""
+	for len(pending) <= maxFrame {
 		_, data, err := c.conn.ReadMessage()
 		if err != nil {
 			return io.EOF
@@ -110,7 +112,7 @@ func (c *client) read() error {
 			var f *frame
 			f, pending, err = cutFrame(pending)
 			if f != nil {
-				err = c.obey(f)
+				err = c.handleFrame(f)
 			}
 			if err != nil {
 				return err
@@ -123,7 +125,7 @@ func (c *client) read() error {
 	return fmt.Errorf("a frame is longer than %d bytes", maxFrame)
 }
 
-func (c *client) obey(f *frame) (err error) {
+func (c *client) handleFrame(f *frame) (err error) {
 	c.hub.mu.Lock()
 	defer c.hub.mu.Unlock()
 	topic := f.headers["destination"]

@@ -1,5 +1,3 @@
-// Package ran is the simulated network: cells with their states, UEs, and the A1 policies that move
-// UEs between cells. Start with [New].
 package ran
 
 import (
@@ -15,7 +13,7 @@ import (
 
 // The kinds of refusal.
 var (
-	ErrUnknown    = errors.New("ran: no such thing")
+	ErrUnknown    = errors.New("ran: not found")
 	ErrWrongState = errors.New("ran: wrong state")
 	ErrInvalid    = errors.New("ran: invalid")
 )
@@ -51,7 +49,7 @@ type UE struct {
 type cell struct {
 	position Position
 	state    state
-	end      context.CancelCauseFunc // of its spell; nil while it is inactive
+	end      context.CancelCauseFunc // ends the context of its mode; nil while it is inactive
 }
 
 type ue struct {
@@ -61,8 +59,8 @@ type ue struct {
 
 // A Network is safe for concurrent use.
 type Network struct {
-	reach   float64
-	publish func(topic string, message any)
+	cellRange float64
+	publish   func(topic string, message any)
 
 	mu    sync.Mutex
 	cells map[string]*cell
@@ -72,8 +70,8 @@ type Network struct {
 
 // New returns an empty network whose cells reach so many km. publish hears of each change in order,
 // and must neither block nor call the network.
-func New(reach float64, publish func(topic string, message any)) *Network {
-	return &Network{reach: reach, publish: publish, types: map[a1.TypeID]*policyType{}}
+func New(cellRange float64, publish func(topic string, message any)) *Network {
+	return &Network{cellRange: cellRange, publish: publish, types: map[a1.TypeID]*policyType{}}
 }
 
 // LoadCells replaces the cells with inactive ones from a file's text, which is nil if it is missing.
@@ -192,7 +190,7 @@ func (n *Network) viewUE(id string) UE {
 func (n *Network) inRange(u *ue) []string {
 	ids := []string{}
 	for id, c := range n.cells {
-		if c.position.distance(u.position) < n.reach {
+		if c.position.distance(u.position) < n.cellRange {
 			ids = append(ids, id)
 		}
 	}

@@ -19,21 +19,21 @@ const (
 
 func (s state) failing() bool { return s == GoingToSleep || s == Sleeping }
 
-// ErrFailing is the cause with which a spell ends when the cell goes on in failure mode.
+// ErrFailing is the cause with which an active cell's context ends when the cell goes on in failure mode.
 var ErrFailing = errors.New("ran: the cell began to fail")
 
-// Start makes an inactive cell active. The context is the cell's spell in that mode: it ends when the
+// Start makes an inactive cell active. The context lasts while the cell stays in that mode: it ends when the
 // cell stops, fails or is reloaded.
-func (n *Network) Start(id string) (spell context.Context, _ error) {
+func (n *Network) Start(id string) (modeCtx context.Context, _ error) {
 	return n.begin(id, Inactive, Active)
 }
 
 // Fail is [Network.Start] for failure mode, which an active cell can enter.
-func (n *Network) Fail(id string) (spell context.Context, _ error) {
+func (n *Network) Fail(id string) (modeCtx context.Context, _ error) {
 	return n.begin(id, Active, GoingToSleep)
 }
 
-func (n *Network) begin(id string, from, to state) (spell context.Context, _ error) {
+func (n *Network) begin(id string, from, to state) (modeCtx context.Context, _ error) {
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	c, err := n.cell(id)
@@ -46,16 +46,16 @@ func (n *Network) begin(id string, from, to state) (spell context.Context, _ err
 	if c.end != nil {
 		c.end(ErrFailing)
 	}
-	spell, c.end = context.WithCancelCause(context.Background())
+	modeCtx, c.end = context.WithCancelCause(context.Background())
 	n.enter(id, to)
-	return spell, nil
+	return modeCtx, nil
 }
 
-// Sleep completes a cell's failure, unless that spell is over.
-func (n *Network) Sleep(spell context.Context, id string) {
+// Sleep completes a cell's failure, unless the cell has left that mode.
+func (n *Network) Sleep(modeCtx context.Context, id string) {
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	if spell.Err() == nil && n.cells[id].state == GoingToSleep {
+	if modeCtx.Err() == nil && n.cells[id].state == GoingToSleep {
 		n.enter(id, Sleeping)
 	}
 }

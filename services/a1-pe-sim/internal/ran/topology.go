@@ -26,10 +26,10 @@ func (p Position) distance(q Position) float64 {
 	return 2 * earthRadius * math.Asin(math.Sqrt(min(h, 1)))
 }
 
-// written is a position as the files have it: in strings, or in numbers.
-type written struct{ Latitude, Longitude json.RawMessage }
+// A filePosition is a position as the files have it: in strings, or in numbers.
+type filePosition struct{ Latitude, Longitude json.RawMessage }
 
-func (w written) position(at string) (p Position, err error) {
+func (w filePosition) position(at string) (p Position, err error) {
 	if p.Latitude, err = degrees(w.Latitude, 90, at+"/latitude"); err == nil {
 		p.Longitude, err = degrees(w.Longitude, 180, at+"/longitude")
 	}
@@ -67,7 +67,7 @@ func parseCells(text []byte) (map[string]*cell, error) {
 		CellList []struct {
 			Cell struct {
 				NodeID jsondoc.ID
-				written
+				filePosition
 			}
 		}
 	}
@@ -99,7 +99,7 @@ func parseUEs(text []byte) (map[string]*ue, error) {
 	}
 	var file []struct {
 		ID, CellID jsondoc.ID
-		written
+		filePosition
 	}
 	if err := jsondoc.Decode(text, &file); err != nil {
 		return nil, err

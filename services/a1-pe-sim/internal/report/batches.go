@@ -37,7 +37,8 @@ func (r *Reporter) keep(cell string, s sample) {
 
 // Run makes the files until ctx ends. It then ends all reporting, and makes the last ones.
 func (r *Reporter) Run(ctx context.Context) {
-	for last := time.Now(); ctx.Err() == nil; {
+	last := time.Now()
+	for ctx.Err() == nil {
 		select {
 		case <-time.After(time.Until(last.Add(time.Duration(r.currentNode().Period)))):
 			last = time.Now()
@@ -75,7 +76,7 @@ func (r *Reporter) flush(ctx context.Context, all bool) {
 	for _, cell := range slices.Sorted(maps.Keys(taken)) {
 		file := pmFile{cell, node, taken[cell]}
 		span := file.span()
-		name, location, err := r.opts.Outlet.Store(ctx, node, func() string {
+		name, location, err := r.opts.Exporter.Store(ctx, node, func() string {
 			r.names[span]++
 			return span.name(r.names[span] - 1)
 		}, file.encode())

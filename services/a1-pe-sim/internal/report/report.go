@@ -14,6 +14,7 @@ import (
 	"github.com/sirupsen/logrus"
 
 	"github.com/ricstack/ricstack/pkg/fault"
+	"github.com/ricstack/ricstack/pkg/retry"
 	"github.com/ricstack/ricstack/pkg/ves"
 	"github.com/ricstack/ricstack/pkg/wake"
 	"github.com/ricstack/ricstack/services/a1-pe-sim/internal/ran"
@@ -53,8 +54,8 @@ var (
 	ErrRefused     = errors.New("the collector refused the event")
 )
 
-// An Outlet takes reports out of the simulator.
-type Outlet interface {
+// An Exporter takes reports out of the simulator.
+type Exporter interface {
 	// Post sends an event to the node's collector.
 	Post(ctx context.Context, node Node, event any) error
 	// Store keeps a file under the first of nextName's names that is free, and returns that and its URL.
@@ -64,7 +65,7 @@ type Outlet interface {
 // Options configure a [Reporter].
 type Options struct {
 	Network         *ran.Network
-	Outlet          Outlet
+	Exporter        Exporter
 	Normal, Failure *Template
 	Interval        Seconds
 	// SleepDelay is how long a failing cell must look dead before it sleeps.
@@ -82,26 +83,26 @@ type Reporter struct {
 	wake     wake.Signal  // for Run, when a file is due or the period has changed
 	names    map[span]int // how many names each span has used; Run's own
 
-	mu       sync.Mutex
-	node     Node
-	global   Config
-	runs     map[string]*run
-	batches  map[string]*batch
-	postedOK bool
+	mu           sync.Mutex
+	node         Node
+	global       Config
+	runs         map[string]*run
+	batches      map[string]*batch
+	postFailures retry.Streak
 }
 
-// A run is one cell's reporting during one spell.
+// A run is one cell's reporting in one mode, normal or failing.
 type run struct {
 	Config
 	cell    string
 	failing bool
-	spell   context.Context
+	modeCtx context.Context
 }
 
 // New returns a reporter, which makes files while [Reporter.Run] runs.
 func New(opts Options) *Reporter {
 	r := &Reporter{
-		opts: opts, wake: wake.New(), names: map[span]int{}, postedOK: true,
+		opts: opts, wake: wake.New(), names: map[span]int{},
 		global: Config{opts.Interval, FileReady, opts.Normal}, runs: map[string]*run{}, batches: map[string]*batch{},
 	}
 	r.node, _ = parseNode(nil)
@@ -143,7 +144,7 @@ func (r *Reporter) Config(cell string) (Config, error) {
 	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if run := r.runs[cell]; run != nil && run.spell.Err() == nil {
+	if run := r.runs[cell]; run != nil && run.modeCtx.Err() == nil {
 		return run.Config, nil
 	}
 	return Config{}, fault.New(ran.ErrUnknown, "cell %q is not reporting", cell)
@@ -166,7 +167,7 @@ func (r *Reporter) begin(run *run, move func(cell string) (context.Context, erro
 	if r.stopping.Err() != nil {
 		return fault.New(ran.ErrWrongState, "the simulator is stopping")
 	}
-	if run.spell, err = move(run.cell); err != nil {
+	if run.modeCtx, err = move(run.cell); err != nil {
 		return err
 	}
 	run.Config = run.or(r.global)
@@ -180,16 +181,18 @@ func (r *Reporter) begin(run *run, move func(cell string) (context.Context, erro
 
 func (r *Reporter) report(run *run) {
 	tick := time.Tick(time.Duration(run.Interval))
-	var falling *time.Timer
+	var sleepTimer *time.Timer
 	for number := 0; ; number++ {
-		now, node := time.Now(), r.currentNode()
+		now := time.Now()
+		node := r.currentNode()
 		event, values := run.Event.render(reading{run.cell, number, run.failing, now, node, r.opts.Network.UEIDs()})
-		switch dead := run.failing && looksDead(values); {
-		case dead && falling == nil:
-			falling = time.AfterFunc(time.Duration(r.opts.SleepDelay), func() { r.opts.Network.Sleep(run.spell, run.cell) })
-		case !dead && falling != nil:
-			falling.Stop()
-			falling = nil
+		dead := run.failing && isOutage(values)
+		switch {
+		case dead && sleepTimer == nil:
+			sleepTimer = time.AfterFunc(time.Duration(r.opts.SleepDelay), func() { r.opts.Network.Sleep(run.modeCtx, run.cell) })
+		case !dead && sleepTimer != nil:
+			sleepTimer.Stop()
+			sleepTimer = nil
 		}
 		if run.Method == VES {
 			r.post(r.stopping, node, event)
@@ -198,10 +201,10 @@ func (r *Reporter) report(run *run) {
 		}
 		select {
 		case <-tick:
-		case <-run.spell.Done():
+		case <-run.modeCtx.Done():
 		case <-r.stopping.Done():
 		}
-		if run.spell.Err() != nil || r.stopping.Err() != nil {
+		if run.modeCtx.Err() != nil || r.stopping.Err() != nil {
 			return
 		}
 	}
@@ -214,13 +217,13 @@ func (r *Reporter) finish(run *run) {
 	if r.runs[run.cell] == run {
 		delete(r.runs, run.cell)
 	}
-	if b := r.batches[run.cell]; b != nil && !errors.Is(context.Cause(run.spell), ran.ErrFailing) {
+	if b := r.batches[run.cell]; b != nil && !errors.Is(context.Cause(run.modeCtx), ran.ErrFailing) {
 		b.due = true
 		r.wake.Raise()
 	}
 }
 
-func looksDead(values []ves.NamedMap) bool {
+func isOutage(values []ves.NamedMap) bool {
 	slow, idle := false, false
 	for _, m := range values {
 		if v, err := strconv.ParseFloat(m.Map["value"], 64); err == nil {
@@ -233,7 +236,7 @@ func looksDead(values []ves.NamedMap) bool {
 
 // post counts every failure, and logs the first of a series.
 func (r *Reporter) post(ctx context.Context, node Node, event any) {
-	err := r.opts.Outlet.Post(ctx, node, event)
+	err := r.opts.Exporter.Post(ctx, node, event)
 	switch {
 	case err == nil:
 	case ctx.Err() != nil:
@@ -246,10 +249,7 @@ func (r *Reporter) post(ctx context.Context, node Node, event any) {
 	default:
 		r.opts.Drop("no_answer", 1)
 	}
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	if err != nil && r.postedOK {
+	if r.postFailures.Record(err) {
 		r.opts.Log.WithError(err).Warn("VES events are being dropped")
 	}
-	r.postedOK = err == nil
 }

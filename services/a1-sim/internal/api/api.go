@@ -110,7 +110,7 @@ func (r routes) adapt(h handler) httpapi.Handler {
 	return func(gc *gin.Context) (err error) {
 		if s.RefusePlain != nil && gc.Request.TLS == nil {
 			s.RefusePlain()
-			return hangUp(gc)
+			return closeConnection(gc)
 		}
 		c := call{Context: gc}
 		if c.query, err = httpapi.Query(gc); err != nil {
@@ -135,7 +135,7 @@ func (r routes) adapt(h handler) httpapi.Handler {
 	}
 }
 
-func hangUp(c *gin.Context) error {
+func closeConnection(c *gin.Context) error {
 	conn, _, err := c.Writer.Hijack()
 	if err != nil {
 		return err
@@ -164,8 +164,8 @@ func (c call) required(name string) (string, error) {
 
 func (c call) text(status int, text string) error { return httpapi.WriteText(c.Context, status, text) }
 
-// emptyUnless returns err if there is one, and otherwise replies without a body.
-func (c call) emptyUnless(err error, status int) error {
+// replyEmpty returns err if there is one, and otherwise replies without a body.
+func (c call) replyEmpty(err error, status int) error {
 	if err != nil {
 		return err
 	}

@@ -18,7 +18,7 @@ func RegisterCallout(opts Options) {
 	s.admin.POST("/serveradmin/deleteinstances", s.deleteInstances)
 	s.admin.POST("/serveradmin/forceresponse", s.forceResponse)
 	s.admin.POST("/serveradmin/forcedelay", s.forceDelay)
-	r := s.routes("", writeProblem, s.misbehave(untilReset, unknownProblem))
+	r := s.routes("", writeProblem, s.injectFaults(untilReset, unknownProblem))
 	r.GET("/a1policies", s.policyIDs)
 	r.GET("/a1policy/:id", s.getPolicy)
 	r.PUT("/a1policy/:id", s.putPolicy)
@@ -73,7 +73,7 @@ var corruptA1Policy = wording{ric.ErrCorrupt, http.StatusBadRequest, "The a1poli
 //	@router		/a1policy/{id} [delete]
 func (s callout) deletePolicy(c call) error {
 	id := c.Param("id")
-	err := c.emptyUnless(s.policies.DeletePolicy(c.work(), "", id), http.StatusNoContent)
+	err := c.replyEmpty(s.policies.DeletePolicy(c.work(), "", id), http.StatusNoContent)
 	return reword(err, id, wording{ric.ErrUnknownPolicy, http.StatusNotFound, "The a1policy does not exist.", ""})
 }
 

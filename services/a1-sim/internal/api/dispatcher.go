@@ -21,7 +21,7 @@ func RegisterDispatcher(opts Options, d *dispatch.Dispatcher) {
 	s := dispatcher{newServer(opts), d}
 	s.admin.POST("/dispatcheradmin/forceresponse", s.forceResponse)
 	s.admin.POST("/dispatcheradmin/forcedelay", s.forceDelay)
-	r := s.routes("", writeProblem, s.misbehave(untilReset, dispatcherProblem))
+	r := s.routes("", writeProblem, s.injectFaults(untilReset, dispatcherProblem))
 	r.GET("/policytypetotopicmapping/:type", s.topics)
 	r.PUT("/policytypes/:type/kafkadispatcher/:id", s.putPolicy)
 	r.DELETE("/policytypes/:type/kafkadispatcher/:id", s.deletePolicy)
@@ -55,13 +55,13 @@ func (s dispatcher) dispatch(c call, action ric.Action, body []byte) error {
 	case err != nil && ctx.Err() != nil:
 		return errStopping
 	case errors.Is(err, dispatch.ErrNoAnswer):
-		s.Log.WithError(err).Warn("no answer")
+		s.Log.WithError(err).Warn("no receiver answered in time; the operation fails with 408")
 		return dispatcherProblem(http.StatusRequestTimeout).reply(http.StatusRequestTimeout, err)
 	case errors.Is(err, dispatch.ErrKafka), errors.Is(err, dispatch.ErrRefused):
-		s.Log.WithError(err).Warn("operation failed")
+		s.Log.WithError(err).Warn("Kafka failed or the receiver refused; the operation fails with 419")
 		return dispatcherProblem(statusPeerFailed).reply(statusPeerFailed, err)
 	default:
-		return c.emptyUnless(reword(err, op.TypeID, unmapped), http.StatusOK)
+		return c.replyEmpty(reword(err, op.TypeID, unmapped), http.StatusOK)
 	}
 }
 

@@ -58,8 +58,8 @@ const (
 	untilReset = false
 )
 
-// misbehave returns the step that waits out the forced delay, and then answers with the forced code.
-func (s *server) misbehave(once bool, problemOf func(status int) problem) handler {
+// injectFaults returns the step that waits out the forced delay, and then answers with the forced code.
+func (s *server) injectFaults(once bool, problemOf func(status int) problem) handler {
 	return func(call) error {
 		if delay := time.Duration(s.forced.delay.Load()); delay > 0 {
 			select {

@@ -57,7 +57,7 @@ func typed(h func(c call, typeID string) error) handler {
 //	@tags		OSC_2.1.0
 //	@success	200
 //	@router		/a1-p/healthcheck [get]
-func (o osc) healthcheck(c call) error { return c.emptyUnless(nil, http.StatusOK) }
+func (o osc) healthcheck(c call) error { return c.replyEmpty(nil, http.StatusOK) }
 
 // typeIDs godoc
 //
@@ -94,7 +94,7 @@ func (o osc) putType(c call, typeID string) error {
 	if err == nil {
 		_, err = o.ric.PutType(typeID, doc)
 	}
-	return c.emptyUnless(err, http.StatusCreated)
+	return c.replyEmpty(err, http.StatusCreated)
 }
 
 // deleteType godoc
@@ -107,7 +107,7 @@ func (o osc) putType(c call, typeID string) error {
 //	@failure	404
 //	@router		/a1-p/policytypes/{type} [delete]
 func (o osc) deleteType(c call, typeID string) error {
-	return c.emptyUnless(o.ric.DeleteType(typeID), http.StatusNoContent)
+	return c.replyEmpty(o.ric.DeleteType(typeID), http.StatusNoContent)
 }
 
 // policyIDs godoc
@@ -147,7 +147,7 @@ func (o osc) getPolicy(c call, typeID string) error {
 //	@router		/a1-p/policytypes/{type}/policies/{id} [put]
 func (o osc) putPolicy(c call, typeID string) error {
 	_, _, err := o.ric.PutPolicy(c.work(), typeID, c.Param("id"), c.body, c.query.Get(destinationParameter))
-	return c.emptyUnless(err, http.StatusAccepted)
+	return c.replyEmpty(err, http.StatusAccepted)
 }
 
 // deletePolicy godoc
@@ -160,7 +160,7 @@ func (o osc) putPolicy(c call, typeID string) error {
 //	@failure	404
 //	@router		/a1-p/policytypes/{type}/policies/{id} [delete]
 func (o osc) deletePolicy(c call, typeID string) error {
-	return c.emptyUnless(o.ric.DeletePolicy(c.work(), typeID, c.Param("id")), http.StatusAccepted)
+	return c.replyEmpty(o.ric.DeletePolicy(c.work(), typeID, c.Param("id")), http.StatusAccepted)
 }
 
 // getStatus godoc
@@ -201,7 +201,7 @@ func (o osc) deliver(c call) error {
 		return httpapi.Errorf(http.StatusNotFound, `/job: the jobs are "100" and "101"`)
 	}
 	o.deliveries.Add(1)
-	return c.emptyUnless(nil, http.StatusOK)
+	return c.replyEmpty(nil, http.StatusOK)
 }
 
 // callerAddress godoc

@@ -54,10 +54,10 @@ func RegisterSimulator(opts Options, r *ric.RIC, p *peers.Client, collectHosts b
 
 // beforeA1 returns the step that every A1 request goes through, and no admin request.
 func (s *simulator) beforeA1(problemOf func(status int) problem) handler {
-	misbehave := s.misbehave(oneAnswer, problemOf)
+	injectFaults := s.injectFaults(oneAnswer, problemOf)
 	return func(c call) error {
 		s.hosts.note(c)
-		return misbehave(c)
+		return injectFaults(c)
 	}
 }
 
@@ -200,7 +200,7 @@ func (s *simulator) unloadType(c call) error {
 	if err = s.ric.DeleteType(id); errors.Is(err, ric.ErrUnknownType) {
 		err = nil
 	}
-	return c.emptyUnless(s.rewordType(err), http.StatusNoContent)
+	return c.replyEmpty(s.rewordType(err), http.StatusNoContent)
 }
 
 // listTypes godoc

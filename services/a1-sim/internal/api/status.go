@@ -103,7 +103,7 @@ func (s *simulator) sendStatus(c call) error {
 	case s.ric.Version() == ric.OSC:
 		return c.text(answer.Status, "OK")
 	case s.ric.Version() == ric.STD2:
-		return c.emptyUnless(nil, http.StatusNoContent)
+		return c.replyEmpty(nil, http.StatusNoContent)
 	case jsondoc.Check(answer.Body) != nil:
 		return c.text(http.StatusOK, string(answer.Body))
 	}

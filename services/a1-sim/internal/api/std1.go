@@ -81,7 +81,7 @@ func (s std1) putPolicy(c call) error {
 //	@router		/A1-P/v1/policies/{id} [delete]
 func (s std1) deletePolicy(c call) error {
 	id := c.Param("id")
-	err := c.emptyUnless(s.ric.DeletePolicy(c.work(), "", id), http.StatusNoContent)
+	err := c.replyEmpty(s.ric.DeletePolicy(c.work(), "", id), http.StatusNoContent)
 	return reword(err, id, unknownIdentity("No policy instance has been deleted."))
 }
 

@@ -15,12 +15,12 @@ type std2 struct{ *simulator }
 func (s std2) register() {
 	r := s.routes("/A1-P/v2", writeProblem, s.beforeA1(std2Problem))
 	r.GET("/policytypes", s.typeIDs)
-	r.GET("/policytypes/:type", worded(s.getType))
-	r.GET("/policytypes/:type/policies", worded(s.policyIDs))
-	r.GET("/policytypes/:type/policies/:id", worded(s.getPolicy))
-	r.PUT("/policytypes/:type/policies/:id", worded(s.putPolicy))
-	r.DELETE("/policytypes/:type/policies/:id", worded(s.deletePolicy))
-	r.GET("/policytypes/:type/policies/:id/status", worded(s.getStatus))
+	r.GET("/policytypes/:type", withProblems(s.getType))
+	r.GET("/policytypes/:type/policies", withProblems(s.policyIDs))
+	r.GET("/policytypes/:type/policies/:id", withProblems(s.getPolicy))
+	r.PUT("/policytypes/:type/policies/:id", withProblems(s.putPolicy))
+	r.DELETE("/policytypes/:type/policies/:id", withProblems(s.deletePolicy))
+	r.GET("/policytypes/:type/policies/:id/status", withProblems(s.getStatus))
 	s.admin.POST("/datadelivery", s.deliver)
 }
 
@@ -31,8 +31,8 @@ func std2Problem(status int) problem {
 	return genericProblem(status)
 }
 
-// worded reads the path's ids for a handler, and turns the RIC's refusals into this dialect's problems.
-func worded(h func(c call, typeID, id string) error) handler {
+// withProblems reads the path's ids for a handler, and turns the RIC's refusals into this dialect's problems.
+func withProblems(h func(c call, typeID, id string) error) handler {
 	return func(c call) error {
 		typeID, id := c.Param("type"), c.Param("id")
 		err := h(c, typeID, id)
@@ -117,7 +117,7 @@ func (s std2) putPolicy(c call, typeID, id string) error {
 //	@failure	500	{object}	problem	"the dispatcher or the callout server refused"
 //	@router		/A1-P/v2/policytypes/{type}/policies/{id} [delete]
 func (s std2) deletePolicy(c call, typeID, id string) error {
-	return c.emptyUnless(s.ric.DeletePolicy(c.work(), typeID, id), http.StatusNoContent)
+	return c.replyEmpty(s.ric.DeletePolicy(c.work(), typeID, id), http.StatusNoContent)
 }
 
 // getStatus godoc
@@ -148,5 +148,5 @@ func (s std2) deliver(c call) error {
 	if err == nil {
 		s.deliveries.Add(1)
 	}
-	return c.emptyUnless(err, http.StatusOK)
+	return c.replyEmpty(err, http.StatusOK)
 }

@@ -140,8 +140,8 @@ func (d *Dispatcher) Dispatch(ctx context.Context, op ric.Operation, key string)
 	if err := listener.WaitReady(ctx); err != nil {
 		return fault.New(ErrKafka, "cannot read %s: %w", topics.Response, err)
 	}
-	verdict, leave := d.inbox.expect(addressOf(topics.Response, request.Key))
-	defer leave()
+	result, stopWaiting := d.inbox.expect(addressOf(topics.Response, request.Key))
+	defer stopWaiting()
 	if err := d.publish(ctx, request); err != nil {
 		return err
 	}
@@ -151,7 +151,7 @@ func (d *Dispatcher) Dispatch(ctx context.Context, op ric.Operation, key string)
 		}
 	}
 	select {
-	case err := <-verdict:
+	case err := <-result:
 		return err
 	case <-ctx.Done():
 		return fault.New(ErrNoAnswer, "the request is on %s with the key %q, and %s had no answer within %v", topics.Request, request.Key, topics.Response, d.opts.Timeout)
@@ -167,15 +167,15 @@ func (d *Dispatcher) publish(ctx context.Context, r kafka.Record) error {
 
 func (d *Dispatcher) receive(_ context.Context, records []kafka.Record) error {
 	for _, r := range records {
-		var verdict error
+		var result error
 		switch a, err := parseAnswer(r.Value); {
 		case err != nil:
-			verdict = fault.New(ErrRefused, "the answer at offset %d of %s, partition %d, cannot be read: %w", r.Offset, r.Topic, r.Partition, err)
-			d.opts.Log.WithError(verdict).Warn("bad answer")
+			result = fault.New(ErrRefused, "the answer at offset %d of %s, partition %d, cannot be read: %w", r.Offset, r.Topic, r.Partition, err)
+			d.opts.Log.WithError(result).Warn("cannot read an answer from Kafka; its operation fails")
 		case a.code != 200:
-			verdict = fault.New(ErrRefused, "the receiver answered %d, with the error-info %s", a.code, cmp.Or(a.info, "missing"))
+			result = fault.New(ErrRefused, "the receiver answered %d, with the error-info %s", a.code, cmp.Or(a.info, "missing"))
 		}
-		d.inbox.deliver(addressOf(r.Topic, r.Key), verdict)
+		d.inbox.deliver(addressOf(r.Topic, r.Key), result)
 	}
 	return nil
 }

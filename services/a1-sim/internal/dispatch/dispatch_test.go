@@ -24,7 +24,7 @@ func TestBadTopicMapsSayWhere(t *testing.T) {
 	}
 }
 
-func TestAnAnswerWithoutACodeIsNoConsent(t *testing.T) {
+func TestAnswerWithoutCodeIsRefusal(t *testing.T) {
 	for _, value := range []string{"", "null", "{}", `"{}"`, "200", `"200"`, `{"response-code": null}`, `{"response-code": "OK"}`} {
 		if a, err := parseAnswer([]byte(value)); err == nil {
 			t.Errorf("%q gave %+v", value, a)
@@ -58,15 +58,15 @@ func TestEarlyAnswersAreBoundedInNumberAndTime(t *testing.T) {
 		for n := range maxEarly + 5 {
 			b.deliver(at(n), nil)
 		}
-		if verdict, _ := b.expect(at(0)); len(verdict) != 1 || len(dropped) != 5 {
-			t.Errorf("%d verdicts and %d drops, want 1 and 5", len(verdict), len(dropped))
+		if result, _ := b.expect(at(0)); len(result) != 1 || len(dropped) != 5 {
+			t.Errorf("%d verdicts and %d drops, want 1 and 5", len(result), len(dropped))
 		}
 		time.Sleep(time.Minute)
 		synctest.Wait()
-		verdict, leave := b.expect(at(1))
-		leave()
-		if len(verdict) != 0 || len(dropped) != maxEarly+4 || len(b.early)+len(b.waiting) != 0 {
-			t.Errorf("%d verdicts, %d drops, %d answers and %d requests are left", len(verdict), len(dropped), len(b.early), len(b.waiting))
+		result, cancel := b.expect(at(1))
+		cancel()
+		if len(result) != 0 || len(dropped) != maxEarly+4 || len(b.early)+len(b.waiting) != 0 {
+			t.Errorf("%d verdicts, %d drops, %d answers and %d requests are left", len(result), len(dropped), len(b.early), len(b.waiting))
 		}
 	})
 }

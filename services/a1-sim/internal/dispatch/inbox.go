@@ -18,7 +18,7 @@ type address struct {
 
 func addressOf(topic string, key []byte) address { return address{topic, sha256.Sum256(key)} }
 
-// An inbox passes each answer's verdict, which is nil for consent, to the requests that wait for it.
+// An inbox passes each answer's result, which is nil for consent, to the requests that wait for it.
 //
 // A script that chooses its own request id may publish the answer before its request has arrived. The
 // original reads the whole topic and so finds it; here such an answer is kept for a while.
@@ -32,23 +32,23 @@ type inbox struct {
 }
 
 type earlyAnswer struct {
-	verdict error
-	expiry  *time.Timer
+	result error
+	expiry *time.Timer
 }
 
 func newInbox(keep time.Duration, dropped func(string, int)) *inbox {
 	return &inbox{keep: keep, dropped: dropped, waiting: map[address][]chan error{}, early: map[address]*earlyAnswer{}}
 }
 
-// expect returns where the verdict will arrive. The caller must call leave.
-func (b *inbox) expect(at address) (verdict <-chan error, leave func()) {
+// expect returns where the result will arrive. The caller must call cancel.
+func (b *inbox) expect(at address) (result <-chan error, cancel func()) {
 	ch := make(chan error, 1)
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	if early := b.early[at]; early != nil {
 		early.expiry.Stop()
 		delete(b.early, at)
-		ch <- early.verdict
+		ch <- early.result
 		return ch, func() {}
 	}
 	b.waiting[at] = append(b.waiting[at], ch)
@@ -62,19 +62,19 @@ func (b *inbox) expect(at address) (verdict <-chan error, leave func()) {
 	}
 }
 
-func (b *inbox) deliver(at address, verdict error) {
+func (b *inbox) deliver(at address, result error) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	switch {
 	case len(b.waiting[at]) > 0:
 		for _, ch := range b.waiting[at] {
-			ch <- verdict
+			ch <- result
 		}
 		delete(b.waiting, at)
 	case b.early[at] != nil || len(b.early) >= maxEarly:
 		b.dropped("unclaimed", 1)
 	default:
-		early := &earlyAnswer{verdict: verdict}
+		early := &earlyAnswer{result: result}
 		early.expiry = time.AfterFunc(b.keep, func() { b.expire(at, early) })
 		b.early[at] = early
 	}

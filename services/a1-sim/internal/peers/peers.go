@@ -48,25 +48,25 @@ func (r *Refusal) Error() string { return r.cause.Error() }
 
 // A Client is safe for concurrent use.
 type Client struct {
-	settings       Settings
-	quick, patient *httpcall.Client
+	settings             Settings
+	http, dispatcherHTTP *httpcall.Client
 }
 
 // New returns a client.
 func New(s Settings, calls *httpcall.Policy) *Client {
-	return &Client{settings: s, quick: calls.New(callTimeout), patient: calls.New(dispatcherTimeout)}
+	return &Client{settings: s, http: calls.New(callTimeout), dispatcherHTTP: calls.New(dispatcherTimeout)}
 }
 
 // Close releases idle connections.
 func (c *Client) Close(context.Context) error {
-	c.quick.Close()
-	c.patient.Close()
+	c.http.Close()
+	c.dispatcherHTTP.Close()
 	return nil
 }
 
 // Notify posts a status to a policy's destination.
 func (c *Client) Notify(ctx context.Context, destination string, status []byte) (httpcall.Answer, error) {
-	return c.quick.Do(ctx, http.MethodPost, destination, status)
+	return c.http.Do(ctx, http.MethodPost, destination, status)
 }
 
 // exchanges has, for each action, the method of both calls and the status that the callout server
@@ -93,7 +93,7 @@ func (c *Client) Approve(ctx context.Context, op ric.Operation) error {
 		return nil
 	}
 	exchange := exchanges[op.Action]
-	answer, err := c.quick.Do(ctx, exchange.method, c.settings.Callout+httpcall.Segment(op.ID), op.Body)
+	answer, err := c.http.Do(ctx, exchange.method, c.settings.Callout+httpcall.Segment(op.ID), op.Body)
 	return expect("the callout server", exchange.status, answer, err)
 }
 
@@ -112,7 +112,7 @@ func (c *Client) dispatch(ctx context.Context, op ric.Operation) (httpcall.Answe
 	if op.Action == ric.Update {
 		req.Header.Set("updateoper", "yes")
 	}
-	return c.patient.Send(req)
+	return c.dispatcherHTTP.Send(req)
 }
 
 func expect(who string, status int, answer httpcall.Answer, err error) error {

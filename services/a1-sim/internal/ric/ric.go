@@ -1,5 +1,3 @@
-// Package ric is the simulated Near-RT RIC: policy types, policies and their statuses. It keeps them
-// in memory only, since a RIC that forgets is what clients are tested against. Start with [New].
 package ric
 
 import (
@@ -86,7 +84,7 @@ func (r *RIC) DeletePolicies() {
 	defer r.mu.Unlock()
 	r.policies = map[string]*policy{}
 	for _, t := range r.types {
-		t.empty()
+		t.clearPolicies()
 	}
 }
 
@@ -97,7 +95,7 @@ func (r *RIC) DeleteAll() {
 	r.types, r.policies = map[string]*policyType{}, map[string]*policy{}
 	if r.opts.Version == STD1 {
 		r.types[""] = &policyType{}
-		r.types[""].empty()
+		r.types[""].clearPolicies()
 	}
 }
 

@@ -1,7 +1,6 @@
 package ric
 
 import (
-	"cmp"
 	"errors"
 	"slices"
 	"time"
@@ -47,11 +46,17 @@ func (s StatusChange) document(v Version, putAt time.Time) (any, error) {
 	}
 	// OSC 2.1.0 has had two forms of status. The older holds any words, and all of them as strings.
 	if s.Deleted != nil || s.CreatedAt != nil || s.Status != "ENFORCED" && s.Status != "NOT_ENFORCED" {
+		if s.Deleted == nil {
+			s.Deleted = new("false")
+		}
+		if s.CreatedAt == nil {
+			s.CreatedAt = new(putAt.Format("01/02/2006, 15:04:05"))
+		}
 		return struct {
 			Status    string  `json:"instance_status"`
 			Deleted   *string `json:"has_been_deleted"`
 			CreatedAt *string `json:"created_at"`
-		}{s.Status, cmp.Or(s.Deleted, new("false")), cmp.Or(s.CreatedAt, new(putAt.Format("01/02/2006, 15:04:05")))}, nil
+		}{s.Status, s.Deleted, s.CreatedAt}, nil
 	}
 	if s.Reason != nil && !slices.Contains([]string{"SCOPE_NOT_APPLICABLE", "STATEMENT_NOT_APPLICABLE", "OTHER_REASON"}, *s.Reason) {
 		return nil, ErrUnknownReason

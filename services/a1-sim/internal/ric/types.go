@@ -19,7 +19,7 @@ type policyType struct {
 	pending  int                    // policies that wait for approval
 }
 
-func (t *policyType) empty() {
+func (t *policyType) clearPolicies() {
 	t.policies, t.bodies = map[string]*policy{}, map[fingerprint]string{}
 }
 
@@ -50,7 +50,7 @@ func (r *RIC) PutType(id string, doc []byte) (created bool, err error) {
 		}
 	}
 	t := &policyType{doc: string(doc)}
-	t.empty()
+	t.clearPolicies()
 	if compiled, err := schema.Compile(members[required[0]]); err == nil {
 		t.validate = compiled.Validate
 	} else {

@@ -25,7 +25,8 @@ import (
 
 // Register adds the API to the server.
 func Register(s *httpapi.Server, entries *store.Store) {
-	h, api := handlers{entries}, s.API("", httpapi.Style{Write: writeProblem, Status: statusOf})
+	h := handlers{entries}
+	api := s.API("", httpapi.Style{Write: writeProblem, Status: statusOf})
 	api.GET("/services", h.list)
 	api.GET("/services/:name", h.get)
 	api.PUT("/services/:name", h.put)

@@ -62,10 +62,7 @@ func (s *Store) Get(ctx context.Context, name string) (e Entry, found bool, err 
 
 // Put adds or replaces an entry.
 func (s *Store) Put(ctx context.Context, e Entry) (created bool, err error) {
-	if err := cmp.Or(
-		unstorable("name", sqldb.CheckKey(e.Name)), unstorable("version", sqldb.CheckText(e.Version)),
-		unstorable("display_name", sqldb.CheckText(e.DisplayName)), unstorable("description", sqldb.CheckText(e.Description)),
-	); err != nil {
+	if err := e.check(); err != nil {
 		return false, err
 	}
 	values := []any{e.Name, e.Version, e.DisplayName, e.Description, e.Registered.UnixNano()}
@@ -85,9 +82,20 @@ func (s *Store) Put(ctx context.Context, e Entry) (created bool, err error) {
 	return created, err
 }
 
-func unstorable(what string, err error) error {
-	if err != nil {
-		return fault.New(ErrUnstorable, "The service's %s %w", what, err)
+func (e Entry) check() error {
+	fields := []struct {
+		name, value string
+		check       func(string) error
+	}{
+		{"name", e.Name, sqldb.CheckKey},
+		{"version", e.Version, sqldb.CheckText},
+		{"display_name", e.DisplayName, sqldb.CheckText},
+		{"description", e.Description, sqldb.CheckText},
+	}
+	for _, f := range fields {
+		if err := f.check(f.value); err != nil {
+			return fault.New(ErrUnstorable, "The service's %s %w", f.name, err)
+		}
 	}
 	return nil
 }

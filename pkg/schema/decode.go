@@ -19,8 +19,8 @@ const (
 	maxPointerBytes = 16 << 20
 )
 
-// A survey is a decoded document, with the measures that the limits are set on.
-type survey struct {
+// A document is decoded JSON, with the measures that the limits are set on.
+type document struct {
 	doc                                     any
 	depth, values, subschemas, pointerBytes int
 	// anchors has the pointers of the objects with a $dynamicAnchor, to which no keyword need lead.
@@ -28,15 +28,15 @@ type survey struct {
 	path    []string
 }
 
-func decode(text []byte, isSchema bool) (*survey, error) {
-	s := new(survey)
+func decode(text []byte, isSchema bool) (*document, error) {
+	s := new(document)
 	if err := jsondoc.Decode(text, &s.doc); err != nil {
 		return nil, err
 	}
 	return s, s.visit(s.doc, 0, isSchema)
 }
 
-func (s *survey) visit(v any, pointerLen int, isSchema bool) error {
+func (s *document) visit(v any, pointerLen int, isSchema bool) error {
 	s.depth = max(s.depth, len(s.path))
 	if isSchema {
 		if err := s.count(v, pointerLen); err != nil {
@@ -70,7 +70,7 @@ func (s *survey) visit(v any, pointerLen int, isSchema bool) error {
 	return nil
 }
 
-func (s *survey) count(v any, pointerLen int) error {
+func (s *document) count(v any, pointerLen int) error {
 	switch v := v.(type) {
 	case bool:
 		s.subschemas++

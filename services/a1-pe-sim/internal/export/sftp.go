@@ -1,4 +1,4 @@
-package outlet
+package export
 
 import (
 	"context"
@@ -14,11 +14,11 @@ import (
 	"golang.org/x/crypto/ssh"
 )
 
-func (o *Outlet) upload(ctx context.Context, addr string, nextName func() string, data []byte) (name string, err error) {
+func (e *Exporter) upload(ctx context.Context, addr string, nextName func() string, data []byte) (name string, err error) {
 	ctx, cancel := context.WithTimeout(ctx, timeout)
 	defer cancel()
-	folder := path.Join("/", o.settings.FTPPath)
-	client, err := o.connect(ctx, addr)
+	folder := path.Join("/", e.settings.FTPPath)
+	client, err := e.connect(ctx, addr)
 	if err == nil {
 		name, err = freeName(nextName, func(name string) (fs.FileInfo, error) { return client.Lstat(path.Join(folder, name)) })
 	}
@@ -32,9 +32,9 @@ func (o *Outlet) upload(ctx context.Context, addr string, nextName func() string
 }
 
 // connect returns a client that lasts as long as ctx.
-func (o *Outlet) connect(ctx context.Context, addr string) (*sftp.Client, error) {
-	calls := o.http.Policy()
-	if err := calls.Rule().CheckURL(&url.URL{Scheme: "sftp", Host: addr, Path: path.Join("/", o.settings.FTPPath)}); err != nil {
+func (e *Exporter) connect(ctx context.Context, addr string) (*sftp.Client, error) {
+	calls := e.http.Policy()
+	if err := calls.Rule().CheckURL(&url.URL{Scheme: "sftp", Host: addr, Path: path.Join("/", e.settings.FTPPath)}); err != nil {
 		return nil, err
 	}
 	conn, err := calls.Dialer(timeout).DialContext(ctx, "tcp", addr)
@@ -43,11 +43,11 @@ func (o *Outlet) connect(ctx context.Context, addr string) (*sftp.Client, error)
 	}
 	context.AfterFunc(ctx, func() { conn.Close() })
 	answer := func(_, _ string, questions []string, _ []bool) ([]string, error) {
-		return slices.Repeat([]string{o.settings.FTPPassword}, len(questions)), nil
+		return slices.Repeat([]string{e.settings.FTPPassword}, len(questions)), nil
 	}
 	session, channels, requests, err := ssh.NewClientConn(conn, addr, &ssh.ClientConfig{
-		User: o.settings.FTPUser, Auth: []ssh.AuthMethod{ssh.Password(o.settings.FTPPassword), ssh.KeyboardInteractive(answer)},
-		HostKeyCallback: o.hosts.Check, HostKeyAlgorithms: o.hosts.Algorithms(addr),
+		User: e.settings.FTPUser, Auth: []ssh.AuthMethod{ssh.Password(e.settings.FTPPassword), ssh.KeyboardInteractive(answer)},
+		HostKeyCallback: e.hosts.Check, HostKeyAlgorithms: e.hosts.Algorithms(addr),
 	})
 	if err != nil {
 		return nil, err

@@ -1,9 +1,8 @@
-// Package outlet takes reports out of the simulator: events to a VES collector, and files to a folder
+// Package export takes reports out of the simulator: events to a VES collector, and files to a folder
 // or an SFTP server. Start with [New].
-package outlet
+package export
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -53,29 +52,31 @@ func (s Settings) Validate() error {
 	return nil
 }
 
-// An Outlet is a [report.Outlet].
-type Outlet struct {
+// An Exporter is a [report.Exporter].
+type Exporter struct {
 	settings Settings
 	http     *httpcall.Client
 	hosts    *hostkeys.File
 }
 
 // New connects to nothing yet.
-func New(s Settings, calls *httpcall.Policy, dataDir string) (_ *Outlet, err error) {
-	s.Folder = cmp.Or(s.Folder, filepath.Join(dataDir, "pm-files"))
+func New(s Settings, calls *httpcall.Policy, dataDir string) (_ *Exporter, err error) {
+	if s.Folder == "" {
+		s.Folder = filepath.Join(dataDir, "pm-files")
+	}
 	if calls, err = calls.WithTLS(httpcall.TLS{Insecure: s.Insecure}); err != nil {
 		return nil, err
 	}
-	o := &Outlet{settings: s, http: calls.New(timeout)}
-	o.hosts, err = hostkeys.New(s.KnownHosts, dataDir)
-	return o, err
+	e := &Exporter{settings: s, http: calls.New(timeout)}
+	e.hosts, err = hostkeys.New(s.KnownHosts, dataDir)
+	return e, err
 }
 
 // Folder returns where the files that are not uploaded go.
-func (o *Outlet) Folder() string { return o.settings.Folder }
+func (e *Exporter) Folder() string { return e.settings.Folder }
 
-func (o *Outlet) Close(context.Context) error {
-	o.http.Close()
+func (e *Exporter) Close(context.Context) error {
+	e.http.Close()
 	return nil
 }
 
@@ -87,7 +88,7 @@ func address(scheme, user, password, host, port string, elements ...string) *url
 	return u
 }
 
-func (o *Outlet) Post(ctx context.Context, n report.Node, event any) error {
+func (e *Exporter) Post(ctx context.Context, n report.Node, event any) error {
 	if n.VESHost == "" {
 		return report.ErrNoCollector
 	}
@@ -95,19 +96,19 @@ func (o *Outlet) Post(ctx context.Context, n report.Node, event any) error {
 	if err != nil {
 		return err
 	}
-	target := address(o.settings.Protocol, n.VESUser, n.VESPassword, n.VESHost, n.VESPort, o.settings.Endpoint)
-	if _, err = o.http.Do(ctx, http.MethodPost, target.String(), body); httpcall.Status(err) != 0 {
+	target := address(e.settings.Protocol, n.VESUser, n.VESPassword, n.VESHost, n.VESPort, e.settings.Endpoint)
+	if _, err = e.http.Do(ctx, http.MethodPost, target.String(), body); httpcall.Status(err) != 0 {
 		return fmt.Errorf("%w: %w", report.ErrRefused, err)
 	}
 	return err
 }
 
-func (o *Outlet) Store(ctx context.Context, n report.Node, nextName func() string, data []byte) (name, location string, err error) {
-	s := o.settings
+func (e *Exporter) Store(ctx context.Context, n report.Node, nextName func() string, data []byte) (name, location string, err error) {
+	s := e.settings
 	if s.Upload {
-		name, err = o.upload(ctx, net.JoinHostPort(n.FTPHost, n.FTPPort), nextName, data)
+		name, err = e.upload(ctx, net.JoinHostPort(n.FTPHost, n.FTPPort), nextName, data)
 	} else {
-		name, err = o.write(nextName, data)
+		name, err = e.write(nextName, data)
 	}
 	if err != nil {
 		return "", "", err
@@ -116,15 +117,15 @@ func (o *Outlet) Store(ctx context.Context, n report.Node, nextName func() strin
 }
 
 // write lets everyone read the file, since a file server under another user hands it out.
-func (o *Outlet) write(nextName func() string, data []byte) (string, error) {
-	if err := os.MkdirAll(o.settings.Folder, 0o755); err != nil {
+func (e *Exporter) write(nextName func() string, data []byte) (string, error) {
+	if err := os.MkdirAll(e.settings.Folder, 0o755); err != nil {
 		return "", err
 	}
-	name, err := freeName(nextName, func(name string) (fs.FileInfo, error) { return os.Lstat(filepath.Join(o.settings.Folder, name)) })
+	name, err := freeName(nextName, func(name string) (fs.FileInfo, error) { return os.Lstat(filepath.Join(e.settings.Folder, name)) })
 	if err != nil {
 		return "", err
 	}
-	return name, textfile.Write(filepath.Join(o.settings.Folder, name), data, 0o644)
+	return name, textfile.Write(filepath.Join(e.settings.Folder, name), data, 0o644)
 }
 
 // freeName skips the files of an earlier run.

@@ -18,33 +18,43 @@ SWAG          := .tools/swag-$(SWAG_VERSION)/swag
 S3_SERVER     := .tools/versitygw-$(S3_SERVER_VERSION)/versitygw
 
 # The folder with the originals' OpenAPI files and samples, which are not part of this repository.
-CONTRACTS ?= ../shared/contracts
-BIN       ?= bin
-TESTFLAGS ?=
-FUZZTIME  ?= 30s
+CONTRACTS  ?= ../shared/contracts
+BIN        ?= bin
+BUILDFLAGS ?=
+TESTFLAGS  ?=
+FUZZTIME   ?= 30s
+# A file to which test runs add their outcomes, for "make summary".
+RECORD     ?=
 
-.PHONY: build demo test test-real conformance lint fuzz openapi check-generated tidy clean help
+# The tag leaves out a codec of gin's that nothing here uses. Tests have it too, and so share what is compiled.
+TAGS := -tags nomsgpack
+# -count=1, because the test cache knows nothing of the programs and servers that tests start. "make lint" vets.
+GO_TEST = $(if $(RECORD),go run ./test/summary '$(RECORD)' go test -json,go test) $(TAGS) -count=1 -vet=off -timeout 30m $(TESTFLAGS)
 
-# The tag leaves out a codec of gin's that nothing here uses.
+.PHONY: build demo test test-real conformance summary lint fuzz openapi check-generated tidy clean help
+
 build: ## put every binary in bin/, or those named in ONLY
-	go build -tags nomsgpack -ldflags '$(LDFLAGS)' -o '$(BIN)/' $(addprefix ./,$(if $(ONLY),$(filter $(addprefix %/,$(ONLY)),$(PROGRAMS)),$(PROGRAMS)))
+	go build $(TAGS) $(BUILDFLAGS) -ldflags '$(LDFLAGS)' -o '$(BIN)/' $(addprefix ./,$(if $(ONLY),$(filter $(addprefix %/,$(ONLY)),$(PROGRAMS)),$(PROGRAMS)))
 
 # The demo does without the console, and without the one daemon that takes minutes to compile, for Helm's sake.
 demo: ## follow messages through a stack of its own
 	$(MAKE) --no-print-directory build NPM= SERVICES='$(filter-out clamp-participant-k8s,$(SERVICES))'
 	$(BIN)/ricstack demo
 
-# -count=1, because the test cache knows nothing of the programs and servers that tests start. "make lint" vets.
 test: ## every test, on the embedded stores
-	go test -count=1 -vet=off -timeout 30m $(TESTFLAGS) $(PACKAGES)
+	$(GO_TEST) $(PACKAGES)
 
 test-real: $(S3_SERVER) ## the same tests on real servers, which they start and stop
-	PATH='$(abspath $(dir $(S3_SERVER)))':"$$PATH" RICSTACK_TEST_REAL=1 go test -count=1 -vet=off -timeout 30m $(TESTFLAGS) $(PACKAGES)
+	PATH='$(abspath $(dir $(S3_SERVER)))':"$$PATH" RICSTACK_TEST_REAL=1 $(GO_TEST) $(PACKAGES)
 
 conformance: ## run the files in CONTRACTS through the product
-	RICSTACK_CONTRACTS='$(abspath $(CONTRACTS))' go test -count=1 -vet=off $(TESTFLAGS) ./test/conformance/
+	RICSTACK_CONTRACTS='$(abspath $(CONTRACTS))' $(GO_TEST) ./test/conformance/
 
-lint: $(GOLANGCI_LINT) ## golangci-lint on all Go code
+summary: ## list the tests that every run in RECORD has skipped
+	@go run ./test/summary '$(RECORD)'
+
+lint: $(GOLANGCI_LINT) ## golangci-lint and plaincheck on all Go code
+	go run ./test/plaincheck $(MODULES)
 	$(GOLANGCI_LINT) run $(PACKAGES)
 
 fuzz: ## run each fuzz target for FUZZTIME

@@ -20,7 +20,7 @@ type env = daemontest.Env
 // long adds the cases that take minutes, or gigabytes of disk.
 var long = os.Getenv("RICSTACK_TEST_LONG") != ""
 
-func TestMain(m *testing.M) { harness.Main(m) }
+func TestMain(m *testing.M) { harness.MainWithPlainPrograms(m) }
 
 // embeddedOnly keeps a test to which the stores make no difference from running twice.
 func embeddedOnly(t *testing.T) {

@@ -90,6 +90,7 @@ func (d *Daemon) Launch() {
 	for key, value := range d.Env {
 		cmd.Env = append(cmd.Env, key+"="+value)
 	}
+	reportRaces(cmd)
 	if d.process, err = child.Start(cmd); err != nil {
 		d.t.Fatal(err)
 	}

@@ -22,8 +22,22 @@ import (
 	"github.com/ricstack/ricstack/pkg/realtest"
 )
 
-// Main runs a suite, and stops the servers that its tests shared.
+// Main runs a suite, and stops the servers that its tests shared. Under the race detector, the programs are
+// built with it too, and a race in any of them fails the suite.
 func Main(m *testing.M) {
+	if !suiteHasRaceDetector() {
+		MainWithPlainPrograms(m)
+		return
+	}
+	if err := watchRaces(func() { MainWithPlainPrograms(m) }); err != nil {
+		fmt.Println(err)
+		os.Exit(1)
+	}
+}
+
+// MainWithPlainPrograms is [Main] for a suite that holds programs to limits on memory, which the race
+// detector multiplies.
+func MainWithPlainPrograms(m *testing.M) {
 	defer kafkatest.Stop()
 	realtest.Main(m)
 }
@@ -59,7 +73,8 @@ func build(dir, only string) error {
 		return err
 	}
 	defer lock.Close()
-	if out, err := exec.Command("make", "-C", Root(), "build", "BIN="+dir, "VERSION=test", "NPM=", "ONLY="+only).CombinedOutput(); err != nil {
+	cmd := exec.Command("make", "-C", Root(), "build", "BIN="+dir, "VERSION=test", "NPM=", "ONLY="+only, fmt.Sprint("BUILDFLAGS=-race=", raceReports != ""))
+	if out, err := cmd.CombinedOutput(); err != nil {
 		return fmt.Errorf("make build: %w\n%s", err, out)
 	}
 	return nil
@@ -72,7 +87,11 @@ func Program(t testing.TB, name string) string {
 	if filepath.IsAbs(name) {
 		return name
 	}
-	dir, only := filepath.Join(Root(), ".tools", "test-bin"), name
+	dir := filepath.Join(Root(), ".tools", "test-bin")
+	if raceReports != "" {
+		dir += "-race"
+	}
+	only := name
 	if name == "ricstack" {
 		only = ""
 	}
@@ -106,6 +125,7 @@ func RunCommand(t testing.TB, cmd *exec.Cmd) Result {
 	if cmd.Dir == "" {
 		cmd.Dir = t.TempDir()
 	}
+	reportRaces(cmd)
 	process, err := child.Start(cmd)
 	if err != nil {
 		t.Fatal(err)

@@ -9,7 +9,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/xapp/xapptest"
 )
 
-func TestUEsAreAdmittedUpToTheLimitAndHandedOver(t *testing.T) {
+func TestUEAdmissionAndHandover(t *testing.T) {
 	cu := natstest.Start(t)
 	x := xapptest.Start(t, spec, xapptest.Env{"NATS_URL": cu.URL})
 	admit := func(n uint32, want drax.Outcome) (answer drax.UEAdmissionResponse) {

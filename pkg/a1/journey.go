@@ -27,7 +27,7 @@ const (
 	Dropped  Outcome = "dropped"
 )
 
-// A Delivery is the fate of a message at one destination.
+// A Delivery is how far a message has got at one destination.
 type Delivery struct {
 	Outcome Outcome `json:"outcome"`
 	// To is the xApp's RMR address; while several could take the message, all of them.

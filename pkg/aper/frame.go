@@ -72,7 +72,8 @@ func ReadPDU(data []byte) (ies IEs) {
 	if ies.Kind > Unsuccessful {
 		r.Fail(fmt.Errorf("%w: a kind of PDU from a later version", ErrOtherMessage))
 	}
-	ies.Procedure, ies.Criticality = uint8(r.Int(0, 255)), Criticality(r.Int(0, 2))
+	ies.Procedure = uint8(r.Int(0, 255))
+	ies.Criticality = Criticality(r.Int(0, 2))
 	ies.list = NewReader(r.OctetString())
 	ies.list.Fail(r.err)
 	ies.list.Sequence(0)

@@ -74,7 +74,8 @@ func (r *Reader) Bits(n int) (v uint64) {
 		left := 8 - r.pos&7
 		take := min(n, left)
 		v = v<<take | uint64(r.data[r.pos>>3]>>(left-take))&(1<<take-1)
-		r.pos, n = r.pos+take, n-take
+		r.pos += take
+		n -= take
 	}
 	return v
 }

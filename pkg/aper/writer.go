@@ -39,10 +39,12 @@ func (w *Writer) Bits(v uint64, n int) {
 	}
 	for n > 0 {
 		if w.free == 0 {
-			w.buf, w.free = append(w.buf, 0), 8
+			w.buf = append(w.buf, 0)
+			w.free = 8
 		}
 		take := min(n, w.free)
-		n, w.free = n-take, w.free-take
+		n -= take
+		w.free -= take
 		w.buf[len(w.buf)-1] |= byte(v>>n&(1<<take-1)) << w.free
 	}
 }
@@ -60,7 +62,10 @@ func (w *Writer) Bool(set bool) {
 func (w *Writer) Align() { w.free = 0 }
 
 // Octets writes an aligned field of a fixed size.
-func (w *Writer) Octets(s []byte) { w.buf, w.free = append(w.buf, s...), 0 }
+func (w *Writer) Octets(s []byte) {
+	w.Align()
+	w.buf = append(w.buf, s...)
+}
 
 // Int writes an INTEGER (lo..hi).
 func (w *Writer) Int(v, lo, hi int64) {
@@ -151,7 +156,8 @@ func (w *Writer) Sequence(present ...bool) {
 
 // Open starts an open type. What is written until [Writer.Close] gets the mark is its contents.
 func (w *Writer) Open() (mark int) {
-	w.buf, w.free = append(w.buf, 0), 0 // room for the usual length
+	w.Align()
+	w.buf = append(w.buf, 0) // room for the usual length
 	return len(w.buf)
 }
 

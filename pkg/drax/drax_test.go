@@ -75,7 +75,7 @@ func TestVectors(t *testing.T) {
 	}
 }
 
-func TestWhatWouldBeMisreadIsRefused(t *testing.T) {
+func TestUnmarshalRefusesBadPayloads(t *testing.T) {
 	for text, want := range map[string]string{
 		"":                             "field 1 is missing",
 		"0a060a0263751007":             "field 4 is missing", // and so not a success

@@ -36,7 +36,8 @@ func (a Action) write(w *aper.Writer) {
 	if a.Definition != nil {
 		w.OctetString(a.Definition)
 	}
-	if s := a.Subsequent.Value; a.Subsequent.Present {
+	if a.Subsequent.Present {
+		s := a.Subsequent.Value
 		wait := slices.Index(waitsInMilliseconds, s.After/time.Millisecond)
 		if wait < 0 || s.After%time.Millisecond != 0 {
 			w.Fail(fmt.Errorf("%w: E2AP has no time to wait of %v", aper.ErrInvalid, s.After))
@@ -50,11 +51,13 @@ func (a Action) write(w *aper.Writer) {
 
 func readAction(r *aper.Reader) (a Action) {
 	has := r.Sequence(2)
-	a.ID, a.Type = uint8(r.Int(0, 255)), ActionType(r.Index(3))
+	a.ID = uint8(r.Int(0, 255))
+	a.Type = ActionType(r.Index(3))
 	if has.Has(0) {
 		a.Definition = r.OctetString()
 	}
-	if n := len(waitsInMilliseconds); has.Has(1) {
+	if has.Has(1) {
+		n := len(waitsInMilliseconds)
 		r.Sequence(0)
 		a.Subsequent = aper.Some(Subsequent{Halt: r.Index(2) == 1, After: waitsInMilliseconds[min(r.Index(n), n-1)] * time.Millisecond})
 	}

@@ -39,8 +39,9 @@ func (m *Indication) AppendBinary(b []byte) ([]byte, error) {
 func (m *Indication) Decode(pdu []byte) error {
 	*m = Indication{}
 	ies := aper.ReadMessage(pdu, indication)
+	r := &ies.Value
 	for m.next(&ies) {
-		switch r := &ies.Value; ies.ID {
+		switch ies.ID {
 		case ieActionID:
 			m.Action = uint8(r.Int(0, 255))
 		case ieSequence:
@@ -85,8 +86,9 @@ func (m *ControlRequest) AppendBinary(b []byte) ([]byte, error) {
 func (m *ControlRequest) Decode(pdu []byte) error {
 	*m = ControlRequest{}
 	ies := aper.ReadMessage(pdu, controlRequest)
+	r := &ies.Value
 	for m.next(&ies) {
-		switch r := &ies.Value; ies.ID {
+		switch ies.ID {
 		case ieCallProcessID:
 			m.CallProcessID = r.OctetString()
 		case ieControlHeader:
@@ -118,8 +120,9 @@ func (m *ControlAcknowledge) AppendBinary(b []byte) ([]byte, error) {
 func (m *ControlAcknowledge) Decode(pdu []byte) error {
 	*m = ControlAcknowledge{}
 	ies := aper.ReadMessage(pdu, controlAcknowledge)
+	r := &ies.Value
 	for m.next(&ies) {
-		switch r := &ies.Value; ies.ID {
+		switch ies.ID {
 		case ieCallProcessID:
 			m.CallProcessID = r.OctetString()
 		case ieOutcome:
@@ -149,8 +152,9 @@ func (m *ControlFailure) AppendBinary(b []byte) ([]byte, error) {
 func (m *ControlFailure) Decode(pdu []byte) error {
 	*m = ControlFailure{}
 	ies := aper.ReadMessage(pdu, controlFailure)
+	r := &ies.Value
 	for m.next(&ies) {
-		switch r := &ies.Value; ies.ID {
+		switch ies.ID {
 		case ieCallProcessID:
 			m.CallProcessID = r.OctetString()
 		case ieCause:

@@ -103,7 +103,8 @@ func (id ID) start(b []byte, h aper.Header) aper.PDU {
 
 // next is ies.Next for a message whose ID this is: it takes its own elements as they pass.
 func (id *ID) next(ies *aper.IEs) bool {
-	for r := &ies.Value; ies.Next(); {
+	r := &ies.Value
+	for ies.Next() {
 		switch ies.ID {
 		case ieRequestID:
 			r.Sequence(0)

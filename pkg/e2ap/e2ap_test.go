@@ -41,7 +41,7 @@ func TestRoundTrip(t *testing.T) {
 	}
 }
 
-func TestAnyOrderUnknownElementsAndExtensions(t *testing.T) {
+func TestDecodeIsTolerant(t *testing.T) {
 	pdu := apertest.Hex(t, `00 09 40 1b 80 0003
 		0005 40 02 0001
 		ea60 00 02 ffff
@@ -68,7 +68,7 @@ func TestErrorsNameTheCause(t *testing.T) {
 	}
 }
 
-func TestWhatCannotBeEncoded(t *testing.T) {
+func TestEncodeRefusesInvalidValues(t *testing.T) {
 	for _, m := range []e2ap.Message{
 		&e2ap.DeleteRequest{ID: e2ap.ID{Function: 4096}},
 		&e2ap.DeleteFailure{Cause: e2ap.Cause{Group: 6}},

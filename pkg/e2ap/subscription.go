@@ -33,7 +33,8 @@ func (m *SubscriptionRequest) Decode(pdu []byte) error {
 	*m = SubscriptionRequest{}
 	ies := aper.ReadMessage(pdu, subscriptionRequest)
 	for m.next(&ies) {
-		if r := &ies.Value; ies.ID == ieDetails {
+		if ies.ID == ieDetails {
+			r := &ies.Value
 			r.Sequence(0)
 			m.Trigger = r.OctetString()
 			m.Actions = readList(r, 1, ieActionItem, readAction)
@@ -63,8 +64,9 @@ func (m *SubscriptionResponse) AppendBinary(b []byte) ([]byte, error) {
 func (m *SubscriptionResponse) Decode(pdu []byte) error {
 	*m = SubscriptionResponse{}
 	ies := aper.ReadMessage(pdu, subscriptionResponse)
+	r := &ies.Value
 	for m.next(&ies) {
-		switch r := &ies.Value; ies.ID {
+		switch ies.ID {
 		case ieAdmitted:
 			m.Admitted = readList(r, 1, ieAdmittedItem, readActionID)
 		case ieRefused:
@@ -92,8 +94,8 @@ func (m *SubscriptionFailure) Decode(pdu []byte) error {
 	*m = SubscriptionFailure{}
 	ies := aper.ReadMessage(pdu, subscriptionFailure)
 	for m.next(&ies) {
-		if r := &ies.Value; ies.ID == ieCause {
-			m.Cause.read(r)
+		if ies.ID == ieCause {
+			m.Cause.read(&ies.Value)
 		}
 	}
 	return finish("subscription failure", &ies, ieCause)
@@ -153,8 +155,8 @@ func (m *DeleteFailure) Decode(pdu []byte) error {
 	*m = DeleteFailure{}
 	ies := aper.ReadMessage(pdu, deleteFailure)
 	for m.next(&ies) {
-		if r := &ies.Value; ies.ID == ieCause {
-			m.Cause.read(r)
+		if ies.ID == ieCause {
+			m.Cause.read(&ies.Value)
 		}
 	}
 	return finish("delete failure", &ies, ieCause)

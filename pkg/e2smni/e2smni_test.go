@@ -32,7 +32,7 @@ func TestRoundTrip(t *testing.T) {
 	}
 }
 
-func TestSkipsTheTestsOfATrigger(t *testing.T) {
+func TestTriggerSkipsItsTests(t *testing.T) {
 	// Two tests: that element 275 equals the integer 10, and that element 111 is present.
 	data := apertest.Hex(t, "22 20 00f110 50 fffffffe 22 1b 44 0113 00 01 0a 00 006f 42 80")
 	apertest.Check(t, data, &e2smni.Trigger{Link: link(true, 32), Procedure: 27, Kind: aper.Some(aper.Initiating)})

@@ -61,7 +61,9 @@ type Config struct {
 }
 
 func (c Config) withDefaults() Config {
-	c.Addr = cmp.Or(c.Addr, joinAddr("", DefaultPort))
+	if c.Addr == "" {
+		c.Addr = joinAddr("", DefaultPort)
+	}
 	c.RequestInterval = cmp.Or(c.RequestInterval, 5*time.Second)
 	c.MaxFrame = cmp.Or(c.MaxFrame, DefaultMaxFrame)
 	c.ReceiveQueue = cmp.Or(c.ReceiveQueue, DefaultReceiveQueue)

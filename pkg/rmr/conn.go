@@ -27,10 +27,10 @@ type conn struct {
 	closing   atomic.Bool // takes no more frames; set under mu
 	replyHere atomic.Bool // the peer's own address could not be dialled
 
-	work    wake.Signal   // there is something for the writer
-	room    wake.Signal   // the queue has been emptied
-	written chan struct{} // closed when the writer has ended
-	done    chan struct{} // closed when the reader has ended too
+	work     wake.Signal   // there is something for the writer
+	hasSpace wake.Signal   // the queue has been emptied
+	written  chan struct{} // closed when the writer has ended
+	done     chan struct{} // closed when the reader has ended too
 
 	mu       sync.Mutex
 	queue    []byte
@@ -47,7 +47,7 @@ var errHungUp = errors.New("it closed the connection")
 func newConn(n *Node, socket *net.TCPConn, peer string) *conn {
 	return &conn{
 		node: n, socket: socket, peer: peer,
-		work: wake.New(), room: wake.New(), written: make(chan struct{}), done: make(chan struct{}),
+		work: wake.New(), hasSpace: wake.New(), written: make(chan struct{}), done: make(chan struct{}),
 	}
 }
 
@@ -69,11 +69,11 @@ func (c *conn) enqueue(ctx context.Context, m *Message, env envelope) (uint64, e
 	for len(c.queue) >= sendQueue && !c.closing.Load() {
 		c.mu.Unlock()
 		select {
-		case <-c.room:
+		case <-c.hasSpace:
 		case <-ctx.Done():
 			return 0, fmt.Errorf("%w: %s", ended(ctx, ErrBusy), c.peer)
 		}
-		defer c.room.Raise() // for the next in line
+		defer c.hasSpace.Raise() // for the next in line
 		c.mu.Lock()
 	}
 	if c.closing.Load() {
@@ -82,10 +82,11 @@ func (c *conn) enqueue(ctx context.Context, m *Message, env envelope) (uint64, e
 	}
 	c.queue = appendFrame(c.queue, m, env)
 	c.queued++
-	number, wake := c.queued, c.idle
+	number := c.queued
+	writerWaits := c.idle
 	c.idle = false
 	c.mu.Unlock()
-	if wake {
+	if writerWaits {
 		c.work.Raise()
 	}
 	return number, nil
@@ -127,7 +128,7 @@ func (c *conn) take(spare []byte) (batch []byte, frames int) {
 		c.mu.Lock()
 	}
 	if len(c.queue) >= sendQueue {
-		c.room.Raise()
+		c.hasSpace.Raise()
 	}
 	batch, c.queue = c.queue, spare[:0]
 	return batch, int(c.queued - c.flushed)
@@ -146,10 +147,11 @@ func (c *conn) wrote(frames int) {
 
 func (c *conn) countLost() {
 	c.mu.Lock()
-	c.lost, c.queue = int(c.queued-c.flushed), nil
+	c.lost = int(c.queued - c.flushed)
+	c.queue = nil
 	c.mu.Unlock()
 	c.node.cfg.Dropped(DropConnectionLost, c.lost)
-	c.node.cfg.Log.WithError(c.failure()).Warnf("RMR lost %d queued messages", c.lost)
+	c.node.cfg.Log.WithError(c.failure()).Warnf("an RMR connection broke; %d queued messages are lost", c.lost)
 }
 
 // wholeFrames counts the complete frames at the start of b.
@@ -163,7 +165,8 @@ func wholeFrames(b []byte) (frames int) {
 
 // awaitWritten waits until the kernel has the frame with that number.
 func (c *conn) awaitWritten(ctx context.Context, number uint64) error {
-	for writerEnded := false; ; {
+	writerEnded := false
+	for {
 		c.mu.Lock()
 		if c.flushed >= number {
 			c.mu.Unlock()
@@ -200,7 +203,7 @@ func (c *conn) finish() {
 	c.closing.Store(true)
 	c.mu.Unlock()
 	c.work.Raise()
-	c.room.Raise()
+	c.hasSpace.Raise()
 }
 
 // linger is finish with a time limit.

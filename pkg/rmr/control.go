@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/ricstack/ricstack/pkg/retry"
+	"github.com/ricstack/ricstack/pkg/wake"
 )
 
 // ControlAddr returns the "name:port" on which the node takes route tables, or "" if it has none.
@@ -49,17 +50,15 @@ func (n *Node) listenForTables() (err error) {
 func (n *Node) requestTable(ctx context.Context) {
 	// A manager that is starting beside us is asked again soon; one that has our request is not rushed.
 	unreachable := retry.Backoff{Min: 50 * time.Millisecond, Max: n.cfg.RequestInterval}
-	unanswered := retry.Backoff{Min: n.cfg.RequestInterval, Max: n.cfg.RequestInterval}
-	for pause := &unanswered; ; pause = &unanswered {
+	manager := Wormhole{n.control, n.cfg.Manager}
+	for ctx.Err() == nil {
 		payload := fmt.Appendf(nil, "%s ts=%d\n\x00", n.id.src, time.Now().Unix())
-		manager := Wormhole{n.control, n.cfg.Manager}
 		if err := manager.Send(ctx, &Message{Type: TypeRouteTableRequest, Payload: payload}); err != nil {
-			n.cfg.Log.WithError(err).Debug("RMR cannot reach the route manager")
-			pause = &unreachable
+			n.cfg.Log.WithError(err).Debug("RMR cannot reach the route manager; retrying")
+			unreachable.Wait(ctx, nil)
+			continue
 		}
-		if !pause.Wait(ctx, nil) {
-			return
-		}
+		wake.Sleep(ctx, n.cfg.RequestInterval, nil)
 	}
 }
 
@@ -77,19 +76,19 @@ func (n *Node) receiveTables(answered func()) {
 		}
 		for line := range strings.Lines(strings.TrimRight(string(m.Payload), "\x00")) {
 			if v := l.feed(line, n.routes.router.Load().table); v != nil {
-				n.conclude(v, &m)
+				n.applyLoadResult(v, &m)
 			}
 		}
 	}
 }
 
-// conclude applies or refuses a table, and tells the manager.
-func (n *Node) conclude(v *verdict, m *Message) {
+// applyLoadResult applies or refuses a table, and tells the manager.
+func (n *Node) applyLoadResult(v *loadResult, m *Message) {
 	state := TableState{ID: v.id}
 	if v.err == nil {
 		n.applyManagedTable(v.id, v.table)
 	} else {
-		n.cfg.Log.WithError(v.err).WithField("table", v.id).Warn("RMR refused a route table")
+		n.cfg.Log.WithError(v.err).WithField("table", v.id).Warn("RMR refused a table from the route manager; the current routes stay in force")
 		state.Refusal = v.err.Error()
 		if errors.Is(v.err, errIncomplete) {
 			state.Refusal = errIncomplete.Error() // the C library's words

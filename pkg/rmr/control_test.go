@@ -40,7 +40,7 @@ func TestRouteFileIsFollowed(t *testing.T) {
 	}
 }
 
-func TestAsksAManagerThatStartsLater(t *testing.T) {
+func TestTableRequestWaitsForManager(t *testing.T) {
 	addr, stash := unusedAddr(t), filepath.Join(t.TempDir(), "stash")
 	node := rmrtest.Listen(t, rmr.Config{ControlAddr: "127.0.0.1:0", Manager: addr, StashFile: stash})
 	if err := node.Ready(); err == nil || !strings.Contains(err.Error(), addr) {
@@ -103,7 +103,7 @@ func TestAnswersToPushedTables(t *testing.T) {
 	}
 }
 
-func TestABusyControlPort(t *testing.T) {
+func TestBusyControlPort(t *testing.T) {
 	cfg := rmr.Config{Addr: "127.0.0.1:0", ControlAddr: listen(t).Addr()}
 	if _, err := rmr.Listen(cfg); err == nil || !strings.Contains(err.Error(), "control port") {
 		t.Errorf("got %v", err)

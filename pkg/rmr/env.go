@@ -64,12 +64,15 @@ func (e Env) Config() (Config, error) {
 	}
 	c := Config{
 		Addr:            joinAddr(host, e.Port),
-		Name:            cmp.Or(withoutPort(e.SrcID), shortHostname()),
+		Name:            withoutPort(e.SrcID),
 		NameOnly:        e.SrcNameOnly,
 		RouteFile:       e.SeedFile,
 		StashFile:       e.StashFile,
 		RequestInterval: time.Duration(e.RequestFreq) * time.Second,
 		MaxFrame:        e.MaxFrame,
+	}
+	if c.Name == "" {
+		c.Name = shortHostname()
 	}
 	if c.StashFile == "" && c.RouteFile != "" {
 		c.StashFile = c.RouteFile + ".stash"

@@ -48,7 +48,7 @@ func readFrame(t testing.TB, socket net.Conn) *rmr.Message {
 	return &m
 }
 
-func TestFramesArriveHoweverTheStreamIsCut(t *testing.T) {
+func TestFramesSplitAcrossReads(t *testing.T) {
 	node := listen(t)
 	socket := dial(t, node, nil)
 	ctx := rmrtest.Context(t)
@@ -76,7 +76,7 @@ func TestFramesArriveHoweverTheStreamIsCut(t *testing.T) {
 	})
 }
 
-func TestABadFrameClosesOnlyItsConnection(t *testing.T) {
+func TestBadFrameClosesOnlyItsConnection(t *testing.T) {
 	var lost drops
 	node := rmrtest.Listen(t, rmr.Config{Dropped: lost.add, MaxFrame: 1 << 20})
 	healthy := dial(t, node, nil)
@@ -120,7 +120,7 @@ func fill(t *testing.T, sender *rmrtest.Node) int {
 	return 0
 }
 
-func TestAnIdleReaderPushesBackAndLosesNothing(t *testing.T) {
+func TestBackPressureLosesNothing(t *testing.T) {
 	reader := listen(t)
 	sender := listen(t).Route("rte|1|" + reader.Addr())
 	taken := fill(t, sender)
@@ -141,7 +141,7 @@ func TestAnIdleReaderPushesBackAndLosesNothing(t *testing.T) {
 	}
 }
 
-func TestWhatADeadPeerNeverGotIsCounted(t *testing.T) {
+func TestLostFramesAreCounted(t *testing.T) {
 	var lost drops
 	reader := listen(t)
 	sender := rmrtest.Listen(t, rmr.Config{Dropped: lost.add}).Route("rte|1|" + reader.Addr())

@@ -22,9 +22,13 @@ func identify(cfg Config, bound *net.TCPAddr) (identity, error) {
 	ips := []netip.Addr{bound.AddrPort().Addr().Unmap()}
 	if bound.IP.IsUnspecified() {
 		ips = addressesOf(net.InterfaceAddrs())
-		name = cmp.Or(name, shortHostname())
+		if name == "" {
+			name = shortHostname()
+		}
 	}
-	name = cmp.Or(name, withoutPort(cfg.Addr))
+	if name == "" {
+		name = withoutPort(cfg.Addr)
+	}
 
 	var id identity
 	id.src = joinAddr(name, bound.Port)

@@ -10,21 +10,21 @@ import (
 // An inbox holds received frames, still encoded, until Receive takes them. Readers append to one
 // buffer while receivers work through the other, and the two are swapped when that one is used up.
 type inbox struct {
-	limit  int
-	ready  wake.Signal // there is a frame
-	room   wake.Signal // there is space
-	closed chan struct{}
-	close  func()
+	limit    int
+	ready    wake.Signal // there is a frame
+	hasSpace wake.Signal
+	closed   chan struct{}
+	close    func()
 
 	mu                sync.Mutex
-	filling, emptying shelf
+	filling, emptying frameBuffer
 	next, run         int // the position in emptying, in bytes and in runs
 	receivers         int // how many are waiting
 	names             names
 }
 
-// A shelf is frames back to back, with the connection that each run of them came from.
-type shelf struct {
+// A frameBuffer is frames back to back, with the connection that each run of them came from.
+type frameBuffer struct {
 	frames []byte
 	runs   []run
 }
@@ -35,7 +35,7 @@ type run struct {
 }
 
 func newInbox(limit int) *inbox {
-	in := &inbox{limit: limit, ready: wake.New(), room: wake.New(), closed: make(chan struct{}), names: names{}}
+	in := &inbox{limit: limit, ready: wake.New(), hasSpace: wake.New(), closed: make(chan struct{}), names: names{}}
 	in.close = sync.OnceFunc(func() { close(in.closed) })
 	return in
 }
@@ -46,18 +46,18 @@ func (in *inbox) push(frames []byte, via *conn) error {
 	for in.full() {
 		in.mu.Unlock()
 		select {
-		case <-in.room:
+		case <-in.hasSpace:
 		case <-in.closed:
 			return ErrClosed
 		}
-		defer in.room.Raise() // for the next in line
+		defer in.hasSpace.Raise() // for the next in line
 		in.mu.Lock()
 	}
 	in.filling.frames = append(in.filling.frames, frames...)
 	in.filling.runs = append(in.filling.runs, run{len(in.filling.frames), via})
-	wake := in.receivers > 0
+	receiverWaits := in.receivers > 0
 	in.mu.Unlock()
-	if wake {
+	if receiverWaits {
 		in.ready.Raise()
 	}
 	return nil
@@ -91,16 +91,16 @@ func (in *inbox) pop(ctx context.Context, m *Message) error {
 // swap reports whether there were frames to swap in.
 func (in *inbox) swap() bool {
 	if cap(in.emptying.frames) > in.limit+maxReadBuffer { // grown for one large message
-		in.emptying, in.next, in.run = shelf{}, 0, 0
+		in.emptying, in.next, in.run = frameBuffer{}, 0, 0
 	}
 	if len(in.filling.frames) == 0 {
 		return false
 	}
 	if in.full() {
-		in.room.Raise()
+		in.hasSpace.Raise()
 	}
 	clear(in.emptying.runs)
-	in.filling, in.emptying = shelf{in.emptying.frames[:0], in.emptying.runs[:0]}, in.filling
+	in.filling, in.emptying = frameBuffer{in.emptying.frames[:0], in.emptying.runs[:0]}, in.filling
 	in.next, in.run = 0, 0
 	return true
 }

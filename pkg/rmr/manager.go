@@ -24,8 +24,10 @@ type TableRequest struct {
 // ParseTableRequest reads a message of [TypeRouteTableRequest].
 func ParseTableRequest(m *Message) (TableRequest, error) {
 	process, _, _ := strings.Cut(payloadText(m), " ")
-	if err := cmp.Or(CheckAddr(process), CheckAddr(m.Src)); err != nil {
-		return TableRequest{}, fmt.Errorf("rmr: bad table request: %w", err)
+	for _, addr := range []string{process, m.Src} {
+		if err := CheckAddr(addr); err != nil {
+			return TableRequest{}, fmt.Errorf("rmr: bad table request: %w", err)
+		}
 	}
 	return TableRequest{Process: process, Control: m.Src}, nil
 }
@@ -85,7 +87,8 @@ func (n *Node) PushFormatted(ctx context.Context, control string, text []byte) e
 		if end == 0 {
 			return fmt.Errorf("%w: the record %.40q is longer than %d bytes", ErrTooLarge, text, maxTablePayload)
 		}
-		parts, text = append(parts, text[:end]), text[end:]
+		parts = append(parts, text[:end])
+		text = text[end:]
 	}
 	process := Wormhole{n, control}
 	for _, part := range parts {

@@ -168,7 +168,7 @@ func (n *Node) accept() {
 			continue
 		}
 		if n.ctx.Err() == nil { // usually out of descriptors, which passes
-			n.cfg.Log.WithError(err).Warn("RMR cannot accept a connection")
+			n.cfg.Log.WithError(err).Warn("RMR cannot accept a connection; retrying")
 		}
 		if !pause.Wait(n.ctx, nil) {
 			return

@@ -1,7 +1,6 @@
 package rmr
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"strconv"
@@ -43,8 +42,10 @@ func ParseTable(text []byte, self ...string) (*Table, error) {
 		}
 	}
 	switch {
+	case l.open != nil && l.open.err != nil:
+		return nil, l.open.err
 	case l.open != nil:
-		return nil, cmp.Or(l.open.err, fmt.Errorf("line %d: %s|start has no %[2]s|end", l.open.line, l.open.kind))
+		return nil, fmt.Errorf("line %d: %s|start has no %[2]s|end", l.open.line, l.open.kind)
 	case table == nil:
 		return nil, errors.New("there is no table: want records between newrt|start and newrt|end")
 	}
@@ -71,19 +72,19 @@ type section struct {
 	err      error // the first fault
 }
 
-// A verdict is a finished section, or a record that belongs to none.
-type verdict struct {
+// A loadResult is a finished section, or a record that belongs to none.
+type loadResult struct {
 	id    string
 	table *Table
 	err   error
-	// silent marks a verdict that the route manager is not told of.
+	// silent marks a loadResult that the route manager is not told of.
 	silent bool
 }
 
 var errIncomplete = errors.New("table not complete")
 
 // feed takes the next line. live is the table that a section starts from.
-func (l *loader) feed(line string, live *Table) *verdict {
+func (l *loader) feed(line string, live *Table) *loadResult {
 	l.line++
 	fields := splitRecord(line)
 	if fields == nil {
@@ -100,21 +101,24 @@ func (l *loader) feed(line string, live *Table) *verdict {
 	}
 	s := l.open
 	if s == nil {
-		return &verdict{err: l.fault(applyRecord(nil, "", fields, nil)), silent: true}
+		return &loadResult{err: l.atLine(applyRecord(nil, "", fields, nil)), silent: true}
 	}
 	s.records++
 	if s.err == nil && s.records > maxRecords {
-		s.err = l.fault(fmt.Errorf("a table may have at most %d records", maxRecords))
+		s.err = l.atLine(fmt.Errorf("a table may have at most %d records", maxRecords))
 	}
 	if s.err == nil {
-		s.err = l.fault(applyRecord(s.table, s.kind, fields, l.self))
+		s.err = l.atLine(applyRecord(s.table, s.kind, fields, l.self))
 	}
 	return nil
 }
 
-func (l *loader) start(kind, id string, live *Table) (abandoned *verdict) {
+func (l *loader) start(kind, id string, live *Table) (abandoned *loadResult) {
 	if l.open != nil {
-		abandoned = &verdict{id: l.open.id, err: cmp.Or(l.open.err, l.fault(errIncomplete))}
+		abandoned = &loadResult{id: l.open.id, err: l.open.err}
+		if abandoned.err == nil {
+			abandoned.err = l.atLine(errIncomplete)
+		}
 	}
 	l.open = &section{kind: kind, id: id, line: l.line, table: live.clone()}
 	if kind == sectionNew {
@@ -123,22 +127,23 @@ func (l *loader) start(kind, id string, live *Table) (abandoned *verdict) {
 	return abandoned
 }
 
-func (l *loader) end(kind, count string) *verdict {
+func (l *loader) end(kind, count string) *loadResult {
 	s := l.open
 	l.open = nil
 	if s == nil {
-		return &verdict{err: l.fault(fmt.Errorf("%s|end has no %[1]s|start", kind))}
+		return &loadResult{err: l.atLine(fmt.Errorf("%s|end has no %[1]s|start", kind))}
 	}
-	v := &verdict{id: s.id, err: s.err}
+	v := &loadResult{id: s.id, err: s.err}
 	declared, err := strconv.Atoi(count)
 	switch {
 	case s.kind == sectionUpdate && !l.hasFull:
-		v.err, v.silent = l.fault(errors.New("updatert needs a newrt before it")), true
+		v.err = l.atLine(errors.New("updatert needs a newrt before it"))
+		v.silent = true
 	case v.err != nil:
 	case s.kind != kind:
-		v.err = l.fault(fmt.Errorf("%s|end closes a %s|start", kind, s.kind))
+		v.err = l.atLine(fmt.Errorf("%s|end closes a %s|start", kind, s.kind))
 	case count != "" && (err != nil || declared != s.records):
-		v.err = l.fault(fmt.Errorf("the record count says %.40s, but there are %d", count, s.records))
+		v.err = l.atLine(fmt.Errorf("the record count says %.40s, but there are %d", count, s.records))
 	default:
 		v.table = s.table
 		l.hasFull = l.hasFull || kind == sectionNew
@@ -146,7 +151,7 @@ func (l *loader) end(kind, count string) *verdict {
 	return v
 }
 
-func (l *loader) fault(err error) error {
+func (l *loader) atLine(err error) error {
 	if err == nil {
 		return nil
 	}

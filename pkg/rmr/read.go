@@ -36,12 +36,12 @@ func (c *conn) readLoop() error {
 		if len(data) == len(buf) {
 			size = min(2*size, maxReadBuffer)
 		}
-		// A long frame gets its room as it arrives, so that announcing one costs the receiver nothing.
-		room := len(buf)
-		if len(rest) == room {
-			room *= 8
+		// A long frame gets its memory as it arrives, so that announcing one costs the receiver nothing.
+		limit := len(buf)
+		if len(rest) == limit {
+			limit *= 8
 		}
-		size = max(size, min(next, room))
+		size = max(size, min(next, limit))
 		if size != len(buf) {
 			buf = make([]byte, size)
 		} else if used == 0 {
@@ -75,7 +75,8 @@ func (c *conn) dispatch(data []byte) (used, next int, err error) {
 				n.cfg.Dropped(DropUnexpectedReply, 1)
 			}
 		}
-		used, next = used+next, 0
+		used += next
+		next = 0
 	}
 	// The good frames before a bad one still count.
 	return used, next, errors.Join(c.deliver(data[start:used]), err)
@@ -104,6 +105,6 @@ func (c *conn) refuse(err error) error {
 	default:
 		return err
 	}
-	c.node.cfg.Log.WithError(err).WithField("peer", c.peer).Warn("RMR closed a connection")
+	c.node.cfg.Log.WithError(err).WithField("peer", c.peer).Warn("RMR received a bad frame; closing the connection")
 	return err
 }

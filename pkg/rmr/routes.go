@@ -1,7 +1,6 @@
 package rmr
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -37,11 +36,13 @@ func (n *Node) Ready() error {
 	if n.routes.router.Load().table != nil {
 		return nil
 	}
-	fileErr := n.RouteFileError()
-	if fileErr == nil && n.cfg.Manager != "" {
+	if err := n.RouteFileError(); err != nil {
+		return err
+	}
+	if n.cfg.Manager != "" {
 		return fmt.Errorf("no route table has come from the route manager at %s", n.cfg.Manager)
 	}
-	return cmp.Or(fileErr, errors.New("no route table has arrived"))
+	return errors.New("no route table has arrived")
 }
 
 // RouteFileError returns why the route file as it is now was refused, or nil.
@@ -73,7 +74,7 @@ func (n *Node) watchRouteFile() {
 		defer n.routes.mu.Unlock()
 		n.routes.fileErr = err
 		if err != nil {
-			n.cfg.Log.WithError(err).Error("RMR route file refused")
+			n.cfg.Log.WithError(err).Error("cannot load the RMR route file; the current routes stay in force")
 		}
 	}}
 	_ = watcher.Load(n.ctx) // Ready tells of a failure

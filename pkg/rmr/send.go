@@ -82,9 +82,9 @@ func (n *Node) route(ctx context.Context, m *Message, env envelope) error {
 		}
 	}
 	if len(failures) > 0 && len(failures) < len(groups) {
-		return fmt.Errorf("%w: %w", ErrPartial, joinInLine(failures))
+		return fmt.Errorf("%w: %w", ErrPartial, joinOnOneLine(failures))
 	}
-	return joinInLine(failures)
+	return joinOnOneLine(failures)
 }
 
 func (n *Node) sendGroup(ctx context.Context, g Group, m *Message, env envelope) (*conn, uint64, error) {
@@ -112,7 +112,7 @@ func (n *Node) sendGroup(ctx context.Context, g Group, m *Message, env envelope)
 		}
 		failures = append(failures, err)
 	}
-	return nil, 0, joinInLine(failures)
+	return nil, 0, joinOnOneLine(failures)
 }
 
 func (n *Node) sendTo(ctx context.Context, addr string, m *Message, env envelope) (*conn, uint64, error) {
@@ -128,8 +128,8 @@ func (n *Node) sendTo(ctx context.Context, addr string, m *Message, env envelope
 	}
 }
 
-// joinInLine is [errors.Join] with a message of one line.
-func joinInLine(errs []error) (joined error) {
+// joinOnOneLine is [errors.Join] with a message of one line.
+func joinOnOneLine(errs []error) (joined error) {
 	for _, err := range errs {
 		if joined != nil {
 			err = fmt.Errorf("%w; %w", joined, err)

@@ -74,7 +74,7 @@ func TestSendCarriesEveryFieldAndClearsTheCall(t *testing.T) {
 	}
 }
 
-func TestEachGroupGetsACopyAndMembersTakeTurns(t *testing.T) {
+func TestGroupsAndRoundRobin(t *testing.T) {
 	x, y, all := listen(t), listen(t), listen(t)
 	sender := listen(t).Route(fmt.Sprintf("rte|1|%s,%s,%s;%s", x.Addr(), unusedAddr(t), y.Addr(), all.Addr()))
 	for i := range 6 {
@@ -121,7 +121,7 @@ func TestFailuresAreToldApart(t *testing.T) {
 	wantNumbers(t, owner, 1, 3)
 }
 
-func TestAPeerIsReachedAsSoonAsItIsBack(t *testing.T) {
+func TestSendRedialsRestartedPeer(t *testing.T) {
 	addr := unusedAddr(t)
 	sender := listen(t).Route("rte|1|" + addr)
 	for i := range 3 {
@@ -150,7 +150,7 @@ func TestReplyMayBeLargerAndNeedsNoRoute(t *testing.T) {
 	}
 }
 
-func TestReplyFallsBackToTheConnectionAndThenToTheIP(t *testing.T) {
+func TestReplyFallbacks(t *testing.T) {
 	node, byIP := listen(t), listen(t)
 	socket := dial(t, node, encode(t, &rmr.Message{Src: unusedAddr(t), SrcIP: byIP.Addr()}))
 	request := node.Next()
@@ -176,7 +176,7 @@ func echo(t testing.TB, node *rmrtest.Node) {
 	}()
 }
 
-func TestMoreCallsAtOnceThanTheCLibraryAllows(t *testing.T) {
+func TestManyConcurrentCalls(t *testing.T) {
 	server := listen(t)
 	client := listen(t).Route("rte|1|" + server.Addr())
 	ctx := rmrtest.Context(t)
@@ -199,7 +199,7 @@ func TestMoreCallsAtOnceThanTheCLibraryAllows(t *testing.T) {
 	wg.Wait()
 }
 
-func TestCallTimesOutAndItsLateReplyIsCounted(t *testing.T) {
+func TestCallTimeoutAndLateReply(t *testing.T) {
 	var lost drops
 	client, server := rmrtest.Listen(t, rmr.Config{Dropped: lost.add}), listen(t)
 	hole, err := client.Wormhole(t.Context(), server.Addr())

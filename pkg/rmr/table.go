@@ -103,8 +103,8 @@ func (t *Table) Format(id string) ([]byte, error) {
 	owned := map[string][]string{}
 	for _, meid := range slices.Sorted(maps.Keys(t.Owners)) {
 		err := checkMeid(meid)
-		if t.Owners[meid] != "" {
-			err = cmp.Or(err, CheckAddr(t.Owners[meid]))
+		if err == nil && t.Owners[meid] != "" {
+			err = CheckAddr(t.Owners[meid])
 		}
 		if err != nil {
 			return nil, fmt.Errorf("rmr: the owner of %q: %w", meid, err)

@@ -119,7 +119,7 @@ func TestBadTablesNameTheLine(t *testing.T) {
 	}
 }
 
-func TestFormatRefusesTextThatWouldBecomeRecords(t *testing.T) {
+func TestFormatRefusesBadText(t *testing.T) {
 	for _, table := range []*rmr.Table{
 		{Routes: map[rmr.Key]rmr.Route{{}: {Groups: [][]string{{"a:1\nrte|2|b:1"}}}}},
 		{Routes: map[rmr.Key]rmr.Route{{}: {Groups: [][]string{{"a;b:1"}}}}},

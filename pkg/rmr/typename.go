@@ -1,9 +1,11 @@
 package rmr
 
-import (
-	"cmp"
-	"strconv"
-)
+import "strconv"
 
 // Name returns the type's name, or its number if it has none. [ParseType] reads either.
-func (t Type) Name() string { return cmp.Or(typeNames[t], strconv.Itoa(int(t))) }
+func (t Type) Name() string {
+	if name, ok := typeNames[t]; ok {
+		return name
+	}
+	return strconv.Itoa(int(t))
+}

@@ -107,7 +107,7 @@ func TestLookups(t *testing.T) {
 	is(t, rnib.ErrCorrupt, errorOf(store.Node(ctx, "broken")))
 }
 
-func TestWritesLeaveNothingBehindAndAreAnnounced(t *testing.T) {
+func TestWritesCleanUpAndPublish(t *testing.T) {
 	store, ns := open(t)
 	ctx, heard := t.Context(), make(chan string, 100)
 	is(t, nil, errorOf(store.Watch(ctx, func(name string, c rnib.Change) { heard <- name + " " + string(c) })))
@@ -146,7 +146,7 @@ func TestRefusedNodesChangeNothing(t *testing.T) {
 	same(t, before)(ns.Find(ctx, "*"))
 }
 
-func TestWhatTheE2ManagerAddedIsKept(t *testing.T) {
+func TestE2ManagerFieldsAreKept(t *testing.T) {
 	store, ns := open(t)
 	ctx, node := t.Context(), gnb("g", "01")
 	const x2Protocol = "\x20\x01" // field 4, which rnib.proto leaves out

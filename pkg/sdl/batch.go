@@ -40,7 +40,7 @@ type write struct {
 	messages []message
 }
 
-// Set stores a value, replacing whatever the key held.
+// Set stores a value, replacing whatever the key keyContent.
 func (b *Batch) Set(key string, value []byte) *Batch {
 	return b.change(step{op: opSet, key: key, value: string(value)})
 }
@@ -103,24 +103,25 @@ func (n Namespace) try(ctx context.Context, b *Batch) (bool, error) {
 	return err == nil, err
 }
 
-// held is what a key names.
-type held struct {
+// A keyContent is what a key names.
+type keyContent struct {
 	isValue, isGroup bool
 	value            string
 }
 
 // check decides, for the stores in Go, whether a batch may be applied; applyScript does the same in
-// Redis. look tells what a key holds before the batch.
-func (b *Batch) check(look func(key string) (held, error)) error {
+// Redis. lookUp tells what a key holds before the batch.
+func (b *Batch) check(lookUp func(key string) (keyContent, error)) error {
 	var wantAny, haveAny bool
 	for _, c := range b.conditions {
-		h, err := look(c.key)
+		h, err := lookUp(c.key)
 		exists := h.isValue || h.isGroup
 		switch {
 		case err != nil:
 			return err
 		case c.op == opIfAnyPresent:
-			wantAny, haveAny = true, haveAny || exists
+			wantAny = true
+			haveAny = haveAny || exists
 		case c.op == opIfAbsent && exists, c.op == opIfEqual && (!h.isValue || h.value != c.value):
 			return ErrConflict
 		}
@@ -135,7 +136,7 @@ func (b *Batch) check(look func(key string) (held, error)) error {
 			continue
 		}
 		if _, known := isValue[c.key]; !known {
-			h, err := look(c.key)
+			h, err := lookUp(c.key)
 			if err != nil {
 				return err
 			}

@@ -87,7 +87,7 @@ func testOnlyLaterEvents(f fixture) {
 	}
 }
 
-func TestAHandlerThatFallsBehindLosesCountedEvents(t *testing.T) {
+func TestSlowHandlerDropsAreCounted(t *testing.T) {
 	for name, c := range map[string]struct {
 		event string
 		room  int

@@ -31,14 +31,14 @@ func openFile(dir string) (backend, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := migrateAlone(db, dir); err != nil {
+	if err := migrateUnderLock(db, dir); err != nil {
 		return nil, errors.Join(fmt.Errorf("open the SDL file in %s: %w", dir, err), db.Close())
 	}
 	return fileStore{db, newEventReader(db)}, nil
 }
 
-// migrateAlone keeps processes that start together from each creating the tables.
-func migrateAlone(db *sqldb.DB, dir string) error {
+// migrateUnderLock keeps processes that start together from each creating the tables.
+func migrateUnderLock(db *sqldb.DB, dir string) error {
 	lock, err := os.OpenFile(filepath.Join(dir, "sdl.lock"), os.O_CREATE|os.O_RDWR, 0o640)
 	if err != nil {
 		return err
@@ -134,14 +134,14 @@ func (f fileStore) groupSize(ctx context.Context, ns, group string) (int, error)
 }
 
 func (f fileStore) mustNotHoldValue(ctx context.Context, name []byte) error {
-	h, err := look(f.db.Read(ctx), name)
+	h, err := lookUp(f.db.Read(ctx), name)
 	if h.isValue {
 		return ErrNotAGroup
 	}
 	return err
 }
 
-func look(from sqldb.Source, name []byte) (h held, err error) {
+func lookUp(from sqldb.Source, name []byte) (h keyContent, err error) {
 	err = from.Each(func(row sqldb.Row) error {
 		err := row.Scan(&h.isValue, &h.value)
 		h.isGroup = !h.isValue
@@ -158,7 +158,7 @@ func (f fileStore) timeLeft(ctx context.Context, ns, key string) (time.Duration,
 
 func (f fileStore) apply(ctx context.Context, ns string, w write) error {
 	err := f.db.Write(ctx, func(tx sqldb.Tx) error {
-		if err := w.check(func(key string) (held, error) { return look(tx, blobName(ns, key)) }); err != nil {
+		if err := w.check(func(key string) (keyContent, error) { return lookUp(tx, blobName(ns, key)) }); err != nil {
 			return err
 		}
 		for _, c := range w.changes {

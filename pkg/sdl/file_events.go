@@ -12,8 +12,8 @@ import (
 const (
 	// eventPoll is how soon another process's events are seen. A client's own are seen at once.
 	eventPoll = 20 * time.Millisecond
-	// eventLife is how long events stay in the file for a process that is held up.
-	eventLife = time.Minute
+	// eventRetention is how long events stay in the file for a process that is held up.
+	eventRetention = time.Minute
 )
 
 func recordEvents(tx sqldb.Tx, ns string, messages []message) error {
@@ -27,7 +27,7 @@ func recordEvents(tx sqldb.Tx, ns string, messages []message) error {
 			return err
 		}
 	}
-	_, err := tx.Exec(`DELETE FROM sdl_events WHERE published < $1`, now()-eventLife.Milliseconds())
+	_, err := tx.Exec(`DELETE FROM sdl_events WHERE published < $1`, now()-eventRetention.Milliseconds())
 	return err
 }
 

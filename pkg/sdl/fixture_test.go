@@ -42,8 +42,8 @@ type fixture struct {
 	ns, other sdl.Namespace
 }
 
-// TestEveryStore holds each kind of store to the same cases.
-func TestEveryStore(t *testing.T) {
+// TestBackends holds each kind of store to the same cases.
+func TestBackends(t *testing.T) {
 	t.Parallel()
 	for name, start := range map[string]func(*testing.T) map[string]string{
 		"memory":   func(*testing.T) map[string]string { return nil },

@@ -27,7 +27,9 @@ func globMatch(pattern, name string) bool {
 	var afterStar, resume string
 	for name != "" {
 		if rest, ok := strings.CutPrefix(pattern, "*"); ok {
-			starred, pattern, afterStar, resume = true, rest, rest, name
+			starred = true
+			pattern = rest
+			afterStar, resume = pattern, name
 		} else if rest, ok := matchByte(pattern, name[0]); ok {
 			pattern, name = rest, name[1:]
 		} else if starred {
@@ -61,11 +63,14 @@ func matchSet(set string, c byte) (rest string, ok bool) {
 	for set != "" && set[0] != ']' {
 		switch {
 		case set[0] == '\\' && len(set) > 1:
-			ok, set = ok || set[1] == c, set[2:]
+			ok = ok || set[1] == c
+			set = set[2:]
 		case len(set) > 2 && set[1] == '-':
-			ok, set = ok || min(set[0], set[2]) <= c && c <= max(set[0], set[2]), set[3:]
+			ok = ok || min(set[0], set[2]) <= c && c <= max(set[0], set[2])
+			set = set[3:]
 		default:
-			ok, set = ok || set[0] == c, set[1:]
+			ok = ok || set[0] == c
+			set = set[1:]
 		}
 	}
 	return strings.TrimPrefix(set, "]"), ok != negated

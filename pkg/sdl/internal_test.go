@@ -36,7 +36,7 @@ func TestSettings(t *testing.T) {
 	}
 }
 
-func TestAProcessThatWasHeldUpLearnsOfPrunedEvents(t *testing.T) {
+func TestPrunedEventsAreAGap(t *testing.T) {
 	client, err := Open(Settings{}, t.TempDir())
 	if err != nil {
 		t.Fatal(err)

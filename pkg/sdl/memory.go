@@ -102,9 +102,9 @@ func (m *memoryStore) timeLeft(_ context.Context, ns, key string) (time.Duration
 func (m *memoryStore) apply(_ context.Context, ns string, w write) error {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	err := w.check(func(key string) (held, error) {
+	err := w.check(func(key string) (keyContent, error) {
 		e, ok := m.find(fullName(ns, key))
-		return held{isValue: ok && e.members == nil, isGroup: e.members != nil, value: e.value}, nil
+		return keyContent{isValue: ok && e.members == nil, isGroup: e.members != nil, value: e.value}, nil
 	})
 	if err != nil {
 		return err

@@ -10,7 +10,7 @@ import (
 	"github.com/redis/go-redis/v9"
 )
 
-// A pipeline lets concurrent callers share round trips. A command that finds the line free is sent
+// A pipeline lets concurrent callers share round trips. A command that finds the connection free is sent
 // at once by its own caller, who so pays nothing; those that come meanwhile go out together when it
 // has been answered. (go-redis's own AutoPipeline is marked experimental.)
 type pipeline struct {
@@ -18,19 +18,19 @@ type pipeline struct {
 
 	mu      sync.Mutex
 	busy    bool
-	waiting *trip
+	waiting *group
 
-	// These belong to whoever has the line.
+	// These belong to whoever has set busy.
 	conn     *redis.Conn
 	answered time.Time
 }
 
-// trustTime is how long after an answer a connection is used without asking the kernel whether it
+// reuseTime is how long after an answer a connection is used without asking the kernel whether it
 // is still open, which the pool does each time that it hands one out.
-const trustTime = time.Millisecond
+const reuseTime = time.Millisecond
 
-// A trip is the commands that share a round trip.
-type trip struct {
+// A group is the commands that share a round trip.
+type group struct {
 	calls []call
 	done  chan struct{}
 }
@@ -42,8 +42,8 @@ type call struct {
 
 // do runs cmd. After an error, cmd may still be in use and must be left alone.
 func (p *pipeline) do(ctx context.Context, cmd redis.Cmder) error {
-	t := p.join(call{ctx, cmd})
-	if t == nil {
+	g := p.join(call{ctx, cmd})
+	if g == nil {
 		err := p.roundTrip(func(conn *redis.Conn) error { return conn.Process(ctx, cmd) })
 		if next := p.next(); next != nil {
 			go p.drain(next)
@@ -51,15 +51,15 @@ func (p *pipeline) do(ctx context.Context, cmd redis.Cmder) error {
 		return err
 	}
 	select {
-	case <-t.done:
+	case <-g.done:
 		return cmd.Err()
 	case <-ctx.Done():
 		return ctx.Err()
 	}
 }
 
-// join returns the trip that will carry the call, or nil if the caller now has the line.
-func (p *pipeline) join(c call) *trip {
+// join returns the group that will carry the call, or nil if the caller now has the connection.
+func (p *pipeline) join(c call) *group {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if !p.busy {
@@ -67,30 +67,31 @@ func (p *pipeline) join(c call) *trip {
 		return nil
 	}
 	if p.waiting == nil {
-		p.waiting = &trip{done: make(chan struct{})}
+		p.waiting = &group{done: make(chan struct{})}
 	}
 	p.waiting.calls = append(p.waiting.calls, c)
 	return p.waiting
 }
 
-// next returns the trip that waits, and frees the line if there is none.
-func (p *pipeline) next() *trip {
+// next returns the group that waits, and frees the connection if there is none.
+func (p *pipeline) next() *group {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	t := p.waiting
-	p.waiting, p.busy = nil, t != nil
-	return t
+	g := p.waiting
+	p.waiting = nil
+	p.busy = g != nil
+	return g
 }
 
-func (p *pipeline) drain(t *trip) {
-	for ; t != nil; t = p.next() {
-		p.send(t.calls)
-		close(t.done)
-		runtime.Gosched() // callers that come straight back then make the next trip
+func (p *pipeline) drain(g *group) {
+	for ; g != nil; g = p.next() {
+		p.send(g.calls)
+		close(g.done)
+		runtime.Gosched() // callers that come straight back then make the next group
 	}
 }
 
-// send leaves each command's outcome in the command. No one caller's context may cut the trip short.
+// send leaves each command's outcome in the command. No one caller's context may cut the round trip short.
 func (p *pipeline) send(calls []call) {
 	_ = p.roundTrip(func(conn *redis.Conn) error {
 		pipe := conn.Pipeline()
@@ -111,9 +112,9 @@ func (p *pipeline) send(calls []call) {
 	})
 }
 
-// roundTrip needs the line. It keeps its connection for as long as calls follow closely and succeed.
+// roundTrip is for whoever has set busy. It keeps its connection for as long as calls follow closely and succeed.
 func (p *pipeline) roundTrip(exchange func(*redis.Conn) error) error {
-	if time.Since(p.answered) > trustTime {
+	if time.Since(p.answered) > reuseTime {
 		if p.conn != nil {
 			_ = p.conn.Close() // back to the pool, which discards a broken one
 		}

@@ -64,7 +64,7 @@ func (r redisStore) shard(ns string) *shard {
 	return r[crc32.ChecksumIEEE([]byte(ns))%uint32(len(r))]
 }
 
-func (s *shard) explain(err error) error {
+func (s *shard) wrapError(err error) error {
 	switch {
 	case err == nil:
 		return nil
@@ -82,7 +82,7 @@ type command[T any] interface {
 
 func run[T any](ctx context.Context, s *shard, cmd command[T]) (result T, err error) {
 	if err := s.do(ctx, cmd); err != nil {
-		return result, s.explain(err)
+		return result, s.wrapError(err)
 	}
 	return cmd.Val(), nil
 }
@@ -112,7 +112,7 @@ func (r redisStore) match(ctx context.Context, ns, pattern string) ([]string, er
 	for name := range scan.Vals(ctx) {
 		keys = append(keys, bareName(ns, name))
 	}
-	return keys, s.explain(scan.Err())
+	return keys, s.wrapError(scan.Err())
 }
 
 func (r redisStore) members(ctx context.Context, ns, group string) ([]string, error) {
@@ -144,7 +144,7 @@ func (r redisStore) subscribe(ctx context.Context, sub *Subscription) (func(), e
 	for range names {
 		if _, err := conn.ReceiveTimeout(ctx, redisTimeout); err != nil {
 			_ = conn.Close()
-			return nil, s.explain(err)
+			return nil, s.wrapError(err)
 		}
 	}
 	// From here go-redis pings the connection, and replaces and resubscribes a lost one.
@@ -165,7 +165,7 @@ func (r redisStore) subscribe(ctx context.Context, sub *Subscription) (func(), e
 func (r redisStore) ping(ctx context.Context) error {
 	var errs []error
 	for _, s := range r {
-		errs = append(errs, s.explain(s.client.Ping(ctx).Err()))
+		errs = append(errs, s.wrapError(s.client.Ping(ctx).Err()))
 	}
 	return errors.Join(errs...)
 }

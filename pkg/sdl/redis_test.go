@@ -35,7 +35,7 @@ func TestRedisOutage(t *testing.T) {
 	everyCallFails(t, ns)
 }
 
-func TestAServerWithAPassword(t *testing.T) {
+func TestRedisPassword(t *testing.T) {
 	t.Parallel()
 	server := realtest.Redis(t)
 	server.CLI("CONFIG", "SET", "requirepass", "open sesame")
@@ -64,7 +64,7 @@ func everyCallFails(t *testing.T, ns sdl.Namespace) {
 	fails(t, sdl.ErrUnavailable, errorOf(ns.Subscribe(ctx, func(string, ...string) {}, "c")))
 }
 
-func TestEachCallerKeepsItsDeadlineWhileRedisHangs(t *testing.T) {
+func TestDeadlinesWhileRedisHangs(t *testing.T) {
 	t.Parallel()
 	server := realtest.Redis(t)
 	ns := open(t, server.Env()).Namespace("ns")

@@ -60,7 +60,7 @@ var applyScriptHash = redis.NewScript(applyScript).Hash()
 func (r redisStore) apply(ctx context.Context, ns string, w write) error {
 	s := r.shard(ns)
 	if args := plainCommand(ns, w); args != nil {
-		return s.explain(s.do(ctx, redis.NewCmd(ctx, args...)))
+		return s.wrapError(s.do(ctx, redis.NewCmd(ctx, args...)))
 	}
 	steps := slices.Concat(w.conditions, w.changes)
 	args := append(make([]any, 0, 3+4*len(steps)+2*len(w.messages)), "EVALSHA", applyScriptHash, len(steps))

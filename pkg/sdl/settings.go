@@ -37,10 +37,12 @@ func (s Settings) shards() ([]shardAddr, error) {
 	if hosts == nil {
 		hosts, hostsVar = list(s.Host), "DBAAS_SERVICE_HOST"
 	}
-	ports, portsVar, masters := list(cmp.Or(strings.TrimSpace(s.Port), "6379")), "DBAAS_SERVICE_PORT", []string{""}
+	ports, portsVar := list(cmp.Or(strings.TrimSpace(s.Port), "6379")), "DBAAS_SERVICE_PORT"
+	masters := []string{""}
 	sentinelPorts := list(s.SentinelPort)
 	if sentinelPorts != nil {
-		ports, portsVar, masters = sentinelPorts, "DBAAS_SERVICE_SENTINEL_PORT", strings.Split(s.MasterName, ",")
+		ports, portsVar = sentinelPorts, "DBAAS_SERVICE_SENTINEL_PORT"
+		masters = strings.Split(s.MasterName, ",")
 		if hosts == nil {
 			return nil, errors.New("DBAAS_SERVICE_SENTINEL_PORT needs the Sentinel's host in DBAAS_SERVICE_HOST")
 		}

@@ -67,7 +67,8 @@ func (b *RequestedBearer) write(w *aper.Writer) {
 
 func readRequestedBearer(r *aper.Reader) (b RequestedBearer) {
 	r.Sequence(1)
-	b.ID, b.DRB = r.ExtInt(0, 15), int(r.Int(1, 32))
+	b.ID = r.ExtInt(0, 15)
+	b.DRB = int(r.Int(1, 32))
 	p := b.readForm(r, 4, 3)
 	b.QoS = readQoS(r)
 	if b.SgNBTerminated {
@@ -143,7 +144,9 @@ func readQoS(r *aper.Reader) (q QoS) {
 	p := r.Sequence(2)
 	q.QCI = uint8(r.Int(0, 255))
 	priority := r.Sequence(1)
-	q.Priority, q.MayPreempt, q.Preemptable = uint8(r.Int(0, 15)), r.Bool(), r.Bool()
+	q.Priority = uint8(r.Int(0, 15))
+	q.MayPreempt = r.Bool()
+	q.Preemptable = r.Bool()
 	r.EndExtended(priority)
 	if p.Has(0) {
 		skipBitRates(r)

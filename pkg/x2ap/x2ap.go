@@ -71,7 +71,8 @@ func (ue *UE) writeExtension(p *aper.PDU) {
 
 // next is ies.Next for a message about this UE: it takes its own elements as they pass.
 func (ue *UE) next(ies *aper.IEs) bool {
-	for r := &ies.Value; ies.Next(); {
+	r := &ies.Value
+	for ies.Next() {
 		switch ies.ID {
 		case ieMeNBID:
 			ue.MeNBID = uint16(r.Int(0, 4095))
@@ -144,8 +145,9 @@ func (m *AdditionRequest) AppendBinary(b []byte) ([]byte, error) {
 func (m *AdditionRequest) Decode(pdu []byte) error {
 	*m = AdditionRequest{Bearers: m.Bearers[:0]}
 	ies := aper.ReadMessage(pdu, additionRequest)
+	r := &ies.Value
 	for m.next(&ies) {
-		switch r := &ies.Value; ies.ID {
+		switch ies.ID {
 		case ieAlgorithms:
 			r.Sequence(1)
 			m.Encryption, m.Integrity = readAlgorithms(r), readAlgorithms(r)
@@ -220,8 +222,9 @@ func (m *AdditionAcknowledge) AppendBinary(b []byte) ([]byte, error) {
 func (m *AdditionAcknowledge) Decode(pdu []byte) error {
 	*m = AdditionAcknowledge{Bearers: m.Bearers[:0]}
 	ies := aper.ReadMessage(pdu, additionAcknowledge)
+	r := &ies.Value
 	for m.next(&ies) {
-		switch r := &ies.Value; ies.ID {
+		switch ies.ID {
 		case ieAdmitted:
 			m.Bearers = m.Bearers[:0]
 			for range r.Int(1, maxBearers) {

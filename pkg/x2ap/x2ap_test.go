@@ -42,11 +42,11 @@ const enriched = `
 	800000000000cc00082002540be400000000cb0020010000000000000000000000000000000000000000000000000000000000000000f8
 	00051c00000010006f00020fff`
 
-func TestSkipsWhatItDoesNotKnow(t *testing.T) {
+func TestDecodeSkipsUnknownElements(t *testing.T) {
 	apertest.Check(t, apertest.Hex(t, enriched), request)
 }
 
-func TestWhatCannotBeEncoded(t *testing.T) {
+func TestEncodeRefusesInvalidValues(t *testing.T) {
 	for _, m := range []apertest.Value{
 		&x2ap.AdditionRequest{},
 		&x2ap.AdditionRequest{Bearers: request.Bearers, Profile: 257},
@@ -60,7 +60,7 @@ func TestWhatCannotBeEncoded(t *testing.T) {
 	}
 }
 
-func TestReusesMemory(t *testing.T) {
+func TestDecodeReusesMemory(t *testing.T) {
 	pdu := apertest.Encode(t, request)
 	var m x2ap.AdditionRequest
 	var buf []byte

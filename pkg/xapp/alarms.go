@@ -52,19 +52,19 @@ func (a *App) sendAlarm(ctx context.Context, action alarm.Action, fault alarm.Al
 		"action": action, "problem": fault.Problem, "severity": fault.Severity,
 		"identifying_info": fault.IdentifyingInfo, "additional_info": fault.AdditionalInfo,
 	}).Warn("alarm")
-	if a.place.alarmAddr == "" && a.place.alarmURL == "" {
+	if a.deployment.alarmAddr == "" && a.deployment.alarmURL == "" {
 		a.dropped(dropNoAlarmManager, 1)
 		return nil
 	}
 	var byRMR, byHTTP error
-	if a.place.alarmAddr != "" {
+	if a.deployment.alarmAddr != "" {
 		byRMR = a.sendAlarmByRMR(ctx, m)
 		if byRMR == nil {
 			return nil
 		}
 	}
-	if a.place.alarmURL != "" {
-		byHTTP = a.exchange(ctx, http.MethodPost, a.place.alarmURL+alarm.Path, m, nil)
+	if a.deployment.alarmURL != "" {
+		byHTTP = a.exchange(ctx, http.MethodPost, a.deployment.alarmURL+alarm.Path, m, nil)
 		if byHTTP == nil {
 			return nil
 		}
@@ -80,7 +80,7 @@ func (a *App) sendAlarmByRMR(ctx context.Context, m alarm.Message) error {
 	if err != nil {
 		return err
 	}
-	manager, err := a.RMR.Wormhole(ctx, a.place.alarmAddr)
+	manager, err := a.RMR.Wormhole(ctx, a.deployment.alarmAddr)
 	if err != nil {
 		return err
 	}

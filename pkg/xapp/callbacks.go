@@ -5,11 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"runtime/debug"
-	"sync"
 	"sync/atomic"
 	"time"
 
 	"github.com/sirupsen/logrus"
+	"golang.org/x/time/rate"
+
+	"github.com/ricstack/ricstack/pkg/grace"
 )
 
 // ErrStopped means that a callback was not run because the xApp has stopped.
@@ -33,30 +35,29 @@ const (
 const (
 	// drainTime is how long callbacks may go on with received messages once the stop has begun.
 	drainTime = 2 * time.Second
-	// logBurst is how many drops are logged each second. All are counted.
-	logBurst = 10
+	// dropLogsPerSecond is how many drops are logged each second. All are counted.
+	dropLogsPerSecond = 10
 )
 
-// callbacks is the event loop. No goroutine runs it: whoever has an event takes a turn and calls the
+// callbacks is the event loop. No goroutine runs it: whoever has an event takes a slot and calls the
 // callback itself, which saves handing each message from one goroutine to another. A channel gives
-// out the turns in the order of asking, so a flood of messages cannot starve a timer.
+// out the slots in the order of asking, so a flood of messages cannot starve a timer.
 type callbacks struct {
-	turns  chan struct{}
-	latest atomic.Pointer[string] // the name of the callback that last took a turn
+	slots  chan struct{}          // has an element for each callback that is running
+	latest atomic.Pointer[string] // the name of the callback that last took a slot
 
 	started chan struct{}
 	ctx     context.Context
 	cancel  context.CancelCauseFunc
 
-	mu     sync.Mutex
-	second time.Time
-	logged int
+	logLimit *rate.Limiter
 }
 
 func (a *App) openCallbacks() {
 	c := &a.callbacks
-	c.turns = make(chan struct{}, max(1, a.spec.Concurrency))
+	c.slots = make(chan struct{}, max(1, a.spec.Concurrency))
 	c.started = make(chan struct{})
+	c.logLimit = rate.NewLimiter(dropLogsPerSecond, dropLogsPerSecond)
 	c.ctx, c.cancel = context.WithCancelCause(context.Background())
 	a.Defer("callbacks", func(context.Context) error { // if Setup fails
 		c.cancel(ErrStopped)
@@ -68,15 +69,16 @@ func (a *App) startCallbacks() {
 	c := &a.callbacks
 	a.Go("callbacks", func(ctx context.Context) {
 		close(c.started)
+		draining, _ := grace.Extend(ctx, drainTime) // it outlasts this worker, and ends by itself
+		context.AfterFunc(draining, func() { c.cancel(ErrStopped) })
 		<-ctx.Done()
-		time.AfterFunc(drainTime, func() { c.cancel(ErrStopped) })
 	})
-	// Taking every turn for good keeps callbacks away from whatever is closed after this.
+	// Taking every slot for good keeps callbacks away from whatever is closed after this.
 	a.Defer("callbacks", func(ctx context.Context) error {
 		c.cancel(ErrStopped)
-		for range cap(c.turns) {
+		for range cap(c.slots) {
 			select {
-			case c.turns <- struct{}{}:
+			case c.slots <- struct{}{}:
 			case <-ctx.Done():
 				return c.stuck()
 			}
@@ -90,7 +92,7 @@ func (a *App) startCallbacks() {
 		if err := c.take(ctx); err != nil {
 			return c.stuck()
 		}
-		<-c.turns
+		<-c.slots
 		return nil
 	})
 }
@@ -104,12 +106,12 @@ func (c *callbacks) stuck() error {
 
 func (c *callbacks) take(ctx context.Context) error {
 	select {
-	case c.turns <- struct{}{}:
+	case c.slots <- struct{}{}:
 		return nil
 	default:
 	}
 	select {
-	case c.turns <- struct{}{}:
+	case c.slots <- struct{}{}:
 		return nil
 	case <-ctx.Done():
 		return context.Cause(ctx)
@@ -148,7 +150,7 @@ func (a *App) call(ctx context.Context, name *string, f func(context.Context) er
 		return err
 	}
 	defer func() {
-		<-c.turns
+		<-c.slots
 		if p := recover(); p != nil {
 			err = fmt.Errorf("%w: %v", errPanic, p)
 			a.drop(dropPanic, *name, fmt.Errorf("%w\n%s", err, debug.Stack()))
@@ -158,18 +160,10 @@ func (a *App) call(ctx context.Context, name *string, f func(context.Context) er
 	return f(ctx)
 }
 
-// drop counts a loss, and logs it unless the log has had enough of them for this second.
+// drop counts a loss, and logs it unless too many have just been logged.
 func (a *App) drop(reason, what string, err error) {
 	a.dropped(reason, 1)
-	c := &a.callbacks
-	c.mu.Lock()
-	if now := time.Now(); now.Sub(c.second) >= time.Second {
-		c.second, c.logged = now, 0
-	}
-	c.logged++
-	quiet := c.logged > logBurst
-	c.mu.Unlock()
-	if quiet {
+	if !a.callbacks.logLimit.Allow() {
 		return
 	}
 	level := logrus.WarnLevel
@@ -177,26 +171,4 @@ func (a *App) drop(reason, what string, err error) {
 		level = logrus.ErrorLevel
 	}
 	a.Log.WithError(err).WithField("reason", reason).Log(level, "cannot handle "+what)
-}
-
-// A complaint is the latest failure of something that is tried again and again. It is logged when it
-// changes, and serves as a condition of readiness.
-type complaint struct {
-	mu  sync.Mutex
-	err error
-}
-
-// set reports whether err is news.
-func (c *complaint) set(err error) bool {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	news := fmt.Sprint(err) != fmt.Sprint(c.err)
-	c.err = err
-	return news
-}
-
-func (c *complaint) check(context.Context) error {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	return c.err
 }

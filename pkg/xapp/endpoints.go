@@ -39,7 +39,10 @@ func (a *App) readEndpoints() error {
 		return fmt.Errorf("XAPP_ENDPOINTS_FILE: %w", err)
 	}
 	var endpoints map[string]jsondoc.ID // a chart writes a port as a number
-	if err := cmp.Or(jsondoc.CheckObject(text), jsondoc.Decode(text, &endpoints)); err != nil {
+	if err := jsondoc.CheckObject(text); err != nil {
+		return fmt.Errorf("%s: %w", a.env.EndpointsFile, err)
+	}
+	if err := jsondoc.Decode(text, &endpoints); err != nil {
 		return fmt.Errorf("%s: %w", a.env.EndpointsFile, err)
 	}
 	a.endpoints = map[string]string{}

@@ -20,7 +20,8 @@ func (a *App) followLogLevel() error {
 		skip := a.given("LOG_LEVEL")
 		return func(text jsondoc.ID) error {
 			unchanged := skip || text == last || text == ""
-			last, skip = text, false
+			last = text
+			skip = false
 			if unchanged {
 				return nil
 			}

@@ -83,7 +83,7 @@ func (a *App) asCallback(name string, h Handler) receiver {
 func (a *App) receive(ctx context.Context) {
 	var inOrder sync.Mutex
 	var workers sync.WaitGroup
-	for range cap(a.callbacks.turns) {
+	for range cap(a.callbacks.slots) {
 		workers.Go(func() {
 			var m rmr.Message
 			for a.Context().Err() == nil && a.receiveOne(ctx, &m, &inOrder) {

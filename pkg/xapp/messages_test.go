@@ -79,7 +79,7 @@ func TestPulling(t *testing.T) {
 	}
 }
 
-func TestCallbacksOfEveryKindTakeTurns(t *testing.T) {
+func TestCallbacksRunOneAtATime(t *testing.T) {
 	var inside, overlaps atomic.Int32
 	calls := map[string]int{} // unguarded on purpose
 	enter := func(kind string) error {
@@ -119,7 +119,7 @@ func TestCallbacksOfEveryKindTakeTurns(t *testing.T) {
 	}
 }
 
-func TestConcurrencyIsAnOptionThatKeepsPoliciesInOrder(t *testing.T) {
+func TestConcurrencyKeepsPolicyOrder(t *testing.T) {
 	const workers, changes = 4, 2000
 	var together sync.WaitGroup
 	together.Add(workers)
@@ -167,7 +167,7 @@ func TestReadinessNamesAStuckCallback(t *testing.T) {
 	x.AwaitReady()
 }
 
-func TestTheStopFinishesWhatWasReceivedAndLeavesNothingRunning(t *testing.T) {
+func TestStopDrainsMessages(t *testing.T) {
 	before := goleak.IgnoreCurrent()
 	t.Run("run", func(t *testing.T) {
 		const n = 500
@@ -194,7 +194,7 @@ func TestTheStopFinishesWhatWasReceivedAndLeavesNothingRunning(t *testing.T) {
 	await.NoError(t, func() error { return goleak.Find(before) })
 }
 
-func TestAMessageCostsNoAllocation(t *testing.T) {
+func TestMessageCostsNoAllocation(t *testing.T) {
 	const batch = 2000
 	handled := make(chan struct{})
 	count := 0

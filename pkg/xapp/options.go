@@ -243,7 +243,7 @@ func (o *Options) follow() {
 		case err == nil:
 			a.Log.WithField("file", o.file.Path).Info("options loaded")
 		case !errors.Is(err, fs.ErrNotExist):
-			a.Log.WithError(err).Error("options refused")
+			a.Log.WithError(err).Error("cannot load xapp_config.json; the current options stay in force")
 		}
 	}
 	a.Go("xapp_config.json", o.file.Run)

@@ -121,7 +121,7 @@ func TestMetadataReadmeAndReadyFlag(t *testing.T) {
 	plain.Put("/config", `{"a": 1}`).Want(400, "no such option")
 }
 
-func TestTheGatewayAndOtherEndpoints(t *testing.T) {
+func TestGatewayAndEndpoints(t *testing.T) {
 	x := xapptest.Start(t, specOf(nil), xapptest.Env{"NATS_URL": "nats://from-the-environment"})
 	x.Gateway.HandleFunc("POST /discover/services", func(w http.ResponseWriter, r *http.Request) {
 		var kind string

@@ -64,7 +64,7 @@ func TestRegistrationDeclaresWhatSetupHandles(t *testing.T) {
 	}
 }
 
-func TestAnXAppThatWasForgottenRegistersAgain(t *testing.T) {
+func TestRegistrationIsRenewed(t *testing.T) {
 	t.Parallel()
 	x := start(t, nil)
 	r := x.Registrations()[0]
@@ -89,7 +89,7 @@ func TestKubernetesNames(t *testing.T) {
 	}
 }
 
-func TestASecondXAppFindsFreePortsOnLoopback(t *testing.T) {
+func TestBusyPortsAreAvoided(t *testing.T) {
 	ric, spec := xapptest.NewRIC(t), specOf(nil)
 	dataPort := realtest.FreePort(t)
 	spec.Port, spec.Descriptor = realtest.FreePort(t), fmt.Sprintf(`{"rmr": {"protPort": "tcp:%d"}}`, dataPort)
@@ -103,7 +103,7 @@ func TestASecondXAppFindsFreePortsOnLoopback(t *testing.T) {
 	}
 }
 
-func TestTheDescriptorIsWatched(t *testing.T) {
+func TestDescriptorIsWatched(t *testing.T) {
 	path := newFile(t, `{"name": "n", "controls": {"limit": 1, "logger": {"level": 2}}}`)
 	limits := make(chan int, 10)
 	x := xapptest.Start(t, specOf(func(app *xapp.App) {
@@ -139,7 +139,7 @@ func newXApp(t *testing.T, spec xapp.Spec, env xapptest.Env, stdout io.Writer, a
 	return err
 }
 
-func TestWhatCannotWorkStopsTheStart(t *testing.T) {
+func TestBadSetupStopsTheStart(t *testing.T) {
 	taken, err := net.Listen("tcp", "127.0.0.1:0")
 	must(t, err)
 	defer taken.Close()
@@ -173,7 +173,7 @@ func TestWhatCannotWorkStopsTheStart(t *testing.T) {
 	}
 }
 
-func TestAnXAppsOwnSettings(t *testing.T) {
+func TestOwnSettings(t *testing.T) {
 	var own struct {
 		Cells int `env:"CELLS" help:"how many cells"`
 	}
@@ -190,7 +190,7 @@ func TestAnXAppsOwnSettings(t *testing.T) {
 	}
 }
 
-func TestAnRMROnlyXAppNeedsNoCgoAndNoBroker(t *testing.T) {
+func TestImportsNeedNoCgoOrBroker(t *testing.T) {
 	list := exec.Command("go", "list", "-deps", "-f", "{{.ImportPath}} {{.Standard}} {{len .CgoFiles}}", ".", "./xapptest")
 	list.Env = append(list.Environ(), "CGO_ENABLED=1")
 	out, err := list.CombinedOutput()

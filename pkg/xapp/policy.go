@@ -41,8 +41,8 @@ func HandlePolicies[T any](app *App, policyType a1.TypeID, h func(context.Contex
 	}
 	app.messages.set(rmr.TypeA1PolicyRequest, app.receivePolicy)
 	app.policies.handlers[policyType] = &policyHandler{
-		name:     "a policy of type " + policyType.String(),
-		verdicts: map[jsondoc.ID]verdict{},
+		name:    "a policy of type " + policyType.String(),
+		results: map[jsondoc.ID]policyResult{},
 		apply: func(ctx context.Context, r a1.PolicyRequest) error {
 			p := Policy[T]{Operation: r.Operation, ID: string(r.InstanceID), JSON: r.Payload}
 			if p.Deleted() {
@@ -56,25 +56,25 @@ func HandlePolicies[T any](app *App, policyType a1.TypeID, h func(context.Contex
 }
 
 type policies struct {
-	handlers map[a1.TypeID]*policyHandler
-	unasked  complaint
+	handlers      map[a1.TypeID]*policyHandler
+	queryFailures retry.Streak
 }
 
 type policyHandler struct {
-	name     string
-	apply    func(context.Context, a1.PolicyRequest) error
-	verdicts map[jsondoc.ID]verdict // unguarded, since policies are received one at a time
+	name    string
+	apply   func(context.Context, a1.PolicyRequest) error
+	results map[jsondoc.ID]policyResult // unguarded, since policies are received one at a time
 }
 
-// A verdict is what the handler made of a policy's latest body.
-type verdict struct {
+// A policyResult is what the handler made of a policy's latest body.
+type policyResult struct {
 	body   string
 	status a1.HandlerStatus
 }
 
-// settles reports whether the request only repeats what has been answered. The answer to a query is
+// answers reports whether the request only repeats what has been answered. The answer to a query is
 // all CREATEs, whereas an UPDATE with a body that was refused is someone trying again.
-func (v verdict) settles(r a1.PolicyRequest) bool {
+func (v policyResult) answers(r a1.PolicyRequest) bool {
 	return v.body == string(r.Payload) && (r.Operation == a1.Create || r.Operation == a1.Update && v.status == a1.StatusOK)
 }
 
@@ -91,9 +91,9 @@ func (a *App) receivePolicy(ctx context.Context, m *rmr.Message) {
 		a.drop(dropNoHandler, "a policy of type "+r.TypeID.String(), errors.New("there is no handler"))
 		return
 	}
-	last := h.verdicts[r.InstanceID]
-	if !last.settles(r) {
-		last = verdict{string(r.Payload), a1.StatusOK}
+	last := h.results[r.InstanceID]
+	if !last.answers(r) {
+		last = policyResult{string(r.Payload), a1.StatusOK}
 		switch err := a.call(ctx, &h.name, func(ctx context.Context) error { return h.apply(ctx, r) }); {
 		case errors.Is(err, ErrStopped):
 			a.dropped(dropShutdown, 1)
@@ -104,9 +104,9 @@ func (a *App) receivePolicy(ctx context.Context, m *rmr.Message) {
 		case r.Operation == a1.Delete:
 			last.status = a1.StatusDeleted
 		}
-		h.verdicts[r.InstanceID] = last
+		h.results[r.InstanceID] = last
 		if r.Operation == a1.Delete {
-			delete(h.verdicts, r.InstanceID)
+			delete(h.results, r.InstanceID)
 		}
 	}
 	answer, err := jsondoc.Encode(r.Respond(a.ID(), last.status))
@@ -122,11 +122,11 @@ func (a *App) startPolicies() {
 	if len(a.policies.handlers) == 0 {
 		return
 	}
-	a.policies.unasked.set(errors.New("not asked for yet"))
-	a.Check("A1 policies", a.policies.unasked.check)
+	a.policies.queryFailures.Record(errors.New("not asked for yet"))
+	a.Check("A1 policies", func(context.Context) error { return a.policies.queryFailures.Err() })
 	a.Go("A1 policies", func(ctx context.Context) {
-		if a.place.managerURL == "" {
-			a.askForPolicies(ctx)
+		if a.deployment.managerURL == "" {
+			a.queryPolicies(ctx)
 		}
 		// Nothing tells when the mediator has its route to a newly registered xApp, and a policy that
 		// is put between the first answer and then would be missed. So it is asked twice.
@@ -136,17 +136,17 @@ func (a *App) startPolicies() {
 			case <-ctx.Done():
 				return
 			case <-a.registrar.joined:
-				a.askForPolicies(ctx)
+				a.queryPolicies(ctx)
 				again = time.After(routeLag)
 			case <-again:
-				a.askForPolicies(ctx)
+				a.queryPolicies(ctx)
 			}
 		}
 	})
 }
 
-// askForPolicies returns when the mediator has been sent a query for each type, or ctx has ended.
-func (a *App) askForPolicies(ctx context.Context) {
+// queryPolicies returns when the mediator has been sent a query for each type, or ctx has ended.
+func (a *App) queryPolicies(ctx context.Context) {
 	pause := retry.Backoff{Min: 50 * time.Millisecond, Max: 2 * time.Second}
 	for types := a.policies.types(); len(types) > 0; {
 		newTable := a.RMR.TableChanged()
@@ -157,12 +157,12 @@ func (a *App) askForPolicies(ctx context.Context) {
 			continue
 		}
 		// Having no table yet is the normal way to start, and /readyz shows it.
-		if a.policies.unasked.set(err) && ctx.Err() == nil && !errors.Is(err, rmr.ErrNoRoute) {
-			a.Log.WithError(err).Warn("waiting for the A1 mediator")
+		if a.policies.queryFailures.Record(err) && ctx.Err() == nil && !errors.Is(err, rmr.ErrNoRoute) {
+			a.Log.WithError(err).Warn("cannot ask the A1 mediator for policies; retrying")
 		}
 		if !pause.Wait(ctx, newTable) {
 			return
 		}
 	}
-	a.policies.unasked.set(nil)
+	a.policies.queryFailures.Record(nil)
 }

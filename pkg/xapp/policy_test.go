@@ -60,7 +60,7 @@ func TestPoliciesAreFetchedDecodedAndAnswered(t *testing.T) {
 	x.AwaitDropped("xapp", "panic", 1)
 }
 
-func TestAPolicyThatOvertookTheRouteIsStillFetched(t *testing.T) {
+func TestPolicyPutBeforeRouteIsFetched(t *testing.T) {
 	t.Parallel()
 	mediator, calls := rmrtest.Listen(t, rmr.Config{}), make(chan string, 10)
 	xapptest.Start(t, limits(calls), xapptest.Env{"RMR_RTG_SVC": "-1", "RMR_SEED_RT": rmrtest.RouteFile(t, "rte|20012|"+mediator.Addr())})
@@ -85,7 +85,7 @@ func TestAPolicyThatOvertookTheRouteIsStillFetched(t *testing.T) {
 	}
 }
 
-func TestPoliciesWithARouteFileAndTheGoMediatorsForm(t *testing.T) {
+func TestPoliciesInStringsFormat(t *testing.T) {
 	mediator, calls := rmrtest.Listen(t, rmr.Config{}), make(chan string, 10)
 	routes := rmrtest.RouteFile(t, "rte|1|"+mediator.Addr())
 	x := xapptest.NewRIC(t).Launch(limits(calls), xapptest.Env{"XAPP_MANAGER_URL": "none", "RMR_RTG_SVC": "-1", "RMR_SEED_RT": routes, "XAPP_ID": "me"})

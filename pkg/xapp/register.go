@@ -15,15 +15,15 @@ import (
 	"github.com/ricstack/ricstack/pkg/xapp/descriptor"
 )
 
-// rollCall is how often an xApp makes sure that the manager still knows it.
-const rollCall = 5 * time.Second
+// registrationCheckInterval is how often an xApp makes sure that the manager still knows it.
+const registrationCheckInterval = 5 * time.Second
 
 // A registrar keeps the xApp registered: from the start, after a change of the descriptor, and after
 // the manager has forgotten it or taken it for dead.
 type registrar struct {
-	outdated     wake.Signal // the descriptor has changed
-	joined       wake.Signal // the manager has accepted a registration
-	unregistered complaint
+	outdated wake.Signal // the descriptor has changed
+	joined   wake.Signal // the manager has accepted a registration
+	failures retry.Streak
 
 	// leaving ends at the stop, and mu is held during each registration, so that none comes after the
 	// deregistration.
@@ -37,13 +37,13 @@ func (a *App) startRegistrar() {
 	r := &a.registrar
 	r.outdated, r.joined = wake.New(), wake.New()
 	r.leaving, r.leave = context.WithCancel(context.Background())
-	if a.place.managerURL == "" {
+	if a.deployment.managerURL == "" {
 		return
 	}
-	r.unregistered.set(errors.New("not registered yet"))
+	r.failures.Record(errors.New("not registered yet"))
 	// An xApp without RMR messages may be running on dRAX, where there is no manager to wait for.
 	if d := a.Descriptor(); len(d.Receives)+len(d.Sends) > 0 || a.env.ManagerURL != "" {
-		a.Check("xApp manager", r.unregistered.check)
+		a.Check("xApp manager", func(context.Context) error { return r.failures.Err() })
 	} else {
 		a.Waive("RMR routes")
 	}
@@ -56,12 +56,12 @@ func (a *App) startRegistrar() {
 
 func (a *App) stayRegistered(ctx context.Context) {
 	r := &a.registrar
-	log := a.Log.WithField("manager", httpcall.Redact(a.place.managerURL))
+	log := a.Log.WithField("manager", httpcall.Redact(a.deployment.managerURL))
 	for ctx.Err() == nil {
 		err := retry.Do(ctx, retry.Backoff{Min: 50 * time.Millisecond, Max: 2 * time.Second}, func() error {
 			err := a.register(ctx)
-			if ctx.Err() == nil && r.unregistered.set(err) && err != nil {
-				log.WithError(err).Warn("waiting for the xApp manager")
+			if ctx.Err() == nil && r.failures.Record(err) {
+				log.WithError(err).Warn("cannot register with the xApp manager; retrying")
 			}
 			return err
 		})
@@ -76,7 +76,7 @@ func (a *App) stayRegistered(ctx context.Context) {
 				return
 			case <-r.outdated:
 				known = false
-			case <-time.After(rollCall):
+			case <-time.After(registrationCheckInterval):
 				known = !a.forgotten(ctx)
 			}
 		}
@@ -86,8 +86,8 @@ func (a *App) stayRegistered(ctx context.Context) {
 // names returns the names under which the process registers. Several processes can share a host
 // outside Kubernetes, so there the RMR port tells them apart.
 func (a *App) names() descriptor.Deregistration {
-	if a.place.kubernetes {
-		return descriptor.Deregistration{AppName: a.place.hostname, AppInstanceName: a.Name}
+	if a.deployment.kubernetes {
+		return descriptor.Deregistration{AppName: a.deployment.hostname, AppInstanceName: a.Name}
 	}
 	return descriptor.Deregistration{AppName: a.rmrEndpoint(), AppInstanceName: a.Name}
 }
@@ -100,7 +100,7 @@ func (a *App) register(ctx context.Context) error {
 		return err
 	}
 	names, d := a.names(), a.Descriptor()
-	err := a.exchange(ctx, http.MethodPost, a.place.managerURL+descriptor.RegisterPath, descriptor.Registration{
+	err := a.exchange(ctx, http.MethodPost, a.deployment.managerURL+descriptor.RegisterPath, descriptor.Registration{
 		AppName: names.AppName, AppInstanceName: names.AppInstanceName, AppVersion: d.Version,
 		HTTPEndpoint: a.httpEndpoint(), RMREndpoint: a.rmrEndpoint(),
 		ConfigPath: descriptor.ConfigPath, Config: descriptor.Text(d.JSON),
@@ -112,7 +112,7 @@ func (a *App) register(ctx context.Context) error {
 // forgotten reports whether the manager answers, and does not list this process as running.
 func (a *App) forgotten(ctx context.Context) bool {
 	var list []descriptor.XApp
-	if a.exchange(ctx, http.MethodGet, a.place.managerURL+descriptor.XAppsPath, nil, &list) != nil {
+	if a.exchange(ctx, http.MethodGet, a.deployment.managerURL+descriptor.XAppsPath, nil, &list) != nil {
 		return false
 	}
 	names := a.names()
@@ -133,7 +133,7 @@ func (a *App) deregister(ctx context.Context) {
 	if !r.tried {
 		return
 	}
-	err := a.exchange(ctx, http.MethodPost, a.place.managerURL+descriptor.DeregisterPath, a.names(), nil)
+	err := a.exchange(ctx, http.MethodPost, a.deployment.managerURL+descriptor.DeregisterPath, a.names(), nil)
 	if err != nil && httpcall.Status(err) != http.StatusBadRequest { // which means "not registered"
 		a.Log.WithError(err).Warn("cannot deregister; the xApp manager will notice by itself")
 	}

@@ -132,7 +132,7 @@ func TestSubscriptions(t *testing.T) {
 	}
 }
 
-func TestOutcomesThatComeEarlyLateOrNever(t *testing.T) {
+func TestSubscriptionOutcomeTiming(t *testing.T) {
 	const outcome = `{"SubscriptionId": "%s", "SubscriptionInstances": [{"XappEventInstanceId": 1, "E2EventInstanceId": 77}]}`
 	var x *xapptest.XApp
 	ready, deleted, late := make(chan struct{}), make(chan string, 2), make(chan jsondoc.ID, 1)
@@ -220,7 +220,8 @@ func TestSymptomData(t *testing.T) {
 	}
 	announced := make(chan string, 1)
 	collector := daemontest.Serve(t, func(w http.ResponseWriter, r *http.Request) {
-		if body, _ := io.ReadAll(r.Body); r.Method == http.MethodPost {
+		if r.Method == http.MethodPost {
+			body, _ := io.ReadAll(r.Body)
 			announced <- string(body)
 		}
 		fmt.Fprint(w, `[{"service": "another"}]`)

@@ -54,11 +54,7 @@ type pending struct {
 // Indications go to the handler of rmr.TypeIndication, with an instance's E2ID as their SubID, and
 // can arrive before Subscribe returns. A callback that subscribes holds up the others meanwhile.
 func (a *App) Subscribe(ctx context.Context, request subscription.Request) (subscription.Response, error) {
-	request.Client = subscription.Endpoint{
-		Host:     cmp.Or(request.Client.Host, a.subscriberHost()),
-		HTTPPort: cmp.Or(request.Client.HTTPPort, uint16(portOf(a.httpEndpoint()))),
-		RMRPort:  cmp.Or(request.Client.RMRPort, uint16(portOf(a.rmrEndpoint()))),
-	}
+	a.completeClient(&request.Client)
 	var response subscription.Response
 	if err := request.Validate(); err != nil {
 		return response, fmt.Errorf("xapp: subscribe: %w", err)
@@ -69,7 +65,7 @@ func (a *App) Subscribe(ctx context.Context, request subscription.Request) (subs
 	s.mu.Lock()
 	s.inFlight++
 	s.mu.Unlock()
-	err := a.exchange(ctx, http.MethodPost, a.place.subscriptionURL+subscription.Path, request, &response)
+	err := a.exchange(ctx, http.MethodPost, a.deployment.subscriptionURL+subscription.Path, request, &response)
 	if err == nil && response.ID == "" {
 		err = errors.New("the answer has no SubscriptionId")
 	}
@@ -78,7 +74,7 @@ func (a *App) Subscribe(ctx context.Context, request subscription.Request) (subs
 		response.Instances, err = s.collect(ctx, response.ID, p, request.Details)
 	}
 	if err != nil && response.ID != "" {
-		undo, cancel := context.WithTimeout(context.WithoutCancel(ctx), leaveTime)
+		undo, cancel := context.WithTimeout(context.WithoutCancel(ctx), deregisterTimeout)
 		defer cancel()
 		err = errors.Join(err, a.Unsubscribe(undo, string(response.ID)))
 	}
@@ -88,11 +84,24 @@ func (a *App) Subscribe(ctx context.Context, request subscription.Request) (subs
 	return response, nil
 }
 
+// completeClient fills in what the xApp has left out of its own address.
+func (a *App) completeClient(client *subscription.Endpoint) {
+	if client.Host == "" {
+		client.Host = a.subscriberHost()
+	}
+	if client.HTTPPort == 0 {
+		client.HTTPPort = uint16(portOf(a.httpEndpoint()))
+	}
+	if client.RMRPort == 0 {
+		client.RMRPort = uint16(portOf(a.rmrEndpoint()))
+	}
+}
+
 // subscriberHost is one name for two ports. In Kubernetes those are two services, and O-RAN SC's
 // manager derives the RMR service's name from the HTTP service's.
 func (a *App) subscriberHost() string {
-	if a.place.httpService != "" && a.env.PublicURL == "" {
-		return fmt.Sprintf("service-%[1]s-%s-http.%[1]s", cmp.Or(a.env.AppNamespace, a.Descriptor().Namespace, "ricxapp"), a.place.hostname)
+	if a.deployment.httpService != "" && a.env.PublicURL == "" {
+		return fmt.Sprintf("service-%[1]s-%s-http.%[1]s", cmp.Or(a.env.AppNamespace, a.Descriptor().Namespace, "ricxapp"), a.deployment.hostname)
 	}
 	return hostOf(a.httpEndpoint())
 }
@@ -107,7 +116,8 @@ func (a *App) awaitOutcomes(id jsondoc.ID) *pending {
 		if s.held == nil {
 			s.held, s.waiting = map[jsondoc.ID]bool{}, map[jsondoc.ID]*pending{}
 		}
-		s.held[id], s.waiting[id] = true, p
+		s.held[id] = true
+		s.waiting[id] = p
 		s.early = slices.DeleteFunc(s.early, s.deliver)
 	}
 	s.inFlight--
@@ -142,7 +152,8 @@ func (s *subscriptions) collect(ctx context.Context, id jsondoc.ID, p *pending, 
 	var failures []error
 	for len(instances) < len(details) {
 		if instance, ok := p.outcomes[details[len(instances)].ID]; ok {
-			instances, failures = append(instances, instance), append(failures, instance.Err())
+			instances = append(instances, instance)
+			failures = append(failures, instance.Err())
 			continue
 		}
 		if err := ctx.Err(); err != nil {
@@ -202,7 +213,7 @@ func (a *App) lateOutcome(outcome subscription.Response) {
 
 // Unsubscribe ends the subscription with this id. One that the manager does not know has ended too.
 func (a *App) Unsubscribe(ctx context.Context, id string) error {
-	err := a.exchange(ctx, http.MethodDelete, a.place.subscriptionURL+subscription.Path+"/"+httpcall.Segment(id), nil, nil)
+	err := a.exchange(ctx, http.MethodDelete, a.deployment.subscriptionURL+subscription.Path+"/"+httpcall.Segment(id), nil, nil)
 	if status := httpcall.Status(err); err != nil && status != http.StatusBadRequest && status != http.StatusNotFound {
 		return fmt.Errorf("unsubscribe: %w", err)
 	}
@@ -214,7 +225,7 @@ func (a *App) Unsubscribe(ctx context.Context, id string) error {
 
 // Subscriptions returns the manager's list of E2 subscriptions, those of other xApps included.
 func (a *App) Subscriptions(ctx context.Context) (list []subscription.Listed, err error) {
-	if err := a.exchange(ctx, http.MethodGet, a.place.subscriptionURL+subscription.Path, nil, &list); err != nil {
+	if err := a.exchange(ctx, http.MethodGet, a.deployment.subscriptionURL+subscription.Path, nil, &list); err != nil {
 		return nil, fmt.Errorf("list subscriptions: %w", err)
 	}
 	return list, nil
@@ -229,7 +240,7 @@ func (a *App) unsubscribeAll(ctx context.Context) {
 		wg.Go(func() {
 			for _, id := range share {
 				if err := a.Unsubscribe(ctx, string(id)); err != nil {
-					a.Log.WithError(err).WithField("subscription", id).Warn("a subscription outlives the xApp")
+					a.Log.WithError(err).WithField("subscription", id).Warn("cannot unsubscribe at the stop; the subscription manager keeps the subscription")
 				}
 			}
 		})

@@ -3,7 +3,6 @@ package xapp
 import (
 	"archive/zip"
 	"bytes"
-	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -25,11 +24,13 @@ import (
 	"github.com/ricstack/ricstack/pkg/httpapi"
 	"github.com/ricstack/ricstack/pkg/httpcall"
 	"github.com/ricstack/ricstack/pkg/jsondoc"
+	"github.com/ricstack/ricstack/pkg/retry"
+	"github.com/ricstack/ricstack/pkg/wake"
 )
 
 const (
 	symptomsPath = "/ric/v1/symptomdata"
-	// symptomWait is how long the collection waits for a callback's turn. A stuck callback is one of
+	// symptomWait is how long the collection waits for the running callback. A stuck callback is one of
 	// the faults that it is for.
 	symptomWait = 2 * time.Second
 )
@@ -88,7 +89,13 @@ func (a *App) serveSymptoms(c *gin.Context) error {
 
 // timeParameter takes the name as O-RAN SC's Python framework and its Go framework spell it.
 func timeParameter(c *gin.Context, name string, absent time.Time) (time.Time, error) {
-	text := cmp.Or(c.Query(name), c.Query(strings.ToLower(name)), "0")
+	text := c.Query(name)
+	if text == "" {
+		text = c.Query(strings.ToLower(name))
+	}
+	if text == "" {
+		return absent, nil
+	}
 	seconds, err := strconv.ParseUint(text, 10, 35)
 	if err != nil {
 		return absent, httpapi.Errorf(http.StatusBadRequest, "%s=%.40q: want seconds since 1970", name, text)
@@ -190,7 +197,7 @@ type symptomSource struct {
 
 // announceSymptoms keeps the xApp in the list of the collector that its descriptor names, if any.
 func (a *App) announceSymptoms(ctx context.Context) {
-	var failure complaint
+	var failures retry.Streak
 	for {
 		var controls struct {
 			SymptomData struct {
@@ -206,14 +213,13 @@ func (a *App) announceSymptoms(ctx context.Context) {
 			pause = time.Duration(collector.Timeout) * time.Second
 		}
 		if collector.URL != "" {
-			if err := a.announceTo(ctx, collector.URL); failure.set(err) && err != nil && ctx.Err() == nil {
-				a.Log.WithError(err).WithField("collector", httpcall.Redact(collector.URL)).Warn("cannot announce the symptom data")
+			err := a.announceTo(ctx, collector.URL)
+			if failures.Record(err) && ctx.Err() == nil {
+				a.Log.WithError(err).WithField("collector", httpcall.Redact(collector.URL)).Warn("cannot register with the symptom data collector; retrying")
 			}
 		}
-		select {
-		case <-ctx.Done():
+		if !wake.Sleep(ctx, pause, nil) {
 			return
-		case <-time.After(pause):
 		}
 	}
 }

@@ -15,9 +15,9 @@ type Timer struct {
 	periodic bool
 	f        func(context.Context) error
 
-	mu    sync.Mutex
-	round int // changes with each Start and Stop, which voids a call that is waiting for its turn
-	clock *time.Timer
+	mu         sync.Mutex
+	generation int // changes with each Start and Stop, which cancels a call that waits for another callback
+	timer      *time.Timer
 }
 
 // After calls f once, when the interval has passed. With zero, f is the next callback.
@@ -42,7 +42,7 @@ func (a *App) Every(interval time.Duration, f func(context.Context) error) *Time
 func (t *Timer) Start() {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	t.void()
+	t.cancelPending()
 	t.arm(time.Now().Add(t.interval))
 }
 
@@ -51,44 +51,44 @@ func (t *Timer) Start() {
 func (t *Timer) Stop() {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	t.void()
+	t.cancelPending()
 }
 
-func (t *Timer) void() {
-	t.round++
-	if t.clock != nil {
-		t.clock.Stop()
+func (t *Timer) cancelPending() {
+	t.generation++
+	if t.timer != nil {
+		t.timer.Stop()
 	}
 }
 
 func (t *Timer) arm(due time.Time) {
-	round := t.round
-	t.clock = time.AfterFunc(time.Until(due), func() { t.fire(round, due) })
+	generation := t.generation
+	t.timer = time.AfterFunc(time.Until(due), func() { t.fire(generation, due) })
 }
 
-func (t *Timer) fire(round int, due time.Time) {
+func (t *Timer) fire(generation int, due time.Time) {
 	a := t.app
 	select {
 	case <-a.callbacks.started:
 	case <-a.Context().Done():
 	}
-	if !t.wanted(round) {
+	if !t.isCurrent(generation) {
 		return
 	}
 	_ = a.do(a.Context(), &t.name, func(ctx context.Context) error { // logged and counted
-		if !t.wanted(round) {
+		if !t.isCurrent(generation) {
 			return nil
 		}
 		return t.f(ctx)
 	})
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	if t.periodic && t.round == round {
+	if t.periodic && t.generation == generation {
 		t.arm(due.Add(time.Since(due).Truncate(t.interval) + t.interval))
 	}
 }
 
-func (t *Timer) wanted(round int) bool {
+func (t *Timer) isCurrent(generation int) bool {
 	select {
 	case <-t.app.Stopping():
 		return false
@@ -96,5 +96,5 @@ func (t *Timer) wanted(round int) bool {
 	}
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	return t.round == round && t.app.Context().Err() == nil
+	return t.generation == generation && t.app.Context().Err() == nil
 }

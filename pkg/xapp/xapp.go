@@ -37,8 +37,8 @@ import (
 const (
 	// callTimeout bounds each HTTP call to the platform.
 	callTimeout = 10 * time.Second
-	// leaveTime bounds deregistering and unsubscribing at the stop.
-	leaveTime = 2 * time.Second
+	// deregisterTimeout bounds deregistering and unsubscribing at the stop.
+	deregisterTimeout = 2 * time.Second
 )
 
 // A Spec describes an xApp. Only Name and Setup are required.
@@ -82,15 +82,15 @@ type App struct {
 	// Options are dRAX's configuration options. There are none without Spec.Metadata.
 	Options *Options
 
-	spec    Spec
-	env     environment
-	process daemon.Process
-	place   place
-	client  *httpcall.Client
-	api     *httpapi.API
-	dropped func(reason string, n int)
-	setUp   atomic.Bool // Setup has returned
-	unready atomic.Bool
+	spec       Spec
+	env        environment
+	process    daemon.Process
+	deployment deployment
+	client     *httpcall.Client
+	api        *httpapi.API
+	dropped    func(reason string, n int)
+	setUp      atomic.Bool // Setup has returned
+	unready    atomic.Bool
 
 	callbacks     callbacks
 	messages      messages
@@ -189,7 +189,7 @@ func (a *App) assemble() error {
 // the messages that it has received, and reports every failure. It may be called once.
 func (a *App) Run(ctx context.Context) error {
 	leave := sync.OnceFunc(func() {
-		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), leaveTime)
+		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), deregisterTimeout)
 		defer cancel()
 		var wg sync.WaitGroup
 		wg.Go(func() { a.deregister(ctx) })

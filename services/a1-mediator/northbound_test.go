@@ -60,7 +60,7 @@ func TestUnknownThingsAre404(t *testing.T) {
 	f.Delete("/a1-p/policytypes/7").Want(404)
 }
 
-func TestRefusalsSayWhatAndWhereAndLeaveNoTrace(t *testing.T) {
+func TestRefusalsNameTheCause(t *testing.T) {
 	x := newXApp(t)
 	f := start(t, nil, route(x.Addr()))
 	withSchema := func(schema string) string { return strings.Replace(openType(5), "{}", schema, 1) }
@@ -92,7 +92,7 @@ func TestRefusalsSayWhatAndWhereAndLeaveNoTrace(t *testing.T) {
 	x.wantPolicy("CREATE", "good", threshold(1))
 }
 
-func TestAnyTextIsAPolicyID(t *testing.T) {
+func TestPolicyIDMayBeAnyText(t *testing.T) {
 	x := newXApp(t)
 	f := start(t, nil, route(x.Addr()))
 	ids := []string{"a", "a.b", "a/status", "Policy 1+1", "100%", "*", "é<\"'>"}
@@ -109,7 +109,7 @@ func TestAnyTextIsAPolicyID(t *testing.T) {
 	f.Get(policyPath("a")+"/status").Want(200, `"NOT IN EFFECT"`)
 }
 
-func TestInForceWhileAnyHandlerSaysOK(t *testing.T) {
+func TestStatusFollowsHandlers(t *testing.T) {
 	x, sink := newXApp(t), daemontest.NewSink(t)
 	f := start(t, nil)
 	const enforced, notEnforced = `{"enforceStatus":"ENFORCED"}`, `{"enforceStatus":"NOT_ENFORCED","enforceReason":"OTHER_REASON"}`
@@ -146,7 +146,7 @@ func TestInForceWhileAnyHandlerSaysOK(t *testing.T) {
 	}
 }
 
-func TestADeletedPolicyLeavesOnlyItsStatusForAWhile(t *testing.T) {
+func TestDeletedPolicyStatusLingers(t *testing.T) {
 	x := newXApp(t)
 	f := start(t, daemontest.Env{"INSTANCE_DELETE_NO_RESP_TTL": "1", "INSTANCE_DELETE_RESP_TTL": "3600"}, route(x.Addr()))
 	for _, id := range []string{"again", "answered", "silent"} {
@@ -173,7 +173,7 @@ func TestADeletedPolicyLeavesOnlyItsStatusForAWhile(t *testing.T) {
 	}
 }
 
-func TestConcurrentWritesAllSucceedAndTheXAppEndsOnTheStoredBody(t *testing.T) {
+func TestConcurrentWritesConverge(t *testing.T) {
 	x := newXApp(t)
 	f := start(t, nil, route(x.Addr()))
 	const writers = 100

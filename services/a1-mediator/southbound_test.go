@@ -13,7 +13,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/rmr/rmrtest"
 )
 
-func TestAPolicyReachesTheXAppAndItsAnswerComesBack(t *testing.T) {
+func TestPolicyRoundTrip(t *testing.T) {
 	x := newXApp(t)
 	f := start(t, nil, route(x.Addr()))
 	f.put("p", 5)
@@ -29,14 +29,14 @@ func TestAPolicyReachesTheXAppAndItsAnswerComesBack(t *testing.T) {
 	x.wantPolicy("UPDATE", "p", threshold(6)) // and no repeat of what had been sent
 }
 
-func TestTheGoOriginalsFormat(t *testing.T) {
+func TestStringsFormat(t *testing.T) {
 	x := newXApp(t)
 	f := start(t, daemontest.Env{"A1_XAPP_FORMAT": "strings"}, route(x.Addr()))
 	f.put("p", 5)
 	x.want(20010, 20008, `{"operation":"CREATE","payload":"{\"threshold\":5}","policy_instance_id":"p","policy_type_id":"20008"}`)
 }
 
-func TestMessagesWaitInOrderForAnXAppThatIsDown(t *testing.T) {
+func TestMessagesWaitInOrder(t *testing.T) {
 	up, down := newXApp(t), unusedAddr(t)
 	f := start(t, nil, route(down+";"+up.Addr()))
 	history := func(x xapp) {
@@ -95,7 +95,7 @@ func TestUnsentMessagesSurviveARestart(t *testing.T) {
 	f.Await(policyPath("gone")+"/journey", 404)
 }
 
-func TestAFullQueueDropsTheOldestAndSaysSo(t *testing.T) {
+func TestFullQueueDropsOldest(t *testing.T) {
 	addr := unusedAddr(t)
 	f := start(t, daemontest.Env{"A1_QUEUE_MESSAGES": "3"}, route(addr))
 	for i := range 10 {
@@ -109,7 +109,7 @@ func TestAFullQueueDropsTheOldestAndSaysSo(t *testing.T) {
 	}
 }
 
-func TestAnXAppThatDoesNotReadHoldsUpNothingElse(t *testing.T) {
+func TestBlockedXAppDelaysNoOther(t *testing.T) {
 	stuck, quick := newXApp(t), newXApp(t)
 	f := start(t, daemontest.Env{"A1_QUEUE_MIB": "24"}, "mse|20010|9|"+stuck.Addr()+";"+quick.Addr())
 	f.Put("/a1-p/policytypes/9", openType(9)).Want(201)
@@ -122,7 +122,7 @@ func TestAnXAppThatDoesNotReadHoldsUpNothingElse(t *testing.T) {
 	stuck.Close()
 }
 
-func TestAQueryIsAnsweredWithoutARoute(t *testing.T) {
+func TestQueryNeedsNoRoute(t *testing.T) {
 	f, x := start(t, nil), newXApp(t)
 	const count = 100
 	for i := range count + 1 {
@@ -137,7 +137,7 @@ func TestAQueryIsAnsweredWithoutARoute(t *testing.T) {
 	}
 }
 
-func TestAnswersToQueriesNeverOvertakeWrites(t *testing.T) {
+func TestQueryAnswersKeepWriteOrder(t *testing.T) {
 	x := newXApp(t)
 	f := start(t, nil, route(x.Addr()))
 	const writes = 60
@@ -166,7 +166,7 @@ func TestAnswersToQueriesNeverOvertakeWrites(t *testing.T) {
 	}
 }
 
-func TestAnXAppThatCannotBeDialledStillGetsItsAnswers(t *testing.T) {
+func TestQueryFromUndiallableXApp(t *testing.T) {
 	// The name that the xApp goes by is a loopback address on which it does not listen.
 	x := xapp{rmrtest.Listen(t, rmr.Config{Name: "127.0.0.2", NameOnly: true}), t}
 	f := start(t, nil, route(x.Addr()))
@@ -176,7 +176,7 @@ func TestAnXAppThatCannotBeDialledStillGetsItsAnswers(t *testing.T) {
 	x.wantPolicy("CREATE", "p", threshold(1))
 }
 
-func TestBadMessagesAreCountedAndDoNoHarm(t *testing.T) {
+func TestBadMessagesAreCounted(t *testing.T) {
 	f, x := start(t, nil), newXApp(t)
 	f.put("p", 1)
 	payloads := []string{"", "\xff", "not JSON", "null", "[]", `{"policy_type_id": {}, "job-id": []}`}

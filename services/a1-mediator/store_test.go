@@ -35,7 +35,7 @@ func write(t *testing.T, ns sdl.Namespace, values map[string]string) {
 	}
 }
 
-func TestWritesTheGoOriginalsLayout(t *testing.T) {
+func TestStoreWritesGoLayout(t *testing.T) {
 	x, sink := newXApp(t), daemontest.NewSink(t)
 	f := start(t, daemontest.Env{"INSTANCE_DELETE_NO_RESP_TTL": "0"}, route(x.Addr()))
 	ns := sdlOf(f)
@@ -70,7 +70,7 @@ func TestWritesTheGoOriginalsLayout(t *testing.T) {
 	})
 }
 
-func TestTakesOverFromTheGoOriginal(t *testing.T) {
+func TestStoreTakesOverGoLayout(t *testing.T) {
 	f, x := prepare(t, nil), newXApp(t)
 	ns := sdlOf(f)
 	write(t, ns, map[string]string{
@@ -105,7 +105,7 @@ func TestTakesOverFromTheGoOriginal(t *testing.T) {
 	f.Get(policyPath("a.b")+"/status").Want(200, `"IN EFFECT"`)
 }
 
-func TestRefusesThePythonOriginalsLayout(t *testing.T) {
+func TestStoreRefusesPythonLayout(t *testing.T) {
 	f := prepare(t, nil)
 	write(t, sdlOf(f), map[string]string{"a1.policy_type.1": "\x81\xa4name\xa1n"})
 	daemontest.Launch(t, service, f.env).Await("/readyz", 503, "MessagePack")

@@ -123,7 +123,7 @@ func translate(p daemon.Process) daemon.Process {
 			arg = "--log-level=debug"
 		case ours == "":
 		case !joined && i+1 == len(p.Args):
-			arg = ours // for the usual complaint about a missing value
+			arg = ours // for the usual error about a missing value
 		default:
 			if !joined {
 				i++

@@ -7,6 +7,7 @@ require (
 	github.com/ricstack/ricstack/api v0.0.0
 	github.com/ricstack/ricstack/pkg v0.0.0
 	github.com/sirupsen/logrus v1.10.2
+	golang.org/x/time v0.16.0
 )
 
 require (

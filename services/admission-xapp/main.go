@@ -3,7 +3,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"math/rand/v2"
 	"time"
@@ -44,19 +43,26 @@ func setup(app *xapp.App, cfg config) error {
 	if err != nil {
 		return err
 	}
-	controller, policyType := admission.NewController(time.Now, rand.Float64), a1.TypeID(cfg.PolicyType)
+	controller := admission.NewController(time.Now, rand.Float64)
+	policyType := a1.TypeID(cfg.PolicyType)
 	api.HandlePolicies(app, policyType, parser, controller)
-	keeper, err := e2.Keep(app, cfg.Mode, uint16(cfg.Function), cfg.gnbs())
+	subscriber, err := e2.Subscribe(app, cfg.Mode, uint16(cfg.Function), cfg.gnbs())
 	if err != nil {
 		return err
 	}
-	api.Register(app, api.Parts{Mode: cfg.Mode, PolicyType: policyType, Controller: controller, Handler: e2.Handle(app, cfg.Mode, controller), Keeper: keeper})
+	api.Register(app, api.Parts{Mode: cfg.Mode, PolicyType: policyType, Controller: controller, Handler: e2.Handle(app, cfg.Mode, controller), Subscriber: subscriber})
 
 	opts, err := cfg.reporting()
 	if err != nil || cfg.Collector == "" {
 		return err
 	}
-	opts.Name, opts.Controller, opts.Log, opts.Dropped = cmp.Or(cfg.Name, app.ID()), controller, app.Log, app.Drops("ves")
+	opts.Name = cfg.Name
+	if opts.Name == "" {
+		opts.Name = app.ID()
+	}
+	opts.Controller = controller
+	opts.Log = app.Log
+	opts.Dropped = app.Drops("ves")
 	opts.Calls = app.Calls
 	reporter, err := report.New(opts)
 	if err != nil {

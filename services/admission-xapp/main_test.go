@@ -169,7 +169,8 @@ func TestVESLosesNoCountToAnOutage(t *testing.T) {
 	var up atomic.Bool
 	events := make(chan []byte, 1000)
 	collector := daemontest.Serve(t, func(w http.ResponseWriter, r *http.Request) {
-		if body, _ := io.ReadAll(r.Body); up.Load() && r.URL.Path == "/eventListener/v7" {
+		body, _ := io.ReadAll(r.Body)
+		if up.Load() && r.URL.Path == "/eventListener/v7" {
 			events <- body
 		} else {
 			w.WriteHeader(http.StatusServiceUnavailable)
@@ -215,7 +216,7 @@ func TestVESLosesNoCountToAnOutage(t *testing.T) {
 	}
 }
 
-func TestTheOriginalsCommandLine(t *testing.T) {
+func TestOriginalCommandLine(t *testing.T) {
 	p := translate(daemon.Process{
 		Args:   strings.Fields("-g a,b --gNodeB=c -cCONTROL -p tcp:4561 --verbose -n -x --listen-addr :1 -u h/?a=b -i"),
 		Getenv: func(string) string { return "MDCLOG_ERR" },

@@ -15,15 +15,15 @@ import (
 )
 
 type config struct {
-	GNBs       string        `env:"GNODEB" help:"the gNBs' names, comma-separated, or how many there are"`
-	Function   int           `env:"RAN_FUNCTION_ID" help:"the id under which they offer E2SM-NI"`
-	Rate       int           `env:"INDICATION_RATE" help:"requests a second for each subscription, until PUT /sim/traffic"`
-	Profiles   string        `env:"SUBSCRIBER_PROFILES" help:"the profile ids that the requests have in turn, comma-separated; 0 stands for none"`
-	Patience   time.Duration `env:"SUBSCRIBER_TIMEOUT" help:"how long a subscriber may be out of reach before it loses its subscription"`
-	ManagerURL string        `env:"XAPP_MANAGER_URL" help:"the xApp manager, which then routes xApps' E2 messages here; unset means none"`
-	CU         bus.Settings
-	SDL        sdl.Settings
-	RMR        rmr.Env
+	GNBs              string        `env:"GNODEB" help:"the gNBs' names, comma-separated, or how many there are"`
+	Function          int           `env:"RAN_FUNCTION_ID" help:"the id under which they offer E2SM-NI"`
+	Rate              int           `env:"INDICATION_RATE" help:"requests a second for each subscription, until PUT /sim/traffic"`
+	Profiles          string        `env:"SUBSCRIBER_PROFILES" help:"the profile ids that the requests have in turn, comma-separated; 0 stands for none"`
+	SubscriberTimeout time.Duration `env:"SUBSCRIBER_TIMEOUT" help:"how long a subscriber may be out of reach before it loses its subscription"`
+	ManagerURL        string        `env:"XAPP_MANAGER_URL" help:"the xApp manager, which then routes xApps' E2 messages here; unset means none"`
+	CU                bus.Settings
+	SDL               sdl.Settings
+	RMR               rmr.Env
 }
 
 func (c config) Validate() error {
@@ -35,7 +35,7 @@ func (c config) Validate() error {
 }
 
 func (c config) options() (opts ran.Options, err error) {
-	opts = ran.Options{Function: uint16(c.Function), Traffic: ran.Traffic{Rate: float64(c.Rate)}, Patience: c.Patience}
+	opts = ran.Options{Function: uint16(c.Function), Traffic: ran.Traffic{Rate: float64(c.Rate)}, SubscriberTimeout: c.SubscriberTimeout}
 	if opts.GNBs, err = ran.ParseGNBs(c.GNBs); err != nil {
 		return opts, fmt.Errorf("GNODEB: %w", err)
 	}

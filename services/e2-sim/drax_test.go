@@ -9,7 +9,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/xapp/natsbus/natstest"
 )
 
-func TestTheLifeOfAUE(t *testing.T) {
+func TestUELifeCycle(t *testing.T) {
 	xapp := natstest.Start(t)
 	f := start(t, daemontest.Env{"NATS_URL": xapp.URL, "CU_NAME": "cu7"})
 	f.Post("/drax/ues", `{"count": 2}`).WantJSON(http.StatusAccepted, `[1, 2]`)

@@ -229,7 +229,7 @@ func TestBadTraffic(t *testing.T) {
 	f.Get("/drax/ues").Want(http.StatusServiceUnavailable, "NATS_URL")
 }
 
-func TestTheRICKnowsTheGNBs(t *testing.T) {
+func TestGNBsAreAnnounced(t *testing.T) {
 	manager, env := daemontest.NewSink(t), daemontest.Env(realtest.SDLEnv(t))
 	env["SDL_DIR"], env["GNODEB"], env["XAPP_MANAGER_URL"] = t.TempDir(), gnb+",lab", manager.URL
 	f := start(t, env)

@@ -22,7 +22,7 @@ var service = daemon.Service[config]{
 	Name: "e2-sim", Port: 8088, OpenAPI: openapi.E2Sim, Setup: setup,
 	Summary: "The E2 simulator has gNBs that send SgNB Addition Requests to the xApps that subscribe, and measures the answers.",
 	Config: config{
-		GNBs: "1", Function: 1, Rate: 10, Profiles: "0", Patience: time.Minute,
+		GNBs: "1", Function: 1, Rate: 10, Profiles: "0", SubscriberTimeout: time.Minute,
 		CU: bus.Settings{Name: "cucp-1", Stay: 30 * time.Second}, RMR: rmr.Env{Port: 38000, RouteService: "-1"},
 	},
 }
@@ -42,7 +42,8 @@ func setup(d *daemon.Daemon, cfg config) error {
 	if err != nil {
 		return err
 	}
-	opts.Log, opts.Dropped = d.Log, d.Drops("e2")
+	opts.Log = d.Log
+	opts.Dropped = d.Drops("e2")
 	r := ran.New(opts)
 	platform.Record(d, rnib.New(db), r, node.Addr())
 	d.Defer("gNBs", func(context.Context) error {

@@ -9,7 +9,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/daemon/daemontest"
 )
 
-func TestWhatAnXAppSaysOfItself(t *testing.T) {
+func TestMetadataAndReadme(t *testing.T) {
 	f := start(t, nil)
 	register := func(name string, pages map[string]string) {
 		r := f.registration(name, "1", f.listen().Addr(), `"policies": []`)

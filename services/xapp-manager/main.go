@@ -44,7 +44,8 @@ func setup(d *daemon.Daemon, cfg config) error {
 	if err != nil {
 		return err
 	}
-	pusher, client := push.New(node, d.Log, d.Drops("routes")), xapps.NewClient(d.Calls)
+	pusher := push.New(node, d.Log, d.Drops("routes"))
+	client := xapps.NewClient(d.Calls)
 	r := registry.New(registry.Options{
 		Settings: cfg.Registry, Store: store.New(db), Pusher: pusher, XApps: client,
 		Notifier: api.Notifier{Sender: d.Callbacks()}, Log: d.Log,

@@ -55,7 +55,7 @@ func TestOptionsGoToEveryInstance(t *testing.T) {
 	called("1 DELETE", "2 DELETE")
 }
 
-func TestTheOptionsOfAnXAppWithoutAnyAreItsControls(t *testing.T) {
+func TestOptionsFallBackToControls(t *testing.T) {
 	f := start(t, nil)
 	r := f.registration("x", "1", f.listen().Addr(), "")
 	r.Config, r.HTTPEndpoint = `{"controls": {"level": 3}}`, hostOf(daemontest.Serve(t, http.NotFound))

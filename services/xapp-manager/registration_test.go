@@ -78,7 +78,7 @@ func TestRefusedRegistrationsChangeNothing(t *testing.T) {
 	equal(t, routes, f.mediator.Table())
 }
 
-func TestTheDescriptorIsFetchedIfItWasNotSent(t *testing.T) {
+func TestDescriptorIsFetched(t *testing.T) {
 	f := start(t, nil)
 	node := f.listen()
 	r := f.registration("x", "1", node.Addr(), `"policies": [7]`)
@@ -107,7 +107,7 @@ func TestTheDescriptorIsFetchedIfItWasNotSent(t *testing.T) {
 	awaitRoute(t, f.mediator, rmr.TypeA1PolicyRequest, 7, "")
 }
 
-func TestAnEndpointBelongsToItsLatestXApp(t *testing.T) {
+func TestEndpointBelongsToLatestXApp(t *testing.T) {
 	f := start(t, nil)
 	node := f.join("old", "1", `"policies": [1]`)
 	f.Post(subscriptionHandle, subscriber(5, node)).Want(201)
@@ -122,7 +122,7 @@ func TestAnEndpointBelongsToItsLatestXApp(t *testing.T) {
 	awaitRoute(t, f.mediator, rmr.TypeIndication, 5, "")
 }
 
-func TestNoMoreReceiversThanTheCLibraryTakes(t *testing.T) {
+func TestRouteSizeLimit(t *testing.T) {
 	f := start(t, nil)
 	var wg sync.WaitGroup
 	var refused atomic.Int32
@@ -140,7 +140,7 @@ func TestNoMoreReceiversThanTheCLibraryTakes(t *testing.T) {
 	equal(t, 64, len(f.mediator.Table().Routes[rmr.Key{Type: 30000, SubID: -1}].Groups))
 }
 
-func TestDeadXAppsLeaveTheRoutesUntilTheyAreBack(t *testing.T) {
+func TestDeadXAppsLeaveTheRoutes(t *testing.T) {
 	f := start(t, daemontest.Env{"XAPP_PROBE_INTERVAL": "10ms"})
 	// This one serves no HTTP, and is not held to it.
 	plain := f.join("plain", "1", `"policies": [7]`)

@@ -88,7 +88,7 @@ func TestControlRequestsGoToTheNodesTermination(t *testing.T) {
 	awaitRoute(t, xapp, rmr.TypeSubscriptionRequest, -1, "%s", west)
 }
 
-func TestARestartedManagerGoesOnPushing(t *testing.T) {
+func TestPushAfterManagerRestart(t *testing.T) {
 	f := start(t, nil)
 	first := f.join("first", "1", `"policies": [7]`)
 	f.join("gone", "1", `"policies": [7]`)
@@ -107,7 +107,7 @@ func TestARestartedManagerGoesOnPushing(t *testing.T) {
 	awaitRoute(t, first, rmr.TypeA1PolicyRequest, 7, "%s;%s", first, second)
 }
 
-func TestARestartedProcessGetsTheTableOnItsNewControlPort(t *testing.T) {
+func TestPushToNewControlPort(t *testing.T) {
 	f := start(t, nil)
 	f.mediator.Close()
 	xapp := f.join("x", "1", `"policies": [7]`)
@@ -120,7 +120,7 @@ func TestARestartedProcessGetsTheTableOnItsNewControlPort(t *testing.T) {
 	f.awaitTable(again.Addr(), "accepted") // and only once
 }
 
-func TestAnXAppThatNeverAsksGetsTheTableOnItsRoutePort(t *testing.T) {
+func TestPushToRoutePortWithoutRequest(t *testing.T) {
 	f := start(t, nil)
 	withRoutePort := func(name string, node *rmrtest.Node, control string) descriptor.Registration {
 		return f.registration(name, "1", node.Addr(), `"policies": [7]}, {"name": "rmr-route", "port": `+strings.TrimPrefix(control, "127.0.0.1:"))
@@ -136,7 +136,7 @@ func TestAnXAppThatNeverAsksGetsTheTableOnItsRoutePort(t *testing.T) {
 	f.awaitTable(beside.Addr(), "")
 }
 
-func TestATableIsPushedUntilItIsTaken(t *testing.T) {
+func TestPushRepeatsUntilAccepted(t *testing.T) {
 	f := start(t, nil)
 	control, addr := rmrtest.Listen(t, rmr.Config{}), f.freeAddr()
 	control.SendTo(f.rmrAddr(), rmr.NewMessage(rmr.TypeRouteTableRequest, []byte(addr+" ts=1\n\x00")))

@@ -57,7 +57,7 @@ func TestAdmissionControlThroughRestarts(t *testing.T) {
 	sim.Stop()
 }
 
-func TestTheCollectorTakesTheAdmissionMetrics(t *testing.T) {
+func TestAdmissionMetricsReachCollector(t *testing.T) {
 	t.Parallel()
 	brokers := kafkatest.Brokers(t)
 	collector := harness.StartDaemon(t, "ves-collector", daemontest.Env{"KAFKA_BROKERS": brokers})
@@ -81,7 +81,7 @@ func TestTheCollectorTakesTheAdmissionMetrics(t *testing.T) {
 	}
 }
 
-func TestTheSteeringExampleAgainstTheSimulatedCU(t *testing.T) {
+func TestSteeringExampleWithSimulatedCU(t *testing.T) {
 	t.Parallel()
 	nats, brokers := natstest.Start(t), kafkatest.Brokers(t)
 	xapp := harness.StartDaemon(t, "steering-xapp", daemontest.Env{"NATS_URL": nats.URL, "XAPP_ID": "4242"})

@@ -27,7 +27,7 @@ func goOffline(t *testing.T, project string, args ...string) harness.Result {
 	return harness.RunCommand(t, cmd)
 }
 
-func TestANewXAppBuildsElsewhereAndJoinsARunningStack(t *testing.T) {
+func TestNewXAppJoinsRunningStack(t *testing.T) {
 	written := filepath.Join(t.TempDir(), "my-xapp")
 	harness.Run(t, "new", "xapp", written, "--policy-type", "31000").Want(0, "go run .")
 	project := filepath.Join(t.TempDir(), "a colleague's checkout")

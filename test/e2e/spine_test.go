@@ -44,7 +44,7 @@ func (s spine) put(id string, threshold int) daemontest.Reply {
 	return s.agent.Put("/policy?ric=ric1&service=s&type=20008&id="+id, fmt.Sprintf(`{"threshold":%d}`, threshold))
 }
 
-func TestAPolicyFromTheAgentToTheXAppAndBack(t *testing.T) {
+func TestPolicyFromAgentToXApp(t *testing.T) {
 	s := startSpine(t)
 	s.agent.WithHeader("X-Request-ID", "traced").Put("/policy?ric=ric1&service=s&type=20008&id=Policy%201", `{"threshold": 5}`).Want(201)
 	s.mediator.Await(typePath+"/policies/Policy%201/journey", 200, `"request_id":"traced"`, "peer_down")
@@ -66,7 +66,7 @@ func TestAPolicyFromTheAgentToTheXAppAndBack(t *testing.T) {
 	}
 }
 
-func TestKillingEitherDaemonLosesNothingAcknowledged(t *testing.T) {
+func TestPoliciesSurviveAgentOrMediatorKill(t *testing.T) {
 	s := startSpine(t)
 	s.xapp.Start()
 	var (

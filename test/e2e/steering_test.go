@@ -11,7 +11,7 @@ import (
 	"github.com/ricstack/ricstack/test/harness"
 )
 
-func TestAnOptionSetThroughTheManagerSurvivesACrash(t *testing.T) {
+func TestXAppOptionSurvivesCrash(t *testing.T) {
 	cu := natstest.Start(t)
 	manager := harness.NewDaemon(t, "xapp-manager", nil)
 	manager.Env["A1_MEDIATOR_RMR_ADDR"] = fmt.Sprint("127.0.0.1:", realtest.FreePort(t))

@@ -15,7 +15,7 @@ import (
 	"github.com/ricstack/ricstack/test/harness"
 )
 
-func TestTheXAppManagerRoutesTheCLibrary(t *testing.T) {
+func TestXAppManagerRoutesTheCLibrary(t *testing.T) {
 	program, mediator := buildCPeer(t), rmrtest.Listen(t, rmr.Config{})
 	manager := harness.StartDaemon(t, "xapp-manager", daemontest.Env{"A1_MEDIATOR_RMR_ADDR": mediator.Addr(), "XAPP_PROBE_INTERVAL": "50ms"})
 	register := func(name, addr, config string) {

@@ -61,7 +61,8 @@ func startPeer(t testing.TB, program string, env ...string) *peer {
 	p := &peer{t: t, addr: child.Loopback(port), in: in, answers: make(chan string, 1), process: process}
 	go func() {
 		defer close(p.answers)
-		for lines := bufio.NewReader(out); ; {
+		lines := bufio.NewReader(out)
+		for {
 			line, err := lines.ReadString('\n')
 			if err != nil {
 				return

@@ -15,7 +15,7 @@ import (
 	"github.com/ricstack/ricstack/test/harness"
 )
 
-func TestAPythonXAppRegistersAndFollowsPolicies(t *testing.T) {
+func TestPythonXAppFollowsPolicies(t *testing.T) {
 	if os.Getenv("RMR_LIB_DIR") == "" {
 		t.Skip("needs the C library: set RMR_LIB_DIR")
 	}

@@ -8,7 +8,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/xapp/alarm"
 )
 
-func TestBothFrameworksFormsAreRead(t *testing.T) {
+func TestParseReadsBothForms(t *testing.T) {
 	const text = `{"managedObjectId": "RIC", "applicationId": "a", "specificProblem": 7, "perceivedSeverity": "MINOR",
 		"identifyingInfo": "i", "AlarmAction": %q, "AlarmTime": %d}`
 	want := alarm.Message{

@@ -45,7 +45,7 @@ var forms = map[string]struct {
 	},
 }
 
-func TestEveryFormIsRead(t *testing.T) {
+func TestParseReadsEveryForm(t *testing.T) {
 	for name, form := range forms {
 		got, err := descriptor.Parse([]byte(form.text))
 		if err != nil {

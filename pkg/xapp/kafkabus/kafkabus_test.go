@@ -35,7 +35,7 @@ func relay(from, group, to string) xapp.Spec {
 	}}
 }
 
-func TestWhatIsReadAcrossARestart(t *testing.T) {
+func TestConsumptionAcrossRestart(t *testing.T) {
 	for name, c := range map[string]struct {
 		group string
 		want  []string

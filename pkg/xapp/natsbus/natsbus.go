@@ -57,7 +57,9 @@ func Connect(app *xapp.App) (*Bus, error) {
 	var err error
 	b.Conn, err = natsd.Connect(app.Daemon, cmp.Or(app.Endpoint("NATS_URL"), localStack),
 		nats.PingInterval(10*time.Second), nats.NoCallbacksAfterClientClose(),
-		nats.DisconnectErrHandler(func(_ *nats.Conn, err error) { app.Log.WithError(err).Warn("the connection to NATS is lost") }),
+		nats.DisconnectErrHandler(func(_ *nats.Conn, err error) {
+			app.Log.WithError(err).Warn("lost the connection to NATS; reconnecting")
+		}),
 		nats.ReconnectHandler(func(*nats.Conn) { app.Log.Info("connected to NATS") }),
 	)
 	if err != nil {

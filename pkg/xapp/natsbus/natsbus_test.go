@@ -56,7 +56,7 @@ func TestOrderHoldsAcrossSubjects(t *testing.T) {
 	}
 }
 
-func TestSubjectsAreAddedAndRemovedWhileRunning(t *testing.T) {
+func TestSubjectsChangeWhileRunning(t *testing.T) {
 	server := natstest.Start(t)
 	queued := make(chan struct{})
 	x, bus := launch(t, server, func(bus *natsbus.Bus) error {
@@ -81,7 +81,7 @@ func TestSubjectsAreAddedAndRemovedWhileRunning(t *testing.T) {
 	}
 }
 
-func TestAnOutageShowsAndPasses(t *testing.T) {
+func TestOutageShowsInReadiness(t *testing.T) {
 	server := natstest.Start(t)
 	server.Stop()
 	x, bus := launch(t, server, func(bus *natsbus.Bus) error { return bus.Subscribe("a", echo(bus)) })
@@ -98,7 +98,7 @@ func TestAnOutageShowsAndPasses(t *testing.T) {
 	}
 }
 
-func TestWhatDoesNotFitTheQueueIsCounted(t *testing.T) {
+func TestQueueOverflowIsCounted(t *testing.T) {
 	const queue, extra = 1 << 16, 100
 	server := natstest.Start(t)
 	entered, release := make(chan struct{}), make(chan struct{})
@@ -123,7 +123,7 @@ func TestWhatDoesNotFitTheQueueIsCounted(t *testing.T) {
 	x.AwaitDropped("nats", "queue_full", extra)
 }
 
-func TestABadURLIsNotQuoted(t *testing.T) {
+func TestBadURLIsNotQuoted(t *testing.T) {
 	env := xapptest.NewRIC(t).Env()
 	env["NATS_URL"] = "nats://user:secret@127.0.0.1:port"
 	_, err := xapp.New(xapp.Spec{Name: "probe", Setup: func(app *xapp.App) error {

@@ -4,7 +4,6 @@
 package ran
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"hash/crc32"
@@ -34,7 +33,10 @@ type RAN struct {
 
 // New returns the RAN that an xApp reaches through bus.
 func New(app *xapp.App, bus *natsbus.Bus) *RAN {
-	r := &RAN{bus: bus, commandSubject: cmp.Or(app.Endpoint("DRAX_COMMAND_TOPIC"), new(drax.Handover4G).Topic())}
+	r := &RAN{bus: bus, commandSubject: app.Endpoint("DRAX_COMMAND_TOPIC")}
+	if r.commandSubject == "" {
+		r.commandSubject = new(drax.Handover4G).Topic()
+	}
 	id, err := strconv.ParseUint(app.ID(), 10, 32)
 	r.requestor = uint32(id)
 	if err != nil {

@@ -35,7 +35,7 @@ func pass[M drax.Message](to chan<- drax.Message) func(context.Context, M) error
 	}
 }
 
-func TestEachMessageFromACUReachesItsHandler(t *testing.T) {
+func TestCUMessagesReachHandlers(t *testing.T) {
 	x, r, cu := start(t)
 	got := make(chan drax.Message, 10)
 	err := errors.Join(
@@ -69,7 +69,7 @@ func TestEachMessageFromACUReachesItsHandler(t *testing.T) {
 	}
 }
 
-func TestEachActionReachesTheCU(t *testing.T) {
+func TestActionsReachTheCU(t *testing.T) {
 	_, r, cu := start(t)
 	want := func(err error, got, want drax.Message) {
 		t.Helper()

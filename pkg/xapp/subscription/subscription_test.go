@@ -19,7 +19,7 @@ const (
 		{"action_id": 1, "action_type": "insert", "action_definition": [0], "subsequent_action": {"subsequent_action_type": "continue", "time_to_wait": "w10ms"}}]}]}`
 )
 
-func TestBothSpellingsGiveTheSameRequest(t *testing.T) {
+func TestRequestInBothSpellings(t *testing.T) {
 	for _, text := range []string{wire, python} {
 		r, err := subscription.ParseRequest([]byte(text))
 		if again, _ := json.Marshal(r); err != nil || string(again) != wire {

@@ -58,7 +58,9 @@ func (r *RIC) subscribe(_ *http.Request, body []byte) (any, error) {
 		}
 		s.Instances = append(s.Instances, instance)
 	}
-	s.ID = cmp.Or(s.ID, fmt.Sprint("subscription-", r.lastID))
+	if s.ID == "" {
+		s.ID = fmt.Sprint("subscription-", r.lastID)
+	}
 	r.held[s.ID] = s
 	// As with the real manager, the outcomes race the 201.
 	r.workers.Go(func() {
@@ -107,7 +109,8 @@ func answer(status int, f func(r *http.Request, body []byte) (any, error)) http.
 		}
 		w.Header().Set("Content-Type", "application/json")
 		w.WriteHeader(status)
-		if text, _ := jsondoc.Encode(result); result != nil {
+		if result != nil {
+			text, _ := jsondoc.Encode(result)
 			_, _ = w.Write(text)
 		}
 	}

@@ -34,13 +34,13 @@ func (m *Mediator) Instance(ctx context.Context, key Key) (Instance, error) {
 // InstanceOrLingering is [Mediator.Instance] that also returns one deleted a moment ago.
 func (m *Mediator) InstanceOrLingering(ctx context.Context, key Key) (Instance, error) {
 	in, _, err := m.load(ctx, key)
-	if err == nil && in.forgotten() {
+	if err == nil && in.expired() {
 		err = notFound(key)
 	}
 	return in, err
 }
 
-func (in Instance) forgotten() bool { return in.Deleted() && !time.Now().Before(in.ForgetAt) }
+func (in Instance) expired() bool { return in.Deleted() && !time.Now().Before(in.ForgetAt) }
 
 // Put creates or replaces a policy, and queues the message about it. body is a JSON object.
 func (m *Mediator) Put(ctx context.Context, key Key, body []byte, notifyURL string) error {
@@ -58,9 +58,10 @@ func (m *Mediator) Put(ctx context.Context, key Key, body []byte, notifyURL stri
 		in := Instance{Key: key, Body: body, NotifyURL: notifyURL, Write: newWrite(ctx, a1.Create)}
 		in.CreatedAt = in.Write.At
 		if !old.Deleted() {
-			in.CreatedAt, in.Write.Operation = old.CreatedAt, a1.Update
-			if old.Write.Owed != a1.Create {
-				in.Write.Owed = a1.Update
+			in.CreatedAt = old.CreatedAt
+			in.Write.Operation = a1.Update
+			if old.Write.Unsent != a1.Create {
+				in.Write.Unsent = a1.Update
 			}
 		}
 		if err := m.commit(ctx, in); err != nil {
@@ -83,23 +84,26 @@ func (m *Mediator) Delete(ctx context.Context, key Key) error {
 		if len(in.Reports) > 0 {
 			linger = max(linger, m.settings.LingerAnswered)
 		}
-		in.Body, in.NotifyURL, in.Write = nil, "", newWrite(ctx, a1.Delete)
-		in.DeletedAt, in.ForgetAt = in.Write.At, in.Write.At.Add(time.Duration(linger)*time.Second)
+		in.Body = nil
+		in.NotifyURL = ""
+		in.Write = newWrite(ctx, a1.Delete)
+		in.DeletedAt = in.Write.At
+		in.ForgetAt = in.DeletedAt.Add(time.Duration(linger) * time.Second)
 		return m.commit(ctx, in)
 	})
 }
 
 func newWrite(ctx context.Context, op a1.Operation) Write {
-	return Write{ID: rand.Text(), Operation: op, Owed: op, At: time.Now().UTC(), RequestID: requestid.From(ctx)}
+	return Write{ID: rand.Text(), Operation: op, Unsent: op, At: time.Now().UTC(), RequestID: requestid.From(ctx)}
 }
 
-// commit stores a write together with the debt of its message, and only then sends.
+// commit stores a write, marked as unsent, and only then sends its message.
 func (m *Mediator) commit(ctx context.Context, in Instance) error {
 	if err := m.store.PutInstance(ctx, in); err != nil {
-		m.chores.schedule(in.Key, time.Now()) // it may have been stored all the same
+		m.progress.Add(in.Key) // it may have been stored all the same
 		return err
 	}
-	return m.dispatch(in, in.Write.Operation)
+	return m.send(in, in.Write.Operation)
 }
 
 // replayBatch is how many policies are read and queued at a time for an xApp that asks for all.

@@ -3,12 +3,14 @@ package policy
 import (
 	"context"
 	"errors"
-	"sync"
 
 	"github.com/sirupsen/logrus"
 
 	"github.com/ricstack/ricstack/pkg/a1"
 	"github.com/ricstack/ricstack/pkg/keylock"
+	"github.com/ricstack/ricstack/pkg/retry"
+	"github.com/ricstack/ricstack/pkg/schema"
+	"github.com/ricstack/ricstack/pkg/workqueue"
 )
 
 // Settings are the original mediator's, in seconds.
@@ -31,7 +33,7 @@ func (s Settings) Validate() error {
 type Mediator struct {
 	settings Settings
 	store    Store
-	courier  Courier
+	sender   Sender
 	notifier Notifier
 	log      logrus.FieldLogger
 
@@ -39,13 +41,19 @@ type Mediator struct {
 	// old state to handing over the message. That is what keeps messages in the order of the writes.
 	typeLocks     keylock.Map[a1.TypeID]
 	instanceLocks keylock.Map[Key]
-	schemas       sync.Map // a1.TypeID → compiledType
-	chores        chores
+
+	schemas          schema.Cache
+	pending          pendingMessages
+	progress         *workqueue.Queue[Key] // runs storeProgress
+	progressFailures retry.Streak
 }
 
 // NewMediator returns a mediator on which [Mediator.Recover] and then [Mediator.Run] must be called.
-func NewMediator(s Settings, store Store, courier Courier, notifier Notifier, log logrus.FieldLogger) *Mediator {
-	return &Mediator{settings: s, store: store, courier: courier, notifier: notifier, log: log, chores: newChores()}
+func NewMediator(s Settings, store Store, sender Sender, notifier Notifier, log logrus.FieldLogger) *Mediator {
+	m := &Mediator{settings: s, store: store, sender: sender, notifier: notifier, log: log}
+	m.schemas.Extract = createSchemaOf
+	m.progress = workqueue.New(workqueue.Options[Key]{Work: m.storeProgress, Workers: progressWorkers, RetryAfter: progressRetry})
+	return m
 }
 
 // Ping reports whether the store answers.

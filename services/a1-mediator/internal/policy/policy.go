@@ -1,5 +1,3 @@
-// Package policy holds the mediator's rules: which types and policies exist, when a policy is in
-// force, and what xApps must be told. Start with [Mediator].
 package policy
 
 import (
@@ -46,9 +44,9 @@ type Write struct {
 	Operation a1.Operation
 	At        time.Time
 	RequestID string
-	// Owed is the operation to send if the mediator restarts, or "" once the message has left.
+	// Unsent is the operation to send if the mediator restarts, or "" once the message has left.
 	// It is CREATE for an update whose creation has not left either.
-	Owed       a1.Operation
+	Unsent     a1.Operation
 	Deliveries []a1.Delivery
 }
 
@@ -87,11 +85,11 @@ type Store interface {
 	RemoveInstance(ctx context.Context, key Key) error
 }
 
-// A Courier takes requests to the xApps, in the order in which it is given them.
-type Courier interface {
-	// Send returns at once. The courier calls done when it has finished with the request, and track
+// A Sender takes requests to the xApps, in the order in which it is given them.
+type Sender interface {
+	// Send returns at once. The sender calls done when it has finished with the request, and deliveries
 	// tells how far it has got. Neither may be called from the other.
-	Send(r a1.PolicyRequest, writeID string, done func()) (track func() []a1.Delivery, err error)
+	Send(r a1.PolicyRequest, writeID string, done func()) (deliveries func() []a1.Delivery, err error)
 }
 
 // A Notifier posts JSON to a URL in the background.

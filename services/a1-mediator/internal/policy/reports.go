@@ -53,11 +53,11 @@ func (m *Mediator) notify(in Instance) {
 // its status lingers, and for as long as the message has not left.
 func (m *Mediator) Journey(ctx context.Context, key Key) (j a1.Journey, err error) {
 	err = m.withInstance(ctx, key, func(_ context.Context, in Instance, _ bool) error {
-		if in.forgotten() && in.Write.Owed == "" {
+		if in.expired() && in.Write.Unsent == "" {
 			return notFound(key)
 		}
-		if f := m.chores.flightOf(in); f != nil {
-			in.Write.Deliveries = f.track()
+		if message := m.pending.of(in); message != nil {
+			in.Write.Deliveries = message.deliveries()
 		}
 		j = a1.Journey{
 			Operation: in.Write.Operation, StoredAt: in.Write.At, RequestID: in.Write.RequestID, InForce: in.InForce(),

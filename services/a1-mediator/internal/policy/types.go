@@ -1,7 +1,6 @@
 package policy
 
 import (
-	"bytes"
 	"context"
 
 	"github.com/ricstack/ricstack/pkg/a1"
@@ -59,33 +58,24 @@ func (m *Mediator) DeleteType(ctx context.Context, id a1.TypeID) error {
 		if count > 0 {
 			return fault.New(ErrInvalid, "policy type %v still has policies (%d); delete them first", id, count)
 		}
-		m.schemas.Delete(id)
 		return m.store.RemoveType(ctx, id)
 	})
 }
 
-type compiledType struct {
-	doc    []byte
-	schema *schema.Schema
-}
-
-// schemaOf compiles a stored type's schema the first time that it meets the type's text.
 func (m *Mediator) schemaOf(ctx context.Context, id a1.TypeID) (*schema.Schema, error) {
 	doc, err := m.Type(ctx, id)
 	if err != nil {
 		return nil, err
 	}
-	if known, ok := m.schemas.Load(id); ok && bytes.Equal(known.(compiledType).doc, doc) {
-		return known.(compiledType).schema, nil
-	}
-	var t a1.PolicyType
-	var compiled *schema.Schema
-	if err = jsondoc.Decode(doc, &t); err == nil {
-		compiled, err = schema.Compile(t.CreateSchema)
-	}
+	compiled, err := m.schemas.Compile(doc)
 	if err != nil { // the original mediators store such types
 		return nil, fault.New(ErrInvalid, "policy type %v is stored with an unusable schema, and must be created anew: %w", id, err)
 	}
-	m.schemas.Store(id, compiledType{doc, compiled})
 	return compiled, nil
+}
+
+func createSchemaOf(policyType []byte) ([]byte, error) {
+	var t a1.PolicyType
+	err := jsondoc.Decode(policyType, &t)
+	return t.CreateSchema, err
 }

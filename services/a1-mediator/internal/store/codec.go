@@ -22,7 +22,7 @@ type progress struct {
 	Operation  a1.Operation  `json:"operation"`
 	WrittenAt  time.Time     `json:"written_at"`
 	RequestID  string        `json:"request_id,omitempty"`
-	Owed       a1.Operation  `json:"owed,omitempty"`
+	Unsent     a1.Operation  `json:"owed,omitempty"`
 	Deliveries []a1.Delivery `json:"deliveries,omitempty"`
 }
 
@@ -30,7 +30,7 @@ func encodeProgress(in policy.Instance) ([]byte, error) {
 	w := in.Write
 	return json.Marshal(progress{
 		BodyCRC: crc32.ChecksumIEEE(in.Body), CreatedAt: in.CreatedAt, DeletedAt: in.DeletedAt, ForgetAt: in.ForgetAt, Reports: in.Reports,
-		WriteID: w.ID, Operation: w.Operation, WrittenAt: w.At, RequestID: w.RequestID, Owed: w.Owed, Deliveries: w.Deliveries,
+		WriteID: w.ID, Operation: w.Operation, WrittenAt: w.At, RequestID: w.RequestID, Unsent: w.Unsent, Deliveries: w.Deliveries,
 	})
 }
 
@@ -52,8 +52,11 @@ func decodeInstance(key policy.Key, values map[string][]byte) (policy.Instance, 
 
 	var p progress
 	if json.Unmarshal(values[progressPrefix+name], &p) == nil && p.BodyCRC == crc32.ChecksumIEEE(in.Body) {
-		in.CreatedAt, in.DeletedAt, in.ForgetAt, in.Reports = p.CreatedAt, p.DeletedAt, p.ForgetAt, p.Reports
-		in.Write = policy.Write{ID: p.WriteID, Operation: p.Operation, At: p.WrittenAt, RequestID: p.RequestID, Owed: p.Owed, Deliveries: p.Deliveries}
+		in.CreatedAt = p.CreatedAt
+		in.DeletedAt = p.DeletedAt
+		in.ForgetAt = p.ForgetAt
+		in.Reports = p.Reports
+		in.Write = policy.Write{ID: p.WriteID, Operation: p.Operation, At: p.WrittenAt, RequestID: p.RequestID, Unsent: p.Unsent, Deliveries: p.Deliveries}
 	} else { // written by the original
 		in.CreatedAt = createdAt(values[metadataPrefix+name])
 		in.Write = policy.Write{Operation: a1.Create, At: in.CreatedAt}

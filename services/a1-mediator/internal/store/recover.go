@@ -32,7 +32,8 @@ func (s *Store) Recover(ctx context.Context, visit func(policy.Instance)) error 
 			groups[typesGroup] = append(groups[typesGroup], id)
 		} else if key, prefix, ok := parseInstanceKey(name); ok {
 			instances[key] = true
-			if group := policiesPrefix + key.Type.String(); prefix == bodyPrefix {
+			if prefix == bodyPrefix {
+				group := policiesPrefix + key.Type.String()
 				groups[group] = append(groups[group], key.ID)
 			}
 		} else if _, listed := groups[name]; strings.HasPrefix(name, policiesPrefix) && !listed {

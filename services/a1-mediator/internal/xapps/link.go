@@ -11,7 +11,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/daemon"
 	"github.com/ricstack/ricstack/pkg/jsondoc"
 	"github.com/ricstack/ricstack/pkg/rmr"
-	"github.com/ricstack/ricstack/services/a1-mediator/internal/outbox"
+	"github.com/ricstack/ricstack/services/a1-mediator/internal/sendqueue"
 )
 
 // Settings shape the messages to xApps.
@@ -29,35 +29,36 @@ func (s Settings) Validate() error {
 	return nil
 }
 
-// A Link is the connection to the xApps. It is the mediator's policy.Courier.
+// A Link is the connection to the xApps. It is the mediator's policy.Sender.
 type Link struct {
 	daemon *daemon.Daemon
 	node   *rmr.Node
 	format a1.Format
-	// Job data has an outbox of its own, so that a flood of it can neither delay nor displace a policy.
-	policies, data *outbox.Outbox
+	// Job data has a queue of its own, so that a flood of it can neither delay nor displace a policy.
+	policies, data *sendqueue.Queue
 }
 
 // NewLink adds the sending side to the daemon. [Link.Serve] adds the receiving side.
 func NewLink(d *daemon.Daemon, node *rmr.Node, s Settings) *Link {
-	start := func(name string) *outbox.Outbox {
-		o := outbox.New(node, outbox.Options{MaxMessages: s.QueueMessages, MaxBytes: s.QueueMiB << 20, Log: d.Log, Dropped: d.Drops(name)})
-		d.Go(name, o.Run)
-		d.Gauge("ricstack_a1_"+name+"_waiting", "Messages that have not yet reached every xApp.", func() float64 { return float64(o.Waiting()) })
-		return o
+	start := func(name string) *sendqueue.Queue {
+		q := sendqueue.New(node, sendqueue.Options{MaxMessages: s.QueueMessages, MaxBytes: s.QueueMiB << 20, Log: d.Log, Dropped: d.Drops(name)})
+		d.Go(name, q.Run)
+		d.Gauge("ricstack_a1_"+name+"_waiting", "Messages that have not yet reached every xApp.", func() float64 { return float64(q.Waiting()) })
+		return q
 	}
+	// The two names are in released metrics.
 	l := &Link{daemon: d, node: node, format: s.Format, policies: start("policy_outbox"), data: start("data_outbox")}
 	d.Defer("job data", func(context.Context) error {
 		if lost := l.data.Waiting(); lost > 0 { // policies are stored, and are sent after the restart
 			d.Drops("data_outbox")("shutdown", lost)
-			d.Log.Warnf("%d messages of job data were not sent", lost)
+			d.Log.Warnf("stopping with %d messages of job data unsent; they are lost", lost)
 		}
 		return nil
 	})
 	return l
 }
 
-// Send implements policy.Courier. The write's id is the message's transaction id.
+// Send implements policy.Sender. The write's id is the message's transaction id.
 func (l *Link) Send(r a1.PolicyRequest, writeID string, done func()) (func() []a1.Delivery, error) {
 	payload, err := r.Encode(l.format)
 	if err != nil {

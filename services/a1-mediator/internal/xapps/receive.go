@@ -73,7 +73,9 @@ func (r *receiver) run(ctx context.Context) {
 	for _, queue := range r.reports {
 		close(queue)
 	}
-	_, _, _ = r.reporting.Wait(), r.queries.Wait(), r.enrichment.Wait() // their failures are counted, not returned
+	for _, group := range []*errgroup.Group{&r.reporting, &r.queries, &r.enrichment} {
+		_ = group.Wait() // failures are counted, not returned
+	}
 }
 
 func (r *receiver) handle(ctx context.Context, m *rmr.Message) {
@@ -81,7 +83,7 @@ func (r *receiver) handle(ctx context.Context, m *rmr.Message) {
 	case rmr.TypeA1PolicyResponse:
 		response, err := a1.ParsePolicyResponse(m.Payload)
 		if err != nil {
-			r.drop(m.Type, m.Src, &refusal{"bad_message", err})
+			r.drop(m.Type, m.Src, &dropError{"bad_message", err})
 			return
 		}
 		// A full queue makes this wait, and RMR then pushes back on the xApps.
@@ -93,7 +95,7 @@ func (r *receiver) handle(ctx context.Context, m *rmr.Message) {
 	case rmr.TypeA1EICreateJob:
 		r.spawn(ctx, &r.enrichment, m, r.createJob)
 	default:
-		r.drop(m.Type, m.Src, &refusal{"unknown_type", errors.New("the mediator does not handle this message type")})
+		r.drop(m.Type, m.Src, &dropError{"unknown_type", errors.New("the mediator does not handle this message type")})
 	}
 }
 
@@ -105,27 +107,30 @@ func (r *receiver) spawn(ctx context.Context, group *errgroup.Group, m *rmr.Mess
 		return nil
 	})
 	if !started {
-		r.drop(m.Type, m.Src, &refusal{"too_many_requests", fmt.Errorf("%d requests are already in progress", maxRequests)})
+		r.drop(m.Type, m.Src, &dropError{"too_many_requests", fmt.Errorf("%d requests are already in progress", maxRequests)})
 	}
 }
 
 func (r *receiver) store(ctx context.Context, report report) {
-	r.drop(rmr.TypeA1PolicyResponse, report.from, outlastOutage(ctx, func() error {
+	err := retryWhileStoreIsDown(ctx, func() error {
 		return r.mediator.Report(context.WithoutCancel(ctx), report.PolicyResponse, report.from)
-	}))
+	})
+	r.drop(rmr.TypeA1PolicyResponse, report.from, err)
 }
 
-// outlastOutage waits out a failure of the store, since an xApp neither reports nor asks again.
-func outlastOutage(ctx context.Context, try func() error) error {
-	for pause := (retry.Backoff{Min: 50 * time.Millisecond, Max: time.Second}); ; {
-		if err := try(); !errors.Is(err, sdl.ErrUnavailable) || !pause.Wait(ctx, nil) {
+// retryWhileStoreIsDown waits out a failure of the store, since an xApp neither reports nor asks again.
+func retryWhileStoreIsDown(ctx context.Context, try func() error) error {
+	pause := retry.Backoff{Min: 50 * time.Millisecond, Max: time.Second}
+	for {
+		err := try()
+		if !errors.Is(err, sdl.ErrUnavailable) || !pause.Wait(ctx, nil) {
 			return err
 		}
 	}
 }
 
-// A refusal is an error with the reason under which it is counted.
-type refusal struct {
+// A dropError is an error with the reason under which it is counted.
+type dropError struct {
 	reason string
 	error
 }
@@ -136,7 +141,7 @@ func (r *receiver) drop(t rmr.Type, from string, err error) {
 		return
 	}
 	reason := "xapp_unreachable"
-	if refused, ok := errors.AsType[*refusal](err); ok {
+	if refused, ok := errors.AsType[*dropError](err); ok {
 		reason = refused.reason
 	}
 	switch {
@@ -148,5 +153,5 @@ func (r *receiver) drop(t rmr.Type, from string, err error) {
 		reason = "store_failed"
 	}
 	r.dropped(reason, 1)
-	r.log.WithError(err).WithFields(logrus.Fields{"type": t.String(), "from": from, "reason": reason}).Warn("message from an xApp dropped")
+	r.log.WithError(err).WithFields(logrus.Fields{"type": t.String(), "from": from, "reason": reason}).Warn("dropped a message from an xApp")
 }

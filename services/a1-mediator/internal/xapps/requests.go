@@ -15,34 +15,42 @@ const replyTimeout = 30 * time.Second
 func (r *receiver) answerPolicyQuery(ctx context.Context, m *rmr.Message) error {
 	query, err := a1.ParsePolicyQuery(m.Payload)
 	if err != nil {
-		return &refusal{"bad_message", err}
+		return &dropError{"bad_message", err}
 	}
 	// The answers are policy requests like any other, and not the one reply to a call.
-	m.SubID, m.CallID = int32(query.TypeID), 0
+	m.SubID = int32(query.TypeID)
+	m.CallID = 0
 	queue := func(requests []a1.PolicyRequest) func() error {
 		var payloads [][]byte
 		for _, request := range requests {
 			payload, err := request.Encode(r.format)
 			if err != nil { // only a body that another program stored can fail
-				r.drop(m.Type, m.Src, &refusal{"bad_stored_policy", err})
+				r.drop(m.Type, m.Src, &dropError{"bad_stored_policy", err})
 				continue
 			}
 			payloads = append(payloads, payload)
 		}
 		ctx, cancel := context.WithTimeout(ctx, replyTimeout)
-		wait := r.policies.Answer(ctx, m, rmr.TypeA1PolicyRequest, payloads)
+		wait := r.policies.Batch(ctx, m.Src, func() error {
+			for _, payload := range payloads {
+				if err := r.node.Reply(ctx, m, rmr.TypeA1PolicyRequest, payload); err != nil {
+					return err
+				}
+			}
+			return nil
+		})
 		return func() error {
 			defer cancel()
 			return wait()
 		}
 	}
-	return outlastOutage(ctx, func() error { return r.mediator.Replay(ctx, query.TypeID, queue) })
+	return retryWhileStoreIsDown(ctx, func() error { return r.mediator.Replay(ctx, query.TypeID, queue) })
 }
 
 func (r *receiver) answerTypeQuery(ctx context.Context, m *rmr.Message) error {
 	types, err := r.ics.Types(ctx)
 	if err != nil {
-		return &refusal{"ics_failed", err}
+		return &dropError{"ics_failed", err}
 	}
 	return r.reply(ctx, m, rmr.TypeA1EIQueryResponse, types)
 }
@@ -50,10 +58,10 @@ func (r *receiver) answerTypeQuery(ctx context.Context, m *rmr.Message) error {
 func (r *receiver) createJob(ctx context.Context, m *rmr.Message) error {
 	request, err := a1.ParseJobRequest(m.Payload)
 	if err != nil {
-		return &refusal{"bad_message", err}
+		return &dropError{"bad_message", err}
 	}
 	if err := r.ics.PutJob(ctx, request.ID, request.Job); err != nil {
-		return &refusal{"ics_failed", err}
+		return &dropError{"ics_failed", err}
 	}
 	created, _ := jsondoc.Encode(a1.JobCreated{ID: jsondoc.ID(request.ID)}) // a string always encodes
 	return r.reply(ctx, m, rmr.TypeA1EICreateJobAnswer, created)

@@ -1,5 +1,3 @@
-// Package admission decides which SgNB Addition Requests to accept: a sliding window for each class
-// of subscriber, set by policies. Start with [NewController].
 package admission
 
 import (
@@ -21,10 +19,10 @@ type Controller struct {
 }
 
 type class struct {
-	holder string // the id of its policy, or ""
-	policy Policy
-	window window
-	counts Counts // they outlast its policies
+	policyID string // the id of its policy, or ""
+	policy   Policy
+	window   window
+	counts   Counts // they outlast its policies
 }
 
 // NewController returns a controller without policies, which accepts everything. random yields
@@ -41,11 +39,12 @@ func (c *Controller) Admit(profile int) bool {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	k := &c.classes[profile]
-	if k.holder == "" {
+	if k.policyID == "" {
 		k = &c.classes[DefaultClass]
 	}
 	k.counts.Requests++
-	if k.window.add(c.now()) > k.policy.Threshold && k.policy.Enforce && c.random() < k.policy.Rate/100 {
+	inWindow := k.window.add(c.now())
+	if inWindow > k.policy.Threshold && k.policy.Enforce && c.random() < k.policy.Rate/100 {
 		return false
 	}
 	k.counts.Accepted++
@@ -57,8 +56,8 @@ func (c *Controller) Admit(profile int) bool {
 func (c *Controller) Put(id string, p Policy) error {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if holder := c.classes[p.Class].holder; holder != "" && holder != id {
-		return fmt.Errorf("class %d already has the policy %q", p.Class, holder)
+	if policyID := c.classes[p.Class].policyID; policyID != "" && policyID != id {
+		return fmt.Errorf("class %d already has the policy %q", p.Class, policyID)
 	}
 	c.remove(id)
 	c.set(id, p)
@@ -74,13 +73,15 @@ func (c *Controller) Delete(id string) {
 
 func (c *Controller) set(id string, p Policy) {
 	k := &c.classes[p.Class]
-	k.holder, k.policy, k.window = id, p, newWindow(p.Window, c.now())
+	k.policyID = id
+	k.policy = p
+	k.window = newWindow(p.Window, c.now())
 }
 
 func (c *Controller) remove(id string) {
 	for i := range c.classes {
 		switch k := &c.classes[i]; {
-		case k.holder != id || id == "":
+		case k.policyID != id || id == "":
 		case i == DefaultClass:
 			c.set("", defaultPolicy)
 		default:
@@ -106,8 +107,8 @@ func (c *Controller) States() (states []State, total Counts) {
 	defer c.mu.Unlock()
 	for i := range c.classes {
 		k := &c.classes[i]
-		state := State{Class: i, PolicyID: k.holder, Policy: k.policy, Counts: k.counts}
-		if i == DefaultClass || k.holder != "" {
+		state := State{Class: i, PolicyID: k.policyID, Policy: k.policy, Counts: k.counts}
+		if i == DefaultClass || k.policyID != "" {
 			state.InWindow = k.window.count(c.now())
 		} else if k.counts.Requests == 0 {
 			continue

@@ -59,7 +59,7 @@ func (r *rig) want(rejected, n, profile int, over time.Duration) {
 	}
 }
 
-func TestOneMinuteFiveThousandHalf(t *testing.T) {
+func TestBlockingRateAboveThreshold(t *testing.T) {
 	const example = `{"enforce": true, "window_length": 1, "trigger_threshold": 5000, "blocking_rate": 50}`
 	r := newRig(t)
 	r.put("p", example)
@@ -82,7 +82,7 @@ func TestRejectedRequestsStayInTheWindow(t *testing.T) {
 	r.want(590, 600, 7, 10*time.Minute)
 }
 
-func TestAFractionOfAPercentCounts(t *testing.T) {
+func TestFractionalBlockingRate(t *testing.T) {
 	r := newRig(t)
 	r.put("p", `{"enforce": true, "trigger_threshold": 1, "blocking_rate": 0.9}`)
 	r.want(10, 1001, 0, 0)

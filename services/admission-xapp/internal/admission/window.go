@@ -17,7 +17,8 @@ func newWindow(length time.Duration, now time.Time) window {
 // count forgets the seconds that have left the window, and returns the events in the others.
 func (w *window) count(now time.Time) uint64 {
 	second, size := int64(now.Sub(w.opened)/time.Second), int64(len(w.seconds))
-	for w.current = max(w.current, second-size); w.current < second; {
+	w.current = max(w.current, second-size) // after a long pause, one pass over the ring clears it
+	for w.current < second {
 		w.current++
 		w.total -= w.seconds[w.current%size]
 		w.seconds[w.current%size] = 0

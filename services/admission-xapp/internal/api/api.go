@@ -27,7 +27,7 @@ type Parts struct {
 	PolicyType a1.TypeID
 	Controller *admission.Controller
 	Handler    *e2.Handler
-	Keeper     *e2.Keeper
+	Subscriber *e2.Subscriber
 }
 
 // Register adds the routes and the metrics to the xApp.
@@ -41,7 +41,7 @@ func Register(app *xapp.App, p Parts) {
 	app.Counter("ricstack_admission_rejected_total", "SgNB Addition Requests that were rejected.", func() float64 { return float64(p.status().Rejected) })
 	app.Counter("ricstack_admission_answers_total", "Control requests that were sent.", func() float64 { return float64(p.Handler.Answers.Load()) })
 	app.Gauge("ricstack_admission_gnbs_unsubscribed", "gNBs at which there is no subscription yet.", func() (n float64) {
-		for _, s := range p.Keeper.Subscriptions() {
+		for _, s := range p.Subscriber.Subscriptions() {
 			if !s.Subscribed {
 				n++
 			}
@@ -86,7 +86,7 @@ func (p Parts) status() status {
 		Mode: string(p.Mode), Subscriptions: []subscription{}, Indications: p.Handler.Indications.Load(),
 		Accepted: total.Accepted, Rejected: total.Requests - total.Accepted, Answers: p.Handler.Answers.Load(),
 	}
-	for _, sub := range p.Keeper.Subscriptions() {
+	for _, sub := range p.Subscriber.Subscriptions() {
 		s.Subscriptions = append(s.Subscriptions, subscription(sub))
 	}
 	for _, k := range states {

@@ -8,7 +8,8 @@ import (
 	"fmt"
 	"strings"
 	"sync/atomic"
-	"time"
+
+	"golang.org/x/time/rate"
 
 	"github.com/ricstack/ricstack/pkg/aper"
 	"github.com/ricstack/ricstack/pkg/e2ap"
@@ -62,7 +63,7 @@ type Handler struct {
 	mode       Mode
 	controller *admission.Controller
 	dropped    func(reason string, n int)
-	logged     map[string]time.Time
+	logLimits  map[string]*rate.Limiter // by reason
 
 	lastSgNBID                  uint32
 	request                     x2ap.AdditionRequest
@@ -72,24 +73,26 @@ type Handler struct {
 
 // Handle adds the handlers to the xApp.
 func Handle(app *xapp.App, mode Mode, controller *admission.Controller) *Handler {
-	h := &Handler{app: app, mode: mode, controller: controller, dropped: app.Drops("e2"), logged: map[string]time.Time{}}
-	app.Handle(rmr.TypeIndication, h.counting(h.indication))
-	app.Handle(rmr.TypeControlFailure, h.counting(controlFailure))
+	h := &Handler{app: app, mode: mode, controller: controller, dropped: app.Drops("e2"), logLimits: map[string]*rate.Limiter{}}
+	app.Handle(rmr.TypeIndication, h.countingFailures(h.indication))
+	app.Handle(rmr.TypeControlFailure, h.countingFailures(controlFailure))
 	app.Handle(rmr.TypeControlAck, func(context.Context, *rmr.Message) error { return nil }) // some nodes send one unasked
 	return h
 }
 
-// counting counts each failure under its reason, and logs one a second of each.
-func (h *Handler) counting(take func(context.Context, *rmr.Message) (reason string, err error)) xapp.Handler {
+// countingFailures counts each failure under its reason, and logs one a second of each.
+func (h *Handler) countingFailures(take func(context.Context, *rmr.Message) (reason string, err error)) xapp.Handler {
 	return func(ctx context.Context, m *rmr.Message) error {
 		reason, err := take(ctx, m)
 		if err == nil {
 			return nil
 		}
 		h.dropped(reason, 1)
-		if time.Since(h.logged[reason]) >= time.Second {
-			h.logged[reason] = time.Now()
-			h.app.Log.WithError(err).WithField("reason", reason).WithField("gnb", m.Meid).Warn("a request was not controlled")
+		if h.logLimits[reason] == nil {
+			h.logLimits[reason] = rate.NewLimiter(1, 1)
+		}
+		if h.logLimits[reason].Allow() {
+			h.app.Log.WithError(err).WithField("reason", reason).WithField("gnb", m.Meid).Warn("cannot decide on or answer an SgNB Addition Request; the gNB applies its default")
 		}
 		return nil
 	}
@@ -118,31 +121,31 @@ func (h *Handler) indication(ctx context.Context, m *rmr.Message) (string, error
 	}
 	var header e2smni.IndicationHeader
 	if err := header.Decode(indication.Header); err != nil {
-		return otherOr(dropBadE2SM, err), err
+		return dropReason(dropBadE2SM, err), err
 	}
 	if header.Interface != e2smni.X2 { // where procedure 27 is something else
 		return dropOtherMessage, fmt.Errorf("a message of the interface %v", header.Interface)
 	}
 	if err := h.request.Decode(message.PDU); err != nil {
-		return otherOr(dropBadX2AP, err), err
+		return dropReason(dropBadX2AP, err), err
 	}
 	accepted := h.controller.Admit(h.request.Profile)
 	if h.mode != Control || indication.Type != e2ap.Insert {
 		return "", nil
 	}
 	// The answer goes to the sender, which is the termination that holds this gNB.
-	err := h.encodeAnswer(&indication, header.Link, accepted)
-	if err == nil {
-		err = h.app.RMR.Reply(ctx, m, rmr.TypeControlRequest, h.answer)
+	if err := h.encodeAnswer(&indication, header.Link, accepted); err != nil {
+		return dropAnswerFailed, err
 	}
-	if err == nil {
-		h.Answers.Add(1)
+	if err := h.app.RMR.Reply(ctx, m, rmr.TypeControlRequest, h.answer); err != nil {
+		return dropAnswerFailed, err
 	}
-	return dropAnswerFailed, err
+	h.Answers.Add(1)
+	return "", nil
 }
 
-// otherOr tells a sound message that is none of our business from a broken one.
-func otherOr(reason string, err error) string {
+// dropReason tells a valid message of another procedure from a malformed one.
+func dropReason(reason string, err error) string {
 	if errors.Is(err, aper.ErrOtherMessage) {
 		return dropOtherMessage
 	}
@@ -151,7 +154,8 @@ func otherOr(reason string, err error) string {
 
 func (h *Handler) encodeAnswer(to *e2ap.Indication, link e2smni.Link, accepted bool) error {
 	var errs [4]error
-	if ue := h.request.UE; accepted {
+	ue := h.request.UE
+	if accepted {
 		if !ue.SgNBID.Present {
 			h.lastSgNBID++
 			ue.SgNBID = aper.Some(h.lastSgNBID)

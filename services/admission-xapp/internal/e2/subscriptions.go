@@ -33,9 +33,9 @@ type Subscription struct {
 	Error string
 }
 
-// A Keeper holds one subscription at each gNB, and makes it again whenever it is lost. Readiness does
+// A Subscriber holds one subscription at each gNB, and makes it again whenever it is lost. Readiness does
 // not wait for that: in Kubernetes, the outcome of a request could not reach an xApp that is not ready.
-type Keeper struct {
+type Subscriber struct {
 	app   *xapp.App
 	mu    sync.Mutex
 	nodes []*node
@@ -47,13 +47,14 @@ type node struct {
 	lost    chan struct{} // closed when the present subscription is found to be gone
 }
 
-// Keep adds a keeper to the xApp.
-func Keep(app *xapp.App, mode Mode, function uint16, gnbs []string) (*Keeper, error) {
+// Subscribe adds a subscriber to the xApp.
+func Subscribe(app *xapp.App, mode Mode, function uint16, gnbs []string) (*Subscriber, error) {
 	action := subscription.Action{ID: 1, Type: subscription.Report}
 	if mode == Control {
-		action.Type, action.Subsequent = subscription.Insert, &subscription.Subsequent{Type: "continue", TimeToWait: "w10ms"}
+		action.Type = subscription.Insert
+		action.Subsequent = &subscription.Subsequent{Type: "continue", TimeToWait: "w10ms"}
 	}
-	k := &Keeper{app: app}
+	sub := &Subscriber{app: app}
 	for _, name := range gnbs {
 		id, ok := e2smni.ParseGNB(name)
 		if !ok { // the meid alone then says which node is meant
@@ -66,31 +67,31 @@ func Keep(app *xapp.App, mode Mode, function uint16, gnbs []string) (*Keeper, er
 		if err != nil {
 			return nil, err
 		}
-		k.nodes = append(k.nodes, &node{Subscription: Subscription{GNB: name}, request: subscription.Request{
+		sub.nodes = append(sub.nodes, &node{Subscription: Subscription{GNB: name}, request: subscription.Request{
 			Meid: name, RANFunctionID: function,
 			Details: []subscription.Detail{{ID: 1, Trigger: trigger, Actions: []subscription.Action{action}}},
 		}})
 	}
-	app.Go("subscriptions", k.run)
-	return k, nil
+	app.Go("subscriptions", sub.run)
+	return sub, nil
 }
 
 // Subscriptions returns the state at each gNB.
-func (k *Keeper) Subscriptions() []Subscription {
-	k.mu.Lock()
-	defer k.mu.Unlock()
-	list := make([]Subscription, len(k.nodes))
-	for i, n := range k.nodes {
+func (sub *Subscriber) Subscriptions() []Subscription {
+	sub.mu.Lock()
+	defer sub.mu.Unlock()
+	list := make([]Subscription, len(sub.nodes))
+	for i, n := range sub.nodes {
 		list[i] = n.Subscription
 	}
 	return list
 }
 
-func (k *Keeper) run(ctx context.Context) {
+func (sub *Subscriber) run(ctx context.Context) {
 	var wg sync.WaitGroup
 	defer wg.Wait()
-	for _, n := range k.nodes {
-		wg.Go(func() { k.keep(ctx, n) })
+	for _, n := range sub.nodes {
+		wg.Go(func() { sub.staySubscribed(ctx, n) })
 	}
 	tick := time.NewTicker(checkInterval)
 	defer tick.Stop()
@@ -99,83 +100,87 @@ func (k *Keeper) run(ctx context.Context) {
 		case <-ctx.Done():
 			return
 		case <-tick.C:
-			k.check(ctx)
+			sub.check(ctx)
 		}
 	}
 }
 
-func (k *Keeper) keep(ctx context.Context, n *node) {
-	log := k.app.Log.WithField("gnb", n.GNB)
+func (sub *Subscriber) staySubscribed(ctx context.Context, n *node) {
+	log := sub.app.Log.WithField("gnb", n.GNB)
+	var failures retry.Streak
 	pause := retry.Backoff{Min: 50 * time.Millisecond, Max: 2 * time.Second}
 	for ctx.Err() == nil {
 		try, cancel := context.WithTimeout(ctx, outcomeTimeout)
-		response, err := k.app.Subscribe(try, n.request)
+		response, err := sub.app.Subscribe(try, n.request)
 		cancel()
+		if failures.Record(err) && ctx.Err() == nil {
+			log.WithError(err).Warn("cannot subscribe at a gNB; retrying")
+		}
 		if err != nil {
-			if was := k.set(n, Subscription{GNB: n.GNB, Error: err.Error()}, nil); was.Error != err.Error() && ctx.Err() == nil {
-				log.WithError(err).Warn("cannot subscribe yet")
-			}
+			sub.set(n, Subscription{GNB: n.GNB, Error: err.Error()}, nil)
 			pause.Wait(ctx, nil)
 			continue
 		}
 		pause.Reset()
 		lost := make(chan struct{})
-		k.set(n, Subscription{GNB: n.GNB, Subscribed: true, Instance: response.Instances[0].E2ID}, lost)
+		sub.set(n, Subscription{GNB: n.GNB, Subscribed: true, Instance: response.Instances[0].E2ID}, lost)
 		log.WithField("instance", response.Instances[0].E2ID).Info("subscribed")
 		select {
 		case <-lost:
-			log.Warn("the subscription is gone")
+			log.Warn("the subscription manager no longer lists the subscription; subscribing again")
 		case <-ctx.Done(): // the SDK has ended it, unless it was made after the stop began
 		}
 		// The manager may still have the request, and would then take the next for a repetition.
 		undo, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Second)
-		if err := k.app.Unsubscribe(undo, string(response.ID)); err != nil {
+		if err := sub.app.Unsubscribe(undo, string(response.ID)); err != nil {
 			log.WithError(err).Debug("cannot end the old subscription")
 		}
 		cancel()
 	}
 }
 
-func (k *Keeper) set(n *node, s Subscription, lost chan struct{}) (was Subscription) {
-	k.mu.Lock()
-	defer k.mu.Unlock()
-	was = n.Subscription
-	n.Subscribed, n.Instance, n.Error, n.lost = s.Subscribed, s.Instance, s.Error, lost
-	return was
+func (sub *Subscriber) set(n *node, s Subscription, lost chan struct{}) {
+	sub.mu.Lock()
+	defer sub.mu.Unlock()
+	n.Subscribed = s.Subscribed // but not n.GNB, which is read without the lock
+	n.Instance = s.Instance
+	n.Error = s.Error
+	n.lost = lost
 }
 
 // check finds the subscriptions that the manager no longer lists. Those made after it was asked are
 // left for the next time.
-func (k *Keeper) check(ctx context.Context) {
-	before := k.Subscriptions()
+func (sub *Subscriber) check(ctx context.Context) {
+	before := sub.Subscriptions()
 	if !slices.ContainsFunc(before, func(s Subscription) bool { return s.Subscribed }) {
 		return
 	}
-	list, err := k.app.Subscriptions(ctx)
+	list, err := sub.app.Subscriptions(ctx)
 	if err != nil { // a manager that is down may well come back with them
-		k.app.Log.WithError(err).Debug("cannot check the subscriptions")
+		sub.app.Log.WithError(err).Debug("cannot check the subscriptions")
 		return
 	}
 	listed := map[Subscription]bool{}
 	for _, l := range list {
-		if len(l.Clients) == 0 || slices.ContainsFunc(l.Clients, k.isUs) {
+		if len(l.Clients) == 0 || slices.ContainsFunc(l.Clients, sub.isOwnAddress) {
 			listed[Subscription{GNB: l.Meid, Subscribed: true, Instance: uint16(l.E2ID)}] = true
 		}
 	}
-	k.mu.Lock()
-	defer k.mu.Unlock()
-	for i, n := range k.nodes {
+	sub.mu.Lock()
+	defer sub.mu.Unlock()
+	for i, n := range sub.nodes {
 		if before[i].Subscribed && !listed[before[i]] {
-			n.Subscribed, n.Instance = false, 0
+			n.Subscribed = false
+			n.Instance = 0
 			close(n.lost)
 		}
 	}
 }
 
-// isUs keeps another xApp, to which a restarted manager has given our old id, from passing for us. It goes
+// isOwnAddress keeps another xApp, to which a restarted manager has given our old id, from passing for us. It goes
 // by the port, since managers rewrite the host.
-func (k *Keeper) isUs(client string) bool {
-	return slices.ContainsFunc([]string{k.app.RMR.Addr(), k.app.Addr()}, func(addr string) bool {
+func (sub *Subscriber) isOwnAddress(client string) bool {
+	return slices.ContainsFunc([]string{sub.app.RMR.Addr(), sub.app.Addr()}, func(addr string) bool {
 		_, port, _ := net.SplitHostPort(addr)
 		return strings.HasSuffix(client, ":"+port)
 	})

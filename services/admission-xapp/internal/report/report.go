@@ -64,10 +64,10 @@ type Reporter struct {
 	sequence int64
 	lastTime time.Time
 	// reported moves on only when the collector has taken an event, so the next one makes up for a failure.
-	reported map[int]mark
+	reported map[int]snapshot
 }
 
-type mark struct {
+type snapshot struct {
 	admission.Counts
 	at time.Time
 }
@@ -93,8 +93,8 @@ func New(opts Options) (*Reporter, error) {
 			return nil, fmt.Errorf("SAMPLE_FILE: %w", err)
 		}
 	}
-	r := &Reporter{Options: opts, client: opts.Calls.New(postTimeout), header: samples.Metrics.Event.Header, lastTime: time.Now(), reported: map[int]mark{}}
-	if _, err := r.encode(totalClass, mark{at: r.lastTime}, mark{at: r.lastTime}); err != nil {
+	r := &Reporter{Options: opts, client: opts.Calls.New(postTimeout), header: samples.Metrics.Event.Header, lastTime: time.Now(), reported: map[int]snapshot{}}
+	if _, err := r.encode(totalClass, snapshot{at: r.lastTime}, snapshot{at: r.lastTime}); err != nil {
 		return nil, fmt.Errorf("the events would not satisfy VES_SCHEMA_FILE: %w", err)
 	}
 	return r, nil
@@ -132,7 +132,7 @@ func (r *Reporter) report(ctx context.Context) {
 		if !known {
 			from.at = r.lastTime
 		}
-		to := mark{s.Counts, now}
+		to := snapshot{s.Counts, now}
 		if s.PolicyID != "" || s.Class == totalClass {
 			// A collector that does not answer is not waited for once for each class.
 			if failure == nil || httpcall.Status(failure) != 0 {
@@ -160,7 +160,7 @@ func reason(err error) string {
 	return "no_answer"
 }
 
-func (r *Reporter) send(ctx context.Context, class int, from, to mark) error {
+func (r *Reporter) send(ctx context.Context, class int, from, to snapshot) error {
 	body, err := r.encode(class, from, to)
 	r.sequence++
 	if err != nil {
@@ -169,18 +169,20 @@ func (r *Reporter) send(ctx context.Context, class int, from, to mark) error {
 		_, err = r.client.Do(ctx, http.MethodPost, r.URL, body)
 	}
 	if err != nil {
-		r.Log.WithError(err).WithField("class", class).Warn("a VES event was not delivered; the next will have its counts")
+		r.Log.WithError(err).WithField("class", class).Warn("cannot deliver a VES event; the next event will include its counts")
 	}
 	return err
 }
 
-func (r *Reporter) encode(class int, from, to mark) ([]byte, error) {
+func (r *Reporter) encode(class int, from, to snapshot) ([]byte, error) {
 	e := event{Header: r.header}
-	e.Header.Domain, e.Header.Sequence = "measurement", r.sequence
+	e.Header.Domain = "measurement"
+	e.Header.Sequence = r.sequence
 	e.Header.EventID = fmt.Sprintf("%s-%d-%d", r.header.EventID, to.at.UnixMilli(), r.sequence)
 	e.Header.StartEpochMicrosec = json.Number(strconv.FormatInt(from.at.UnixMicro(), 10))
 	e.Header.LastEpochMicrosec = json.Number(strconv.FormatInt(to.at.UnixMicro(), 10))
-	e.Fields.Version, e.Fields.Interval = "4.0", float64(to.at.Sub(from.at).Round(10*time.Millisecond).Milliseconds())/1000
+	e.Fields.Version = "4.0"
+	e.Fields.Interval = float64(to.at.Sub(from.at).Round(10*time.Millisecond).Milliseconds()) / 1000
 	e.Fields.Additional = map[string]string{
 		"Class Id":           strconv.Itoa(class),
 		"SgNB Request Count": strconv.FormatUint(to.Requests-from.Requests, 10),

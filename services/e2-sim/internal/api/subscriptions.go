@@ -61,7 +61,7 @@ func (h handlers) subscribe(c *gin.Context) error {
 	})
 
 	for _, detail := range request.Details {
-		s := ran.Subscription{GNB: request.Meid, Client: client, Outlet: h.termination.Outlet(request.Meid, client), Owner: id, Detail: detail.ID}
+		s := ran.Subscription{GNB: request.Meid, Client: client, Sink: h.termination.Sink(request.Meid, client), Owner: id, Detail: detail.ID}
 		s.Function, s.Actions = request.RANFunctionID, actionsOf(detail)
 		outcome := subscription.Instance{DetailID: detail.ID}
 		if err := h.ran.Subscribe(s, func(r *e2ap.SubscriptionResponse) { outcome.E2ID = r.Instance }); err != nil {

@@ -56,11 +56,11 @@ type bus struct {
 	cu        *cu.CU
 	dropped   func(reason string, n int)
 	inbox     chan *nats.Msg // one for all subjects, which keeps an xApp's order across them
-	subs      map[*nats.Subscription]*taker
+	subs      map[*nats.Subscription]*subjectState
 	handovers chan *drax.Handover5G // nil without Kafka
 }
 
-type taker struct {
+type subjectState struct {
 	empty func() drax.Message
 	lost  int
 }
@@ -70,7 +70,7 @@ func Connect(d *daemon.Daemon, s Settings) (_ *cu.CU, err error) {
 	if s.URL == "" {
 		return nil, nil
 	}
-	b := &bus{Settings: s, d: d, dropped: d.Drops("drax"), inbox: make(chan *nats.Msg, 1<<17), subs: map[*nats.Subscription]*taker{}}
+	b := &bus{Settings: s, d: d, dropped: d.Drops("drax"), inbox: make(chan *nats.Msg, 1<<17), subs: map[*nats.Subscription]*subjectState{}}
 	if b.conn, err = natsd.Connect(d, s.URL); err != nil {
 		return nil, err
 	}
@@ -90,7 +90,7 @@ func Connect(d *daemon.Daemon, s Settings) (_ *cu.CU, err error) {
 		if err != nil {
 			return nil, fmt.Errorf("subscribe to %s: %w", subject, err)
 		}
-		b.subs[sub] = &taker{empty: empty}
+		b.subs[sub] = &subjectState{empty: empty}
 	}
 	if s.Kafka.Brokers != "" {
 		client, err := kafkad.Open(d, s.Kafka)
@@ -133,7 +133,8 @@ func (b *bus) publish(m drax.Message) error {
 func (b *bus) run(ctx context.Context) {
 	clock := time.NewTicker(tick)
 	defer clock.Stop()
-	for owed := 0.0; ; {
+	arrivalsDue := 0.0 // keeps the fraction that one tick leaves
+	for {
 		select {
 		case <-ctx.Done():
 			return
@@ -142,23 +143,25 @@ func (b *bus) run(ctx context.Context) {
 		case now := <-clock.C:
 			b.cu.Sweep(now)
 			b.countLost()
-			owed += float64(b.Rate) * tick.Seconds()
-			if owed >= 1 {
-				n := int(owed)
+			arrivalsDue += float64(b.Rate) * tick.Seconds()
+			if arrivalsDue >= 1 {
+				n := int(arrivalsDue)
 				if _, err := b.cu.Arrive(n, b.Stay); errors.Is(err, cu.ErrFull) {
 					b.dropped("cu_full", n)
 				}
-				owed -= float64(n)
+				arrivalsDue -= float64(n)
 			}
 		}
 	}
 }
 
 func (b *bus) take(raw *nats.Msg) {
-	m, reason := b.subs[raw.Sub].empty(), "bad_message"
+	m := b.subs[raw.Sub].empty()
+	reason := "bad_message"
 	err := drax.Unmarshal(raw.Data, m)
 	if err == nil {
-		reason, err = "unexpected", b.cu.Take(m)
+		reason = "unexpected"
+		err = b.cu.Take(m)
 	}
 	if err != nil && !errors.Is(err, ErrDown) { // which has been counted
 		b.dropped(reason, 1)

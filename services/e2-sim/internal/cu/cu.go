@@ -90,7 +90,7 @@ func (c *CU) Arrive(n int, stay time.Duration) (ids []uint32, err error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if n > maxUEs-len(c.ues) {
-		return nil, fault.New(ErrFull, "the CU has %d UEs, and room for %d", len(c.ues), maxUEs)
+		return nil, fault.New(ErrFull, "the CU has %d UEs, and the limit is %d", len(c.ues), maxUEs)
 	}
 	for range n {
 		c.lastID++
@@ -99,7 +99,8 @@ func (c *CU) Arrive(n int, stay time.Duration) (ids []uint32, err error) {
 		if err := c.publish(&request); err != nil {
 			return ids, err
 		}
-		c.ues[ue.ID], ids = ue, append(ids, ue.ID)
+		c.ues[ue.ID] = ue
+		ids = append(ids, ue.ID)
 		c.totals.Requested++
 	}
 	return ids, nil
@@ -115,9 +116,9 @@ func (c *CU) Take(m drax.Message) error {
 	case *drax.UEAdmissionResponse:
 		return c.with(m.CuCpUeID, requested, func(ue *UE) error { return c.admit(ue, m) })
 	case *drax.PDUAdmissionResponse:
-		return c.with(m.CuCpUeID, accepted, func(ue *UE) error { return c.settlePDU(ue, requested, m.Outcome, rejected) })
+		return c.with(m.CuCpUeID, accepted, func(ue *UE) error { return c.answerPDU(ue, requested, m.Outcome, rejected) })
 	case *drax.PDUModificationResponse:
-		return c.with(m.CuCpUeID, accepted, func(ue *UE) error { return c.settlePDU(ue, modifying, m.Outcome, accepted) })
+		return c.with(m.CuCpUeID, accepted, func(ue *UE) error { return c.answerPDU(ue, modifying, m.Outcome, accepted) })
 	case *drax.UEContextRelease:
 		return c.with(m.CuCpUeID, accepted, c.release)
 	case *drax.Handover5G:
@@ -146,7 +147,9 @@ func (c *CU) admit(ue *UE, m *drax.UEAdmissionResponse) error {
 		return nil
 	}
 	c.totals.Accepted++
-	ue.State, ue.RanUeID, ue.PDU = accepted, m.RanUeID, requested
+	ue.State = accepted
+	ue.RanUeID = m.RanUeID
+	ue.PDU = requested
 	return errors.Join(c.update(ue), c.publish(&drax.PDUAdmissionRequest{UE: c.about(ue)}))
 }
 
@@ -157,7 +160,7 @@ func (c *CU) update(ue *UE) error {
 	})
 }
 
-func (c *CU) settlePDU(ue *UE, from string, outcome drax.Outcome, ifRefused string) error {
+func (c *CU) answerPDU(ue *UE, from string, outcome drax.Outcome, ifRefused string) error {
 	switch {
 	case ue.PDU != from:
 		return fault.New(ErrState, "the PDU session of UE %d is %s, not %s", ue.ID, ue.PDU, from)

@@ -16,11 +16,15 @@ import (
 	"github.com/ricstack/ricstack/pkg/jsondoc"
 	"github.com/ricstack/ricstack/pkg/retry"
 	"github.com/ricstack/ricstack/pkg/rnib"
+	"github.com/ricstack/ricstack/pkg/wake"
 	"github.com/ricstack/ricstack/services/e2-sim/internal/ran"
 )
 
-// leaveTime bounds each of the two farewells.
-const leaveTime = 5 * time.Second
+const (
+	// requestTimeout bounds each call to the route manager, and the writes to the store at the stop.
+	requestTimeout   = 5 * time.Second
+	announceInterval = 10 * time.Second
+)
 
 // Record writes the gNBs to the store as connected to the termination at addr, and at the stop as disconnected.
 func Record(d *daemon.Daemon, store *rnib.Store, r *ran.RAN, addr string) {
@@ -35,11 +39,11 @@ func Record(d *daemon.Daemon, store *rnib.Store, r *ran.RAN, addr string) {
 		return nil
 	})
 	d.Defer("RNIB", func(ctx context.Context) error {
-		ctx, cancel := context.WithTimeout(ctx, leaveTime)
+		ctx, cancel := context.WithTimeout(ctx, requestTimeout)
 		defer cancel()
 		for _, g := range r.GNBs[:written.Load()] {
 			if err := store.SetStatus(ctx, g.Name, rnib.Status_DISCONNECTED); err != nil && !errors.Is(err, rnib.ErrNotFound) {
-				d.Log.WithError(err).Warn("RNIB still has gNBs as connected")
+				d.Log.WithError(err).Warn("cannot mark the gNBs as disconnected; RNIB goes on showing them as connected")
 				break
 			}
 		}
@@ -76,25 +80,26 @@ func Announce(d *daemon.Daemon, managerURL string, gnbs []ran.GNB, addr string) 
 	if err != nil {
 		return err
 	}
-	client := d.Calls.New(leaveTime)
+	client := d.Calls.New(requestTimeout)
 	url := strings.TrimSuffix(strings.TrimRight(managerURL, "/"), "/ric/v1") + "/ric/v1/handles/e2t"
-	var state atomic.Pointer[error]
-	state.Store(new(errors.New("not asked yet")))
-	d.Check("xApp manager", func(context.Context) error { return *state.Load() })
+	var failures retry.Streak
+	failures.Record(errors.New("not asked yet"))
+	d.Check("xApp manager", func(context.Context) error { return failures.Err() })
 	d.Go("xApp manager", func(ctx context.Context) {
 		defer client.Close()
-		failing := retry.Backoff{Min: 50 * time.Millisecond, Max: 2 * time.Second}
-		steady := retry.Backoff{Min: 10 * time.Second, Max: 10 * time.Second}
-		for pause := &failing; ctx.Err() == nil; pause.Wait(ctx, nil) {
+		pause := retry.Backoff{Min: 50 * time.Millisecond, Max: 2 * time.Second}
+		for ctx.Err() == nil {
 			_, err := client.Do(ctx, http.MethodPost, url, body)
-			pause = &failing
-			if err == nil {
-				pause = &steady
+			failures.Record(err)
+			if err != nil {
+				pause.Wait(ctx, nil)
+				continue
 			}
-			state.Store(&err)
+			pause.Reset()
+			wake.Sleep(ctx, announceInterval, nil)
 		}
 		if _, err := client.Do(context.WithoutCancel(ctx), http.MethodDelete, url, body); err != nil {
-			d.Log.WithError(err).Warn("the xApp manager keeps the routes to this termination")
+			d.Log.WithError(err).Warn("cannot deregister from the xApp manager; it keeps the routes to this termination")
 		}
 	})
 	return nil

@@ -11,8 +11,8 @@ import (
 )
 
 const (
-	// grace is how long after its time to wait an answer still counts, as a late one.
-	grace = 5 * time.Second
+	// lateWindow is how long after its time to wait an answer still counts, as a late one.
+	lateWindow = 5 * time.Second
 	// maxCalls bounds the calls that one subscription remembers.
 	maxCalls = 1 << 18
 )
@@ -42,7 +42,7 @@ func (st *stream) withdraw(number int64) {
 	}
 }
 
-// The callers of find, expire and giveUp hold the RAN's lock.
+// The callers of find, expire and forgetCalls hold the RAN's lock.
 
 func (st *stream) find(number int64) *call {
 	if number < st.firstCall || number-st.firstCall >= int64(len(st.calls)) || st.calls[number-st.firstCall].closed {
@@ -52,16 +52,17 @@ func (st *stream) find(number int64) *call {
 }
 
 func (st *stream) expire(now time.Time) {
-	st.giveUp(func(c call) bool { return len(st.calls) > maxCalls || now.Sub(c.made) > c.wait+grace })
+	st.forgetCalls(func(c call) bool { return len(st.calls) > maxCalls || now.Sub(c.made) > c.wait+lateWindow })
 }
 
-// giveUp forgets calls from the oldest on, for as long as they are closed or hopeless.
-func (st *stream) giveUp(hopeless func(call) bool) {
-	for len(st.calls) > 0 && (st.calls[0].closed || hopeless(st.calls[0])) {
+// forgetCalls forgets calls from the oldest on, for as long as they are closed or expired.
+func (st *stream) forgetCalls(expired func(call) bool) {
+	for len(st.calls) > 0 && (st.calls[0].closed || expired(st.calls[0])) {
 		if !st.calls[0].closed {
 			st.ran.count(Counts{Unanswered: 1})
 		}
-		st.calls, st.firstCall = st.calls[1:], st.firstCall+1
+		st.calls = st.calls[1:]
+		st.firstCall++
 	}
 }
 
@@ -81,12 +82,14 @@ func (r *RAN) Control(gnb string, m *e2ap.ControlRequest) error {
 		return err
 	}
 	c.closed = true
-	took, counts := now.Sub(c.made), Counts{Rejected: 1}
+	took := now.Sub(c.made)
+	counts := Counts{Rejected: 1}
 	if a.accepted {
 		counts = Counts{Accepted: 1}
 	}
 	if c.wait > 0 && took > c.wait {
-		counts.Late, err = 1, ErrLate
+		counts.Late = 1
+		err = ErrLate
 	}
 	r.count(counts)
 	r.stats.profiles[c.profile].add(counts)

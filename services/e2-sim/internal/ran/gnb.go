@@ -56,7 +56,8 @@ func ParseGNBs(text string) ([]GNB, error) {
 		case taken[node] != "":
 			return nil, fmt.Errorf("%q and %q have the same id", taken[node], name)
 		}
-		taken[node], gnbs = name, append(gnbs, GNB{name, node})
+		taken[node] = name
+		gnbs = append(gnbs, GNB{name, node})
 	}
 	return gnbs, nil
 }

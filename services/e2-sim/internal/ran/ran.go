@@ -1,5 +1,3 @@
-// Package ran simulates gNBs that get SgNB Addition Requests: it holds their E2 subscriptions, makes
-// the indications, and judges the control requests that answer them. Start with [New].
 package ran
 
 import (
@@ -26,7 +24,7 @@ const (
 	managerRequestor = 123
 )
 
-// A Refusal is a node's "no".
+// A Refusal is a node's rejection of a request.
 type Refusal struct {
 	Cause  e2ap.Cause
 	Detail string
@@ -46,8 +44,8 @@ func CauseOf(err error) e2ap.Cause {
 	return e2ap.Cause{Group: 2} // e2Node/e2node-component-unknown
 }
 
-// An Outlet takes the indications of one subscription, one at a time. It may wait, and must not keep the PDU.
-type Outlet func(ctx context.Context, instance uint16, pdu []byte) error
+// A Sink takes the indications of one subscription, one at a time. It may wait, and must not keep the PDU.
+type Sink func(ctx context.Context, instance uint16, pdu []byte) error
 
 // A Subscription asks one gNB for indications. Whatever its trigger, they are of SgNB Addition Requests.
 type Subscription struct {
@@ -55,7 +53,7 @@ type Subscription struct {
 	e2ap.SubscriptionRequest
 	// Client is the subscriber's RMR address.
 	Client string
-	Outlet Outlet
+	Sink   Sink
 	// Owner and Detail are set for a subscription by REST, whose request id is then allotted.
 	Owner  string
 	Detail uint16
@@ -67,10 +65,10 @@ type Options struct {
 	// Function is the id under which each gNB offers E2SM-NI.
 	Function uint16
 	Traffic  Traffic
-	// Patience is how long a subscriber may be out of reach before it loses its subscription.
-	Patience time.Duration
-	Log      logrus.FieldLogger
-	Dropped  func(reason string, n int)
+	// SubscriberTimeout is how long a subscriber may be out of reach before it loses its subscription.
+	SubscriberTimeout time.Duration
+	Log               logrus.FieldLogger
+	Dropped           func(reason string, n int)
 }
 
 // A RAN is safe for concurrent use.
@@ -151,7 +149,8 @@ func (r *RAN) Subscribe(s Subscription, confirm func(*e2ap.SubscriptionResponse)
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if s.Owner != "" {
-		s.Requestor, s.Instance = managerRequestor, r.instanceFor(s)
+		s.Requestor = managerRequestor
+		s.Instance = r.instanceFor(s)
 	}
 	key := keyOf(s.GNB, s.ID)
 	switch old := r.streams[key]; {
@@ -160,7 +159,7 @@ func (r *RAN) Subscribe(s Subscription, confirm func(*e2ap.SubscriptionResponse)
 	case old != nil:
 		old.sub = &s
 	case len(r.streams) >= maxSubscriptions || r.ctx.Err() != nil:
-		return refuse(e2ap.CauseResourceLimit, "there is no room beside the %d subscriptions", len(r.streams))
+		return refuse(e2ap.CauseResourceLimit, "there are already %d subscriptions, and no more are taken", len(r.streams))
 	default:
 		ctx, cancel := context.WithCancel(r.ctx)
 		st := &stream{ran: r, sub: &s, gnb: r.byName[s.GNB], cancel: cancel}
@@ -188,11 +187,13 @@ func admitActions(s *Subscription) (response e2ap.SubscriptionResponse, err erro
 			response.Refused = append(response.Refused, e2ap.Refusal{Action: a.ID, Cause: e2ap.CauseDuplicateAction})
 		default:
 			a.Definition = nil
-			response.Admitted, admitted = append(response.Admitted, a.ID), append(admitted, a)
+			response.Admitted = append(response.Admitted, a.ID)
+			admitted = append(admitted, a)
 		}
 	}
-	s.Trigger, s.Actions = nil, admitted
-	if admitted == nil { // the octets are unread, and may be the caller's
+	s.Trigger = nil // like the definitions it is never read, and may share memory with the caller's buffer
+	s.Actions = admitted
+	if admitted == nil {
 		err = refuse(e2ap.CauseActionNotSupported, "no action is a report or an insert")
 	}
 	return response, err
@@ -203,7 +204,8 @@ func (r *RAN) instanceFor(s Subscription) uint16 {
 	if instance, ok := r.details[s.detailKey()]; ok {
 		return instance
 	}
-	for r.lastInstance++; r.lastInstance == 0 || r.uses[r.lastInstance] > 0; {
+	r.lastInstance++
+	for r.lastInstance == 0 || r.uses[r.lastInstance] > 0 {
 		r.lastInstance++
 	}
 	return r.lastInstance
@@ -227,7 +229,7 @@ func (r *RAN) DeleteFunc(match func(*Subscription) bool) (n int) {
 	for key, st := range r.streams {
 		if match(st.sub) {
 			st.cancel()
-			st.giveUp(func(call) bool { return true })
+			st.forgetCalls(func(call) bool { return true })
 			delete(r.streams, key)
 			delete(r.details, st.sub.detailKey())
 			r.uses[key.instance]--

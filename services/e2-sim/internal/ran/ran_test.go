@@ -41,11 +41,11 @@ func TestHistogram(t *testing.T) {
 	}
 }
 
-func TestCallsExpireAfterTheirGrace(t *testing.T) {
+func TestCallsExpire(t *testing.T) {
 	r := New(Options{})
 	st, now := &stream{ran: r}, time.Now()
 	first, second := st.open(call{made: now}), st.open(call{made: now, wait: time.Second})
-	st.expire(now.Add(grace + time.Millisecond))
+	st.expire(now.Add(lateWindow + time.Millisecond))
 	if st.find(first) != nil || st.find(second) == nil || r.Lifetime().Unanswered != 1 {
 		t.Errorf("the calls are %+v, and the counts %+v", st.calls, r.Lifetime())
 	}

@@ -88,7 +88,8 @@ func (r *RAN) Stats(reset bool) Stats {
 		}
 	}
 	h := &r.stats.latency
-	s.Counts, s.Latency = r.stats.Counts, Latency{h.quantile(0.5), h.quantile(0.99), h.quantile(1)}
+	s.Counts = r.stats.Counts
+	s.Latency = Latency{h.quantile(0.5), h.quantile(0.99), h.quantile(1)}
 	for id, c := range r.stats.profiles {
 		if c != (Counts{}) {
 			s.Profiles = append(s.Profiles, Profile{id, c.Accepted, c.Rejected})
@@ -110,7 +111,8 @@ func (h *histogram) add(d time.Duration) {
 	v := uint64(max(d.Microseconds(), 0))
 	shift := max(bits.Len64(v)-6, 0)
 	h.buckets[shift*32+int(v>>shift)]++
-	h.count, h.max = h.count+1, max(h.max, v)
+	h.count++
+	h.max = max(h.max, v)
 }
 
 // quantile returns milliseconds, and 0 if nothing was counted.

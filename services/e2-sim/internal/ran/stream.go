@@ -68,8 +68,8 @@ func (st *stream) run(ctx context.Context) {
 			wait = retryPause
 			if downSince.IsZero() {
 				downSince = now
-				r.Log.WithError(err).WithField("client", sub.Client).Warn("cannot reach a subscriber")
-			} else if now.Sub(downSince) >= r.Patience {
+				r.Log.WithError(err).WithField("client", sub.Client).Warn("cannot reach a subscriber; retrying until SUBSCRIBER_TIMEOUT")
+			} else if now.Sub(downSince) >= r.SubscriberTimeout {
 				r.DeleteFunc(func(s *Subscription) bool { return s == sub })
 			}
 		}
@@ -107,7 +107,9 @@ func (st *stream) emit(ctx context.Context, sub *Subscription, s *schedule, n in
 
 func (st *stream) encodeRequest(profile int) error {
 	st.requests++
-	st.request.MeNBID, st.request.Profile, st.request.Bearers[0].Tunnel.TEID = uint16(st.requests%4096), profile, uint32(st.requests)
+	st.request.MeNBID = uint16(st.requests % 4096)
+	st.request.Profile = profile
+	st.request.Bearers[0].Tunnel.TEID = uint32(st.requests)
 	var errs [3]error
 	st.x2, errs[0] = st.request.AppendBinary(st.x2[:0])
 	st.message, errs[1] = (&e2smni.Message{PDU: st.x2}).AppendBinary(st.message[:0])
@@ -135,5 +137,5 @@ func (st *stream) indicate(ctx context.Context, sub *Subscription, action e2ap.A
 	if st.pdu, err = m.AppendBinary(st.pdu[:0]); err != nil {
 		return err
 	}
-	return sub.Outlet(ctx, sub.Instance, st.pdu)
+	return sub.Sink(ctx, sub.Instance, st.pdu)
 }

@@ -11,8 +11,8 @@ import (
 const (
 	maxRate     = 10_000_000
 	maxProfiles = 1024
-	// maxArrears is how far behind its schedule a subscription may fall and still catch up.
-	maxArrears = time.Second
+	// maxBacklog is how far behind its schedule a subscription may fall and still catch up.
+	maxBacklog = time.Second
 )
 
 // Traffic describes the requests that each subscription is told of.
@@ -87,8 +87,9 @@ func (s *schedule) due(now time.Time) (n int64, wait time.Duration) {
 	if behind < 0 {
 		return 0, time.Duration(min(-behind, 1) * float64(time.Second))
 	}
-	if lost := behind - maxArrears.Seconds(); lost > 0 {
-		s.start, behind = s.start.Add(time.Duration(lost*float64(time.Second))), maxArrears.Seconds()
+	if lost := behind - maxBacklog.Seconds(); lost > 0 {
+		s.start = s.start.Add(time.Duration(lost * float64(time.Second)))
+		behind = maxBacklog.Seconds()
 	}
 	return min(int64(behind*s.Rate)+1, left), 0
 }

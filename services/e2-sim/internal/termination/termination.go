@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/sirupsen/logrus"
+	"golang.org/x/time/rate"
 
 	"github.com/ricstack/ricstack/pkg/e2ap"
 	"github.com/ricstack/ricstack/pkg/rmr"
@@ -19,6 +20,9 @@ import (
 // replyTimeout bounds the wait for an xApp that does not read.
 const replyTimeout = time.Second
 
+// logsPerSecond bounds the log lines about refused and dropped messages.
+const logsPerSecond = 10
+
 // A Termination is safe for concurrent use.
 type Termination struct {
 	node    *rmr.Node
@@ -27,8 +31,8 @@ type Termination struct {
 	dropped func(reason string, n int)
 	// replies are sent apart from receiving. An xApp may be waiting for us to read, so waiting for it to
 	// read would be a deadlock.
-	replies chan reply
-	logged  time.Time
+	replies  chan reply
+	logLimit *rate.Limiter
 }
 
 type reply struct {
@@ -40,38 +44,43 @@ type reply struct {
 
 // New returns a termination that does nothing until [Termination.Run].
 func New(node *rmr.Node, r *ran.RAN, log logrus.FieldLogger, dropped func(reason string, n int)) *Termination {
-	return &Termination{node: node, ran: r, log: log, dropped: dropped, replies: make(chan reply, 4096)}
+	return &Termination{node: node, ran: r, log: log, dropped: dropped, replies: make(chan reply, 4096), logLimit: rate.NewLimiter(logsPerSecond, 1)}
 }
 
-// Outlet returns the way to a subscriber's RMR port.
-func (t *Termination) Outlet(gnb, client string) ran.Outlet {
-	var hole *rmr.Wormhole
+// Sink returns the way to a subscriber's RMR port.
+func (t *Termination) Sink(gnb, client string) ran.Sink {
+	var wormhole *rmr.Wormhole
 	m := rmr.Message{Type: rmr.TypeIndication, Meid: gnb}
 	return func(ctx context.Context, instance uint16, pdu []byte) (err error) {
-		if hole == nil {
-			if hole, err = t.node.Wormhole(ctx, client); err != nil {
+		if wormhole == nil {
+			if wormhole, err = t.node.Wormhole(ctx, client); err != nil {
 				return err
 			}
 		}
-		m.SubID, m.Payload = int32(instance), pdu
-		return hole.Send(ctx, &m)
+		m.SubID = int32(instance)
+		m.Payload = pdu
+		return wormhole.Send(ctx, &m)
 	}
 }
 
-// routedOutlet is for a subscription that came by RMR, perhaps from a subscription manager that has had a
+// routedSink is for a subscription that came by RMR, perhaps from a subscription manager that has had a
 // route made for it. Without a route, indications go back to where the request came from. They wait
 // until the response has gone.
-func (t *Termination) routedOutlet(request *rmr.Message, confirmed <-chan struct{}) ran.Outlet {
+func (t *Termination) routedSink(request *rmr.Message, confirmed <-chan struct{}) ran.Sink {
 	m := rmr.Message{Type: rmr.TypeIndication, Meid: request.Meid}
 	back := *request
-	back.XID, back.IsCall, back.CallID = nil, false, 0
+	back.XID = nil // an indication is no answer to the request
+	back.IsCall = false
+	back.CallID = 0
 	return func(ctx context.Context, instance uint16, pdu []byte) error {
 		select {
 		case <-confirmed:
 		case <-ctx.Done():
 			return ctx.Err()
 		}
-		m.SubID, m.Payload, back.SubID = int32(instance), pdu, int32(instance)
+		m.SubID = int32(instance)
+		m.Payload = pdu
+		back.SubID = m.SubID
 		if err := t.node.Send(ctx, &m); !errors.Is(err, rmr.ErrNoRoute) {
 			return err
 		}
@@ -132,7 +141,7 @@ func (t *Termination) control(m *rmr.Message) error {
 
 func (t *Termination) subscribe(m *rmr.Message) error {
 	confirmed := make(chan struct{})
-	s := ran.Subscription{GNB: m.Meid, Client: m.Src, Outlet: t.routedOutlet(m, confirmed)}
+	s := ran.Subscription{GNB: m.Meid, Client: m.Src, Sink: t.routedSink(m, confirmed)}
 	if err := s.Decode(m.Payload); err != nil {
 		return err
 	}
@@ -160,7 +169,7 @@ func (t *Termination) unsubscribe(m *rmr.Message) error {
 
 // refuse also logs why, since E2AP's cause says little.
 func (t *Termination) refuse(m *rmr.Message, replyType rmr.Type, failure e2ap.Message, why error) {
-	if t.mayLog() {
+	if t.logLimit.Allow() {
 		t.log.WithError(why).WithField("client", m.Src).Warn("refused a message of type " + m.Type.String())
 	}
 	t.queue(reply{to: m.Clone(), t: replyType, pdu: failure})
@@ -168,18 +177,9 @@ func (t *Termination) refuse(m *rmr.Message, replyType rmr.Type, failure e2ap.Me
 
 func (t *Termination) drop(reason string, why error) {
 	t.dropped(reason, 1)
-	if t.mayLog() {
+	if t.logLimit.Allow() {
 		t.log.WithError(why).WithField("reason", reason).Warn("dropped a message")
 	}
-}
-
-// mayLog allows ten lines a second.
-func (t *Termination) mayLog() bool {
-	if time.Since(t.logged) < 100*time.Millisecond {
-		return false
-	}
-	t.logged = time.Now()
-	return true
 }
 
 func (t *Termination) queue(r reply) {

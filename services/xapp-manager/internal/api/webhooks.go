@@ -41,7 +41,8 @@ type Notifier struct {
 func (n Notifier) Notify(hook *registry.Webhook, version int64, event registry.Event, changed *registry.Instance, current func() bool) {
 	view := viewXApp(registry.XApp{changed})
 	if event == registry.Undeployed {
-		view.Status, view.Instances[0].Status = "deleted", "completed"
+		view.Status = "deleted"
+		view.Instances[0].Status = "completed"
 	}
 	xapps, _ := jsondoc.Encode([]xappView{view}) // both hold only strings and numbers
 	body, _ := jsondoc.Encode(struct {

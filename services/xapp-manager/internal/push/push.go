@@ -1,5 +1,5 @@
-// Package push is the route manager's side of RMR: it hears requests for the table, and keeps
-// every process supplied with the current one. Each process has a lane of its own, so one that is
+// Package push is the route manager's side of RMR: it takes requests for the table, and keeps
+// every process supplied with the current one. Each process has a worker of its own, so one that is
 // slow or down holds up no other. It implements registry.Pusher; start with [New].
 package push
 
@@ -23,71 +23,71 @@ type Pusher struct {
 	node    *rmr.Node
 	log     logrus.FieldLogger
 	dropped func(reason string, n int)
-	life    context.Context
-	end     context.CancelFunc
+	ctx     context.Context
+	cancel  context.CancelFunc
 	running sync.WaitGroup
 
 	mu       sync.Mutex
-	current  edition
-	lanes    map[string]*lane // by Process.ID
-	progress chan struct{}    // closed, and replaced, when a lane has news
+	current  formattedTable
+	workers  map[string]*worker // by Process.ID
+	progress chan struct{}      // closed, and replaced, when a worker's outcome changes
 }
 
-// An edition is one version of the table. Its id follows from its content.
-type edition struct {
+// A formattedTable is one version of the table. Its id follows from its content.
+type formattedTable struct {
 	id string
-	// text is shared by the lanes, since a table can have megabytes, and thousands of readers.
+	// text is shared by the workers, since a table can have megabytes, and thousands of readers.
 	text []byte
 	// sections is the number of answers that a process gives.
 	sections int
-	// err is set for a table that cannot be written. It fails in each lane, with this reason.
+	// err is set for a table that cannot be written. It fails in each worker, with this reason.
 	err error
 }
 
-func newEdition(table *rmr.Table) edition {
-	content, _ := table.Format("")
+func formatTable(table *rmr.Table) formattedTable {
+	content, _ := table.Format("") // the second call below reports the same error
 	sum := fnv.New64a()
 	sum.Write(content)
-	e := edition{id: fmt.Sprintf("%016x", sum.Sum64()), sections: 1 + min(len(table.Owners), 1)}
-	e.text, e.err = table.Format(e.id)
-	return e
+	formatted := formattedTable{id: fmt.Sprintf("%016x", sum.Sum64()), sections: 1 + min(len(table.Owners), 1)}
+	formatted.text, formatted.err = table.Format(formatted.id)
+	return formatted
 }
 
-// New returns a pusher. dropped hears of the messages that it cannot use, as "bad_message",
+// New returns a pusher. dropped is told of the messages that it cannot use, as "bad_message",
 // "unknown_type" or "too_many_processes".
 func New(node *rmr.Node, log logrus.FieldLogger, dropped func(reason string, n int)) *Pusher {
-	p := &Pusher{node: node, log: log, dropped: dropped, lanes: map[string]*lane{}, progress: make(chan struct{})}
-	p.life, p.end = context.WithCancel(context.Background())
+	p := &Pusher{node: node, log: log, dropped: dropped, workers: map[string]*worker{}, progress: make(chan struct{})}
+	p.ctx, p.cancel = context.WithCancel(context.Background())
 	return p
 }
 
 func (p *Pusher) Push(table *rmr.Table, processes []registry.Process) {
-	e := newEdition(table)
+	formatted := formatTable(table)
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if p.life.Err() != nil {
+	if p.ctx.Err() != nil {
 		return
 	}
-	p.current = e
+	p.current = formatted
 	wanted := map[string]registry.Process{}
 	for _, process := range processes {
 		if !process.Unasked || !p.isSelf(process.Control) {
 			wanted[process.ID()] = process
 		}
 	}
-	for id, l := range p.lanes {
+	for id, w := range p.workers {
 		if _, ok := wanted[id]; !ok {
-			l.end()
-			delete(p.lanes, id)
+			w.cancel()
+			delete(p.workers, id)
 		}
 	}
 	for id, process := range wanted {
-		if p.lanes[id] == nil {
-			p.lanes[id] = p.newLane()
+		if p.workers[id] == nil {
+			p.workers[id] = p.startWorker()
 		}
-		p.lanes[id].assign(process, p.current.id)
+		p.workers[id].assign(process, p.current.id)
 	}
-	p.signal()
+	p.notifyProgress()
 }
 
 // isSelf is true of the route port in most descriptors, if the xApp runs beside the manager.
@@ -97,8 +97,8 @@ func (p *Pusher) isSelf(addr string) bool {
 	return addr == p.node.Addr() || port == ownPort && (host == "localhost" || net.ParseIP(host).IsLoopback())
 }
 
-// signal needs p.mu.
-func (p *Pusher) signal() {
+// notifyProgress needs p.mu.
+func (p *Pusher) notifyProgress() {
 	close(p.progress)
 	p.progress = make(chan struct{})
 }
@@ -106,9 +106,10 @@ func (p *Pusher) signal() {
 func (p *Pusher) Settle(ctx context.Context) {
 	for {
 		p.mu.Lock()
-		progress, pending := p.progress, false
-		for _, l := range p.lanes {
-			pending = pending || l.delivery.Outcome == registry.Pending
+		progress := p.progress
+		pending := false
+		for _, w := range p.workers {
+			pending = pending || w.delivery.Outcome == registry.Pending
 		}
 		p.mu.Unlock()
 		if !pending {
@@ -126,8 +127,8 @@ func (p *Pusher) Deliveries() []registry.Delivery {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	var deliveries []registry.Delivery
-	for _, l := range p.lanes {
-		deliveries = append(deliveries, l.delivery)
+	for _, w := range p.workers {
+		deliveries = append(deliveries, w.delivery)
 	}
 	slices.SortFunc(deliveries, func(a, b registry.Delivery) int {
 		return cmp.Or(cmp.Compare(a.Addr, b.Addr), cmp.Compare(a.ID(), b.ID()))
@@ -140,18 +141,18 @@ func (p *Pusher) CountBehind() float64 {
 	return float64(len(slices.DeleteFunc(p.Deliveries(), func(d registry.Delivery) bool { return succeeded(d.Outcome) })))
 }
 
-// Serve returns the worker that receives, and that ends the lanes when its context ends.
+// Serve returns the worker that receives, and that ends the workers when its context ends.
 func (p *Pusher) Serve(r *registry.Registry) func(context.Context) {
 	return func(ctx context.Context) {
 		var m rmr.Message
 		for ctx.Err() == nil && p.node.Receive(ctx, &m) == nil {
 			if reason, err := p.handle(ctx, r, &m); err != nil {
 				p.dropped(reason, 1)
-				p.log.WithError(err).WithField("from", m.Src).Warn("RMR message dropped")
+				p.log.WithError(err).WithField("from", m.Src).Warn("dropped an RMR message")
 			}
 		}
 		p.mu.Lock()
-		p.end()
+		p.cancel()
 		p.mu.Unlock()
 		p.running.Wait()
 	}
@@ -169,7 +170,7 @@ func (p *Pusher) handle(ctx context.Context, r *registry.Registry, m *rmr.Messag
 			return "bad_message", err
 		}
 		sender.Addr = request.Process
-		return "too_many_processes", r.Enlist(ctx, sender)
+		return "too_many_processes", r.AddProcess(ctx, sender)
 	case rmr.TypeRouteTableState:
 		state, err := rmr.ParseTableState(m)
 		if err != nil {
@@ -177,8 +178,8 @@ func (p *Pusher) handle(ctx context.Context, r *registry.Registry, m *rmr.Messag
 		}
 		p.mu.Lock()
 		defer p.mu.Unlock()
-		if l := p.lanes[sender.ID()]; l != nil {
-			l.hear(state)
+		if w := p.workers[sender.ID()]; w != nil {
+			w.takeAnswer(state)
 		}
 		return "", nil
 	}

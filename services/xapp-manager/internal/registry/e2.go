@@ -43,7 +43,7 @@ func (s *State) setSubscribers(id int32, endpoints []string) error {
 		delete(s.Subscribers, id)
 		return nil
 	}
-	if err := room(s.Subscribers, id, maxSubscriptions, "E2 subscriptions"); err != nil {
+	if err := checkLimit(s.Subscribers, id, maxSubscriptions, "E2 subscriptions"); err != nil {
 		return err
 	}
 	s.Subscribers[id] = &Subscribers{ID: id, Endpoints: slices.Compact(slices.Sorted(slices.Values(endpoints)))}
@@ -65,7 +65,7 @@ func (r *Registry) PutTermination(ctx context.Context, t Termination) error {
 		return fault.New(ErrInvalid, "%w", err)
 	}
 	return r.change(ctx, func(s *State) error {
-		if err := room(s.Terminations, t.Addr, maxTerminations, "E2 terminations"); err != nil {
+		if err := checkLimit(s.Terminations, t.Addr, maxTerminations, "E2 terminations"); err != nil {
 			return err
 		}
 		for addr, other := range s.Terminations {
@@ -73,7 +73,7 @@ func (r *Registry) PutTermination(ctx context.Context, t Termination) error {
 				s.Terminations[addr] = &Termination{Addr: addr, Nodes: kept}
 			}
 		}
-		s.dismissNodes(t.Addr)
+		s.markNodesDeparted(t.Addr)
 		s.Terminations[t.Addr] = &t
 		for _, node := range t.Nodes {
 			delete(s.Departures, node)
@@ -88,13 +88,13 @@ func (r *Registry) RemoveTermination(ctx context.Context, addr string) error {
 		return fault.New(ErrInvalid, "%w", err)
 	}
 	return r.change(ctx, func(s *State) error {
-		s.dismissNodes(addr)
+		s.markNodesDeparted(addr)
 		delete(s.Terminations, addr)
 		return nil
 	})
 }
 
-func (s *State) dismissNodes(termination string) {
+func (s *State) markNodesDeparted(termination string) {
 	if t := s.Terminations[termination]; t != nil {
 		for _, node := range t.Nodes {
 			s.Departures[node] = &Departure{node, time.Now().UTC()}
@@ -115,7 +115,7 @@ func (r *Registry) push(s *State) {
 	for node := range s.Departures {
 		t.Owners[node] = ""
 	}
-	r.opts.Pusher.Push(t, s.audience())
+	r.opts.Pusher.Push(t, s.recipients())
 }
 
 func without(list []string, unwanted ...string) []string {

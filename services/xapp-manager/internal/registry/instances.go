@@ -20,37 +20,37 @@ const (
 
 // Register adds an instance, or replaces the one with the same names.
 func (r *Registry) Register(ctx context.Context, reg descriptor.Registration) error {
-	in, err := r.admit(ctx, reg)
+	in, err := r.newInstance(ctx, reg)
 	if err != nil {
 		return err
 	}
 	return r.change(ctx, func(s *State) error {
-		// An endpoint has one process behind it, so an earlier one that did not say goodbye is gone.
+		// An endpoint has one process behind it, so an earlier one that did not deregister is gone.
 		// The exception is replicas behind one Kubernetes service, and they have one descriptor.
 		for key, other := range s.Instances {
-			if key != in.Key && other.RMR == in.RMR && !sameProgram(other, in) {
+			if key != in.Key && other.RMR == in.RMR && !sameDescriptor(other, in) {
 				s.remove(other)
 			}
 		}
-		if err := room(s.Instances, in.Key, maxInstances, "xApp instances"); err != nil {
+		if err := checkLimit(s.Instances, in.Key, maxInstances, "xApp instances"); err != nil {
 			return err
 		}
 		old := s.Instances[in.Key]
 		s.Instances[in.Key] = in
 		if old != nil {
-			in.ServesLiveness = old.ServesLiveness && sameProgram(old, in)
+			in.ServesLiveness = old.ServesLiveness && sameDescriptor(old, in)
 			s.release(old.RMR)
 		}
 		return nil
 	})
 }
 
-func sameProgram(a, b *Instance) bool {
+func sameDescriptor(a, b *Instance) bool {
 	return a.XApp == b.XApp && bytes.Equal(a.Descriptor.JSON, b.Descriptor.JSON)
 }
 
-// admit checks a registration, and fetches its descriptor if need be.
-func (r *Registry) admit(ctx context.Context, reg descriptor.Registration) (*Instance, error) {
+// newInstance checks a registration, and fetches its descriptor if need be.
+func (r *Registry) newInstance(ctx context.Context, reg descriptor.Registration) (*Instance, error) {
 	err := reg.Validate()
 	switch {
 	case err != nil:

@@ -163,7 +163,7 @@ type Subscribers struct {
 	Endpoints []string
 }
 
-// A Webhook is a client's wish to hear of changes.
+// A Webhook is a URL that is told of changes.
 type Webhook struct {
 	ID, URL string
 	Event   Event

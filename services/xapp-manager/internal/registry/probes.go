@@ -37,7 +37,7 @@ func (r *Registry) Run(ctx context.Context) {
 		r.observe(ctx, func(s *State) {
 			for key, h := range seen {
 				if in := s.Instances[key]; in != nil && in.Registered.Equal(h.registered) {
-					r.judge(s, in, h)
+					r.applyHealth(s, in, h)
 				}
 			}
 			r.forgetProcesses(s, deliveries)
@@ -64,12 +64,12 @@ func (r *Registry) probeAll(ctx context.Context, seen map[Key]*health) {
 			seen[key] = &health{registered: in.Registered, servesLiveness: in.ServesLiveness}
 		}
 		h := seen[key]
-		wg.Go(func() { h.note(r.opts.XApps.Probe(ctx, in)) })
+		wg.Go(func() { h.record(r.opts.XApps.Probe(ctx, in)) })
 	}
 	wg.Wait()
 }
 
-func (h *health) note(port, liveness error) {
+func (h *health) record(port, liveness error) {
 	h.servesLiveness = h.servesLiveness || liveness == nil
 	switch {
 	case port != nil:
@@ -77,20 +77,23 @@ func (h *health) note(port, liveness error) {
 	case liveness != nil && h.servesLiveness:
 		h.failure = fmt.Errorf("its liveness probe: %w", liveness)
 	default:
-		h.failure, h.misses = nil, 0
+		h.failure = nil
+		h.misses = 0
 		return
 	}
 	h.misses++
 }
 
-func (r *Registry) judge(s *State, in *Instance, h *health) {
+func (r *Registry) applyHealth(s *State, in *Instance, h *health) {
 	changed := *in
 	changed.ServesLiveness = h.servesLiveness
 	switch {
 	case in.Running() && h.misses >= maxMisses:
-		changed.FailedSince, changed.Failure = time.Now().UTC(), h.failure.Error()
+		changed.FailedSince = time.Now().UTC()
+		changed.Failure = h.failure.Error()
 	case !in.Running() && h.failure == nil:
-		changed.FailedSince, changed.Failure = time.Time{}, ""
+		changed.FailedSince = time.Time{}
+		changed.Failure = ""
 	case !in.Running() && time.Since(in.FailedSince) >= r.opts.ForgetAfter:
 		s.remove(in)
 		return

@@ -6,8 +6,8 @@ import (
 	"time"
 )
 
-// Enlist adds a process that has asked for the table.
-func (r *Registry) Enlist(ctx context.Context, p Process) (err error) {
+// AddProcess adds a process that has asked for the table.
+func (r *Registry) AddProcess(ctx context.Context, p Process) (err error) {
 	p.Since = time.Now().UTC()
 	r.observe(ctx, func(s *State) {
 		for id, earlier := range s.Processes {
@@ -15,7 +15,7 @@ func (r *Registry) Enlist(ctx context.Context, p Process) (err error) {
 				delete(s.Processes, id)
 			}
 		}
-		if err = room(s.Processes, p.ID(), maxProcesses, "RMR processes"); err == nil {
+		if err = checkLimit(s.Processes, p.ID(), maxProcesses, "RMR processes"); err == nil {
 			s.Processes[p.ID()] = &p
 		}
 	})
@@ -25,23 +25,23 @@ func (r *Registry) Enlist(ctx context.Context, p Process) (err error) {
 // Deliveries tells which processes have the current table.
 func (r *Registry) Deliveries() []Delivery { return r.opts.Pusher.Deliveries() }
 
-// audience returns the processes that have asked for the table, and the running xApps that have not
+// recipients returns the processes that have asked for the table, and the running xApps that have not
 // but whose descriptors name a port for it.
-func (s *State) audience() []Process {
-	var audience []Process
+func (s *State) recipients() []Process {
+	var recipients []Process
 	asked := map[string]bool{}
 	for _, p := range s.Processes {
-		audience = append(audience, *p)
+		recipients = append(recipients, *p)
 		for _, addr := range p.addrs() {
 			asked[addr] = true
 		}
 	}
 	for _, in := range s.sortedInstances() {
 		if in.Running() && in.Descriptor.RoutePort != 0 && !asked[in.RMR] {
-			audience = append(audience, in.listener())
+			recipients = append(recipients, in.listener())
 		}
 	}
-	return audience
+	return recipients
 }
 
 // forgetProcesses drops those that have long been silent. A process never asks twice, so one

@@ -1,5 +1,3 @@
-// Package registry has the xApp manager's rules: who may register, which routes follow, and when an
-// xApp counts as dead. Start with [New].
 package registry
 
 import (
@@ -13,6 +11,7 @@ import (
 	"github.com/sirupsen/logrus"
 
 	"github.com/ricstack/ricstack/pkg/fault"
+	"github.com/ricstack/ricstack/pkg/retry"
 	"github.com/ricstack/ricstack/pkg/rmr"
 )
 
@@ -101,6 +100,8 @@ type Registry struct {
 	mu      sync.Mutex // held during a change
 	stored  *State     // nil after a failed save, which may have been made all the same
 	version int64      // of the last notification
+
+	saveFailures retry.Streak
 }
 
 // New returns a registry on which Recover and then Run must be called.
@@ -149,7 +150,7 @@ func (r *Registry) commit(ctx context.Context, edit func(*State) error) error {
 	if err := r.save(context.WithoutCancel(ctx), next); err != nil {
 		return err
 	}
-	r.adopt(next)
+	r.activate(next)
 	return nil
 }
 
@@ -158,12 +159,12 @@ func (r *Registry) commit(ctx context.Context, edit func(*State) error) error {
 func (r *Registry) observe(ctx context.Context, edit func(*State)) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	next, wasBehind := r.state.Load().clone(), r.stored == nil
+	next := r.state.Load().clone()
 	edit(next)
-	if err := r.save(ctx, next); err != nil && !wasBehind && ctx.Err() == nil {
-		r.opts.Log.WithError(err).Warn("a change is in force but not yet stored")
+	if err := r.save(ctx, next); r.saveFailures.Record(err) && ctx.Err() == nil {
+		r.opts.Log.WithError(err).Warn("cannot store the state; it stays in force, and storing is retried at each probe")
 	}
-	r.adopt(next)
+	r.activate(next)
 }
 
 // The methods below need r.mu.
@@ -185,16 +186,16 @@ func (r *Registry) save(ctx context.Context, next *State) (err error) {
 	return err
 }
 
-func (r *Registry) adopt(next *State) {
+func (r *Registry) activate(next *State) {
 	old := r.state.Swap(next)
 	if next.equal(old) {
 		return
 	}
 	r.push(next)
-	r.announce(old, next)
+	r.notifyChanges(old, next)
 }
 
-func room[K comparable, V any](in map[K]V, key K, limit int, what string) error {
+func checkLimit[K comparable, V any](in map[K]V, key K, limit int, what string) error {
 	if _, known := in[key]; !known && len(in) >= limit {
 		return fault.New(ErrFull, "there are already %d %s, which is the limit", limit, what)
 	}

@@ -67,7 +67,8 @@ func (r *Registry) routes(s *State, counts func(*Instance) bool) *rmr.Table {
 	gone := map[string]bool{} // the endpoints that are registered, by whether none of their instances counts
 	for _, in := range s.sortedInstances() {
 		if counts(in) {
-			instances, gone[in.RMR] = append(instances, in), false
+			instances = append(instances, in)
+			gone[in.RMR] = false
 		} else if _, seen := gone[in.RMR]; !seen {
 			gone[in.RMR] = true
 		}

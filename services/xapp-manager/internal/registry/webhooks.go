@@ -47,7 +47,7 @@ func (r *Registry) AddWebhook(ctx context.Context, w Webhook) (id string, err er
 				w.ID = other.ID
 			}
 		}
-		if err := room(s.Webhooks, w.ID, maxWebhooks, "webhooks"); err != nil {
+		if err := checkLimit(s.Webhooks, w.ID, maxWebhooks, "webhooks"); err != nil {
 			return err
 		}
 		s.Webhooks[w.ID] = &w
@@ -95,8 +95,8 @@ func (s *State) webhook(id string, kind error) (*Webhook, error) {
 	return s.Webhooks[id], nil
 }
 
-// announce logs what has happened to the instances, and tells the webhooks. It needs r.mu.
-func (r *Registry) announce(old, next *State) {
+// notifyChanges logs what has happened to the instances, and tells the webhooks. It needs r.mu.
+func (r *Registry) notifyChanges(old, next *State) {
 	tell := func(event Event, in *Instance, what string) {
 		log := r.opts.Log.WithField("xapp", in.XApp).WithField("instance", in.Name).WithField("rmr_addr", in.RMR)
 		if event == Modified && !in.Running() {

@@ -22,9 +22,9 @@ const (
 	defaultControlPort = 4561
 )
 
-// A place is where an xApp runs, and so where its peers are. An empty address means that there is
+// A deployment is where an xApp runs, and so where its peers are. An empty address means that there is
 // no such peer.
-type place struct {
+type deployment struct {
 	// kubernetes is set in a deployment by O-RAN SC's charts, where the xApp has the host to itself.
 	kubernetes bool
 	hostname   string
@@ -38,11 +38,11 @@ type place struct {
 	alarmURL        string
 }
 
-// findPlace fills in what the settings leave out. Kubernetes is told by the variables of O-RAN SC's
+// findDeployment fills in what the settings leave out. Kubernetes is told by the variables of O-RAN SC's
 // charts alone, since a developer's machine may well be a pod too.
-func findPlace(env environment, d *descriptor.Descriptor, getenv func(string) string) place {
+func findDeployment(env environment, d *descriptor.Descriptor, getenv func(string) string) deployment {
 	hostname, _ := os.Hostname()
-	p := place{hostname: cmp.Or(getenv("HOSTNAME"), hostname, "localhost")}
+	p := deployment{hostname: cmp.Or(getenv("HOSTNAME"), hostname, "localhost")}
 	prefix := "SERVICE_" + cmp.Or(env.AppNamespace, d.Namespace, "ricxapp") + "_" + p.hostname
 	prefix = strings.ToUpper(strings.ReplaceAll(prefix, "-", "_"))
 	p.httpService = strings.TrimPrefix(getenv(prefix+"_HTTP_PORT"), "tcp://")
@@ -51,12 +51,14 @@ func findPlace(env environment, d *descriptor.Descriptor, getenv func(string) st
 
 	// address returns where one of the platform's services is: in Kubernetes, or in the local stack.
 	address := func(service string, port int) string {
-		if namespace := cmp.Or(env.PlatformNamespace, "ricplt"); p.kubernetes {
+		if p.kubernetes {
+			namespace := cmp.Or(env.PlatformNamespace, "ricplt")
 			return fmt.Sprintf("service-%[1]s-%s.%[1]s:%[3]d", namespace, service, port)
 		}
 		return joinAddr(loopback, port)
 	}
-	p.managerURL, p.routeService = apiRoot(env.ManagerURL), env.RMR.RouteService
+	p.managerURL = apiRoot(env.ManagerURL)
+	p.routeService = env.RMR.RouteService
 	ownRoutes := env.RMR.RouteService != "" || env.RMR.SeedFile != ""
 	if p.managerURL == "" && (!ownRoutes || p.kubernetes && p.routeService != "-1") {
 		p.managerURL = "http://" + address("appmgr-http", defaultHTTPPort)
@@ -83,12 +85,13 @@ func findPlace(env environment, d *descriptor.Descriptor, getenv func(string) st
 	case env.AlarmHost != "":
 		p.alarmAddr = net.JoinHostPort(env.AlarmHost, env.AlarmPort)
 	case p.kubernetes && p.alarmURL == "":
-		p.alarmAddr, p.alarmURL = address("alarmmanager-rmr", rmr.DefaultPort), "http://"+address("alarmmanager-http", defaultHTTPPort)
+		p.alarmAddr = address("alarmmanager-rmr", rmr.DefaultPort)
+		p.alarmURL = "http://" + address("alarmmanager-http", defaultHTTPPort)
 	}
 	return p
 }
 
-// locate reads the descriptor and finds the place, the first time that it is called.
+// locate reads the descriptor and finds the deployment, the first time that it is called.
 func (a *App) locate(env environment) error {
 	if a.Descriptor() != nil {
 		return nil
@@ -97,7 +100,7 @@ func (a *App) locate(env environment) error {
 	if err := a.readDescriptor(); err != nil {
 		return err
 	}
-	a.place = findPlace(env, a.Descriptor(), a.process.Getenv)
+	a.deployment = findDeployment(env, a.Descriptor(), a.process.Getenv)
 	return nil
 }
 
@@ -105,11 +108,11 @@ func (a *App) locate(env environment) error {
 // descriptor's port is of no use: it is nearly always 8080, the xApp manager's own.
 func (a *App) listenHTTP() (net.Listener, error) {
 	addr := joinAddr(loopback, a.spec.Port)
-	if a.place.kubernetes {
+	if a.deployment.kubernetes {
 		addr = joinAddr("", cmp.Or(a.Descriptor().HTTPPort, a.spec.Port, defaultHTTPPort))
 	}
 	listener, err := net.Listen("tcp", addr)
-	if errors.Is(err, syscall.EADDRINUSE) && !a.place.kubernetes {
+	if errors.Is(err, syscall.EADDRINUSE) && !a.deployment.kubernetes {
 		listener, err = net.Listen("tcp", joinAddr(loopback, 0))
 	}
 	if err != nil {
@@ -118,9 +121,9 @@ func (a *App) listenHTTP() (net.Listener, error) {
 	return listener, nil
 }
 
-// listenRMR gives the RMR variables that are unset the values that suit the place.
+// listenRMR gives the RMR variables that are unset the values that suit the deployment.
 func (a *App) listenRMR() (err error) {
-	env, p := a.env.RMR, a.place
+	env, p := a.env.RMR, a.deployment
 	env.RouteService = p.routeService
 	if !a.given("RMR_PORT") {
 		env.Port = cmp.Or(a.Descriptor().DataPort, env.Port)
@@ -132,7 +135,9 @@ func (a *App) listenRMR() (err error) {
 	if ip, err := netip.ParseAddr(env.BindIF); err == nil && !ip.IsUnspecified() {
 		env.SrcID = cmp.Or(env.SrcID, env.BindIF)
 	}
-	env.SrcID = cmp.Or(env.SrcID, hostOf(p.rmrService))
+	if env.SrcID == "" {
+		env.SrcID = hostOf(p.rmrService)
+	}
 	if env.ControlPort == "" {
 		env.ControlPort = "0" // the manager answers to wherever the request came from
 		if p.kubernetes {
@@ -150,7 +155,12 @@ func (a *App) listenRMR() (err error) {
 }
 
 // rmrEndpoint and httpEndpoint return the "host:port" at which others reach the xApp.
-func (a *App) rmrEndpoint() string { return cmp.Or(a.place.rmrService, a.RMR.Addr()) }
+func (a *App) rmrEndpoint() string {
+	if a.deployment.rmrService != "" {
+		return a.deployment.rmrService
+	}
+	return a.RMR.Addr()
+}
 
 func (a *App) httpEndpoint() string {
 	if a.env.PublicURL != "" {
@@ -160,7 +170,7 @@ func (a *App) httpEndpoint() string {
 	if ip, err := netip.ParseAddr(hostOf(addr)); err == nil && ip.IsUnspecified() {
 		addr = joinAddr(hostOf(a.RMR.Addr()), portOf(addr))
 	}
-	return cmp.Or(a.place.httpService, addr)
+	return cmp.Or(a.deployment.httpService, addr)
 }
 
 // apiRoot accepts a service's URL with or without the /ric/v1 that its API file has.

@@ -9,8 +9,8 @@ import (
 	"github.com/ricstack/ricstack/pkg/xapp/descriptor"
 )
 
-// Nothing here is dialled: findPlace only works out addresses.
-func TestWhereAnXAppLooksForItsPeers(t *testing.T) {
+// Nothing here is dialled: findDeployment only works out addresses.
+func TestFindDeployment(t *testing.T) {
 	const localRest = " subscriptions=http://127.0.0.1:8088 alarms=,"
 	for variables, want := range map[string]string{
 		"":                                  "manager=http://127.0.0.1:8080 routes=127.0.0.1:4561" + localRest,
@@ -39,7 +39,7 @@ func TestWhereAnXAppLooksForItsPeers(t *testing.T) {
 		if err := settings.FromEnv(getenv, &env); err != nil {
 			t.Fatal(err)
 		}
-		p := findPlace(env, &descriptor.Descriptor{}, getenv)
+		p := findDeployment(env, &descriptor.Descriptor{}, getenv)
 		got := fmt.Sprintf("manager=%s routes=%s subscriptions=%s alarms=%s,%s", p.managerURL, p.routeService, p.subscriptionURL, p.alarmAddr, p.alarmURL)
 		if got != want {
 			t.Errorf("with %q:\n got %s\nwant %s", variables, got, want)

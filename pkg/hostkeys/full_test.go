@@ -11,7 +11,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/hostkeys"
 )
 
-func TestAFullDiskLeavesNoHalfLine(t *testing.T) {
+func TestFullDiskLeavesNoHalfLine(t *testing.T) {
 	dir := t.TempDir()
 	learn := func() error {
 		hosts, err := hostkeys.New("", dir)

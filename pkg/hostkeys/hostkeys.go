@@ -3,7 +3,6 @@ package hostkeys
 
 import (
 	"bytes"
-	"cmp"
 	"crypto/ed25519"
 	"errors"
 	"fmt"
@@ -35,11 +34,12 @@ type File struct {
 
 // New uses the given file, or if that is empty one in dataDir that learns.
 func New(given, dataDir string) (*File, error) {
-	h := &File{path: cmp.Or(given, filepath.Join(dataDir, "known_hosts")), learn: given == ""}
-	if !h.learn {
-		if err := h.load(); err != nil {
-			return nil, fmt.Errorf("SFTP_KNOWN_HOSTS: %w", err)
-		}
+	if given == "" {
+		return &File{path: filepath.Join(dataDir, "known_hosts"), learn: true}, nil
+	}
+	h := &File{path: given}
+	if err := h.load(); err != nil {
+		return nil, fmt.Errorf("SFTP_KNOWN_HOSTS: %w", err)
 	}
 	return h, nil
 }
@@ -141,8 +141,9 @@ func (h *File) Check(addr string, remote net.Addr, key ssh.PublicKey) error {
 func (h *File) Algorithms(addr string) (names []string) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	nobody, _ := ssh.NewPublicKey(make(ed25519.PublicKey, ed25519.PublicKeySize))
-	refusal, ok := errors.AsType[*knownhosts.KeyError](h.lookup(addr, &net.TCPAddr{}, nobody))
+	// The library lists a host's keys only in the error for a wrong one.
+	wrongKey, _ := ssh.NewPublicKey(make(ed25519.PublicKey, ed25519.PublicKeySize))
+	refusal, ok := errors.AsType[*knownhosts.KeyError](h.lookup(addr, &net.TCPAddr{}, wrongKey))
 	if !ok {
 		return nil
 	}

@@ -16,7 +16,7 @@ import (
 )
 
 // PowerShell's "ssh-keyscan node > known_hosts" writes UTF-16.
-func TestAFileFromWindows(t *testing.T) {
+func TestFileFromWindows(t *testing.T) {
 	key, _ := ssh.NewPublicKey(ed25519.NewKeyFromSeed(make([]byte, ed25519.SeedSize)).Public())
 	for _, enc := range []encoding.Encoding{unicode.UTF8BOM, unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)} {
 		path := filepath.Join(t.TempDir(), "known_hosts")

@@ -16,7 +16,7 @@ import (
 // firstRelease is the file as the first release keeps it in DATA_DIR. It is never edited.
 const firstRelease = "[gnb-1]:2222 ssh-ed25519 AAAAC3NzaC1lZDI1NTE5AAAAIDtqJ7zOtqQtYqOo0CpvDXNlMhV3HeJDpjrASKGLWdop\n"
 
-func TestKeysThatWereLearntStillCount(t *testing.T) {
+func TestLearntKeysSurviveRestart(t *testing.T) {
 	dir := t.TempDir()
 	if err := os.WriteFile(filepath.Join(dir, "known_hosts"), []byte(firstRelease), 0o600); err != nil {
 		t.Fatal(err)

@@ -14,6 +14,7 @@ import (
 	rdkafka "github.com/confluentinc/confluent-kafka-go/v2/kafka"
 	"github.com/sirupsen/logrus"
 
+	"github.com/ricstack/ricstack/pkg/grace"
 	"github.com/ricstack/ricstack/pkg/retry"
 	"github.com/ricstack/ricstack/pkg/wake"
 )
@@ -57,16 +58,17 @@ type Consumer struct {
 	// next is where a consumer without a group goes on. Only Run uses it.
 	next map[partition]rdkafka.Offset
 
-	mu      sync.Mutex
-	reader  *reader // nil unless it is running
-	trouble error
+	failures retry.Streak
+
+	mu     sync.Mutex
+	reader *reader // nil unless it is running
 }
 
 // Consumer returns a consumer that does nothing until [Consumer.Run].
 func (c *Client) Consumer(sub Subscription) *Consumer {
 	sub.Topics = slices.Compact(slices.Sorted(slices.Values(sub.Topics)))
 	return &Consumer{
-		client: c, sub: sub, ready: make(chan struct{}), trouble: errors.New("starting"),
+		client: c, sub: sub, ready: make(chan struct{}),
 		stranded: make(chan *reader), next: map[partition]rdkafka.Offset{},
 		log: c.log.WithFields(logrus.Fields{"topics": strings.Join(sub.Topics, ","), "group": sub.Group}),
 	}
@@ -78,9 +80,10 @@ func (c *Consumer) Ready(context.Context) error {
 	if wake.Closed(c.ready) {
 		return nil
 	}
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	return c.trouble
+	if err := c.failures.Err(); err != nil {
+		return err
+	}
+	return errors.New("starting")
 }
 
 // WaitReady is [Consumer.Ready] after waiting for that, or for ctx to end.
@@ -106,13 +109,16 @@ func (c *Consumer) Done(records ...Record) {
 // Run consumes until ctx ends, through any outage, and then commits and leaves the group. The handler
 // gets one batch at a time, and its context ends 3 s after ctx. Run may be called once.
 func (c *Consumer) Run(ctx context.Context, handle Handler) {
-	work, endWork := context.WithCancel(context.WithoutCancel(ctx))
+	work, endWork := grace.Extend(ctx, handlerGrace)
 	defer endWork()
-	defer context.AfterFunc(ctx, func() { time.AfterFunc(handlerGrace, endWork) })()
 
-	const complaint = "cannot start consuming"
+	const startFailed = "cannot start consuming; retrying"
 	var ids map[string]string
-	if !c.persist(ctx, complaint, func() (err error) { ids, err = c.client.topicIDs(ctx, c.sub.Topics); return err }) {
+	found := c.retry(ctx, startFailed, func() (err error) {
+		ids, err = c.client.topicIDs(ctx, c.sub.Topics)
+		return err
+	})
+	if !found {
 		return
 	}
 	var watching sync.WaitGroup
@@ -122,7 +128,11 @@ func (c *Consumer) Run(ctx context.Context, handle Handler) {
 	go c.watchReader(ctx) // a stop does not wait for its probe
 
 	var r *reader
-	for ctx.Err() == nil && c.persist(ctx, complaint, func() (err error) { r, err = c.open(ctx); return err }) {
+	open := func() (err error) {
+		r, err = c.open(ctx)
+		return err
+	}
+	for ctx.Err() == nil && c.retry(ctx, startFailed, open) {
 		c.setReader(r)
 		c.consume(ctx, r, func(records []Record) error { return handle(work, records) }, recreated)
 		c.setReader(nil)
@@ -136,7 +146,7 @@ func (c *Consumer) consume(ctx context.Context, r *reader, handle func([]Record)
 		records, err := r.poll(cmp.Or(max(c.sub.MaxBatch, 0), defaultMaxBatch), maxBatchBytes)
 		if len(records) > 0 {
 			r.busy.Store(true)
-			if !c.persist(ctx, "records not handled; trying again", func() error { return handle(records) }) {
+			if !c.retry(ctx, "cannot handle a batch of records; retrying it", func() error { return handle(records) }) {
 				return
 			}
 			c.client.consumed.Add(int64(len(records)))
@@ -149,18 +159,20 @@ func (c *Consumer) consume(ctx context.Context, r *reader, handle func([]Record)
 			}
 		}
 		if err != nil {
-			c.report("trouble while consuming", err)
+			c.report("cannot read from Kafka; retrying", err)
+		} else if len(records) > 0 {
+			c.failures.Record(nil)
 		}
 		select {
 		case topic := <-recreated:
 			c.log.Warnf("the topic %s was deleted and created again; reading it from its start", topic)
 			maps.DeleteFunc(c.next, func(p partition, _ rdkafka.Offset) bool { return p.topic == topic })
 			if err := r.restart(topic, c.sub.Group != ""); err != nil {
-				c.report("trouble while consuming", err)
+				c.report("cannot go back to the start of the new topic; its first records may be skipped", err)
 			}
 		case lost := <-c.stranded:
 			if lost == r {
-				c.log.Warn("the consumer has lost all its brokers, though they answer; connecting anew")
+				c.log.Warn("the consumer has lost all its brokers, though they answer; reconnecting")
 				return
 			}
 		default:
@@ -174,25 +186,22 @@ func (c *Consumer) setReader(r *reader) {
 	c.reader = r
 }
 
-// persist reports whether try succeeded before ctx ended.
-func (c *Consumer) persist(ctx context.Context, complaint string, try func() error) bool {
+// retry reports whether try succeeded before ctx ended. Its failures are logged with the message.
+func (c *Consumer) retry(ctx context.Context, message string, try func() error) bool {
 	return retry.Do(ctx, retry.Backoff{Min: 50 * time.Millisecond, Max: 2 * time.Second}, func() error {
 		err := try()
 		if err != nil && ctx.Err() == nil {
-			c.report(complaint, err)
+			c.report(message, err)
 		}
 		return err
 	}) == nil
 }
 
-// report logs an error unless it is the same as the last.
-func (c *Consumer) report(complaint string, err error) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	if c.trouble.Error() != err.Error() {
-		c.log.WithError(err).Warn(complaint)
+// report logs a failure once for as long as it lasts, and keeps it for Ready.
+func (c *Consumer) report(message string, err error) {
+	if c.failures.Record(err) {
+		c.log.WithError(err).Warn(message)
 	}
-	c.trouble = err
 }
 
 func (c *Consumer) open(ctx context.Context) (*reader, error) {
@@ -231,7 +240,8 @@ func (c *Consumer) assign(_ context.Context, r *reader, ends []rdkafka.TopicPart
 				at = rdkafka.OffsetBeginning
 			}
 		}
-		ends[i].Offset, c.next[partitionOf(end)] = at, at
+		ends[i].Offset = at
+		c.next[partitionOf(end)] = at
 	}
 	return r.Assign(ends)
 }
@@ -258,8 +268,13 @@ func (c *Consumer) join(ctx context.Context, r *reader, ends []rdkafka.TopicPart
 	})
 	// The callback runs within poll, which then returns, so no record is lost to this loop.
 	for err == nil && !pinned {
-		_, err = r.poll(1, maxBatchBytes)
-		err = cmp.Or(err, refusal, ctx.Err())
+		if _, err := r.poll(1, maxBatchBytes); err != nil {
+			return err
+		}
+		if refusal != nil {
+			return refusal
+		}
+		err = ctx.Err()
 	}
 	return err
 }

@@ -32,9 +32,9 @@ type Cursor struct {
 	// reader has been given its partitions.
 	at      map[partition]rdkafka.Offset
 	unsaved []rdkafka.TopicPartition // delivered, but not yet committed
-	// early is set once the topic was found missing, or has been read. If after that the group has no
+	// predatesTopic is set once the topic was found missing, or has been read. If after that the group has no
 	// position, the topic is newer than the cursor, and so are all its records.
-	early bool
+	predatesTopic bool
 }
 
 // Cursor returns a cursor that does nothing until [Cursor.Take]. A new group starts at the topic's end,
@@ -50,7 +50,7 @@ func (c *Cursor) Take(ctx context.Context, limit int, stop <-chan struct{}, deli
 	ends, err := c.client.ends(ctx, []string{c.topic})
 	if errors.Is(err, ErrNoTopic) {
 		c.Close()
-		c.early = true
+		c.predatesTopic = true
 	}
 	if err != nil {
 		return err
@@ -95,10 +95,10 @@ func (c *Cursor) save() error {
 	if err == nil {
 		c.unsaved = nil
 	}
-	return c.blame(err)
+	return c.explain(err)
 }
 
-func (c *Cursor) blame(err error) error {
+func (c *Cursor) explain(err error) error {
 	if groupInUse(err) {
 		return fmt.Errorf("%w: %s", ErrGroupInUse, c.group)
 	}
@@ -116,7 +116,7 @@ func (c *Cursor) seek(ctx context.Context, ends []rdkafka.TopicPartition) (err e
 		return err
 	}
 	first := slices.Clone(ends)
-	if c.early {
+	if c.predatesTopic {
 		for i := range first {
 			first[i].Offset = 0
 		}
@@ -124,7 +124,7 @@ func (c *Cursor) seek(ctx context.Context, ends []rdkafka.TopicPartition) (err e
 	positions, err := c.reader.pin(ctx, first)
 	switch {
 	case err != nil:
-		return c.blame(err)
+		return c.explain(err)
 	case maps.Equal(positions, c.at):
 		return nil
 	case c.at != nil: // another cursor has read on, or the topic has changed
@@ -139,12 +139,13 @@ func (c *Cursor) seek(ctx context.Context, ends []rdkafka.TopicPartition) (err e
 		}
 		start = append(start, p)
 	}
-	c.at, c.early = positions, true
+	c.at = positions
+	c.predatesTopic = true
 	return c.reader.Assign(start)
 }
 
 func (c *Cursor) gather(ctx context.Context, limit int, ends []rdkafka.TopicPartition, stop <-chan struct{}) (records []Record, _ error) {
-	patience := time.Now().Add(backlogWait)
+	backlogDeadline := time.Now().Add(backlogWait)
 	for size := 0; len(records) < limit && size < maxBatchBytes; {
 		more, err := c.reader.poll(limit-len(records), maxBatchBytes-size)
 		if err = errors.Join(err, ctx.Err()); err != nil {
@@ -155,7 +156,7 @@ func (c *Cursor) gather(ctx context.Context, limit int, ends []rdkafka.TopicPart
 			c.at[partition{r.Topic, r.Partition}] = rdkafka.Offset(r.Offset + 1)
 		}
 		records = append(records, more...)
-		if (len(records) > 0 || wake.Closed(stop)) && (!c.behind(ends) || time.Now().After(patience)) {
+		if (len(records) > 0 || wake.Closed(stop)) && (!c.behind(ends) || time.Now().After(backlogDeadline)) {
 			break
 		}
 	}

@@ -31,24 +31,24 @@ func (c *Client) explain(err error) error {
 		kind = ErrUnavailable
 	}
 	switch {
-	case inFlux(err):
+	case awaitingLeader(err):
 		return fmt.Errorf("%w: %v", ErrUnavailable, err) //nolint:errorlint // as below
 	case kind == ErrUnavailable || errors.Is(err, context.DeadlineExceeded): //nolint:errorlint // kind is never wrapped
 		c.mu.Lock()
 		defer c.mu.Unlock()
-		if c.trouble == "" {
+		if c.lastFailure == "" {
 			return fmt.Errorf("%w at %s", ErrUnavailable, c.cfg.Brokers)
 		}
-		return fmt.Errorf("%w at %s; the last failure was: %s", ErrUnavailable, c.cfg.Brokers, c.trouble)
+		return fmt.Errorf("%w at %s; the last failure was: %s", ErrUnavailable, c.cfg.Brokers, c.lastFailure)
 	case kind != nil:
 		return fmt.Errorf("%w: %v", kind, err) //nolint:errorlint // the library's errors are no part of the API
 	}
 	return err
 }
 
-// inFlux reports whether a broker refused a request only because a partition or a group is between
+// awaitingLeader reports whether a broker refused a request only because a partition or a group is between
 // leaders, as it is for a moment after a topic has been created.
-func inFlux(err error) bool {
+func awaitingLeader(err error) bool {
 	switch code(err) {
 	case rdkafka.ErrLeaderNotAvailable, rdkafka.ErrNotLeaderForPartition, rdkafka.ErrOffsetNotAvailable,
 		rdkafka.ErrUnknownLeaderEpoch, rdkafka.ErrFencedLeaderEpoch, rdkafka.ErrReplicaNotAvailable,
@@ -58,10 +58,12 @@ func inFlux(err error) bool {
 	return false
 }
 
-// outlastFlux repeats a request that the library does not repeat by itself, until ctx ends.
-func outlastFlux(ctx context.Context, request func() error) error {
-	for pause := (retry.Backoff{Min: 10 * time.Millisecond, Max: 500 * time.Millisecond}); ; {
-		if err := request(); !inFlux(err) || !pause.Wait(ctx, nil) {
+// retryElection repeats a request while a leader is being elected, until ctx ends. The library does not
+// repeat these requests by itself.
+func retryElection(ctx context.Context, request func() error) error {
+	pause := retry.Backoff{Min: 10 * time.Millisecond, Max: 500 * time.Millisecond}
+	for {
+		if err := request(); !awaitingLeader(err) || !pause.Wait(ctx, nil) {
 			return err
 		}
 	}

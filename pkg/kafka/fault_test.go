@@ -18,10 +18,10 @@ import (
 )
 
 // The test binary runs itself with this variable, as a consumer that can be killed.
-const victimVariable = "KAFKA_TEST_VICTIM"
+const crashVariable = "KAFKA_TEST_CRASHING_CONSUMER"
 
-// victim says on a second topic that it has a record, and never finishes with it.
-func victim(brokers, topic string) {
+// crashingConsumer says on a second topic that it has a record, and never finishes with it.
+func crashingConsumer(brokers, topic string) {
 	client, err := kafka.Open(kafka.Config{Brokers: brokers}, kafka.Options{})
 	if err != nil {
 		panic(err)
@@ -36,12 +36,12 @@ func victim(brokers, topic string) {
 	})
 }
 
-func TestWorkInProgressAtACrashIsRepeated(t *testing.T) {
+func TestConsumerRepeatsWorkAfterCrash(t *testing.T) {
 	client, topic := newClient(t), kafkatest.Topic(t)
 	sub := kafka.Subscription{Topics: []string{topic}, Group: topic}
 	run(t, client.Client, sub, nil).stop()
 	cmd := exec.Command(os.Args[0], kafkatest.Brokers(t))
-	cmd.Env = append(os.Environ(), victimVariable+"="+topic)
+	cmd.Env = append(os.Environ(), crashVariable+"="+topic)
 	process, err := child.Start(cmd)
 	must(t, err)
 	defer process.Kill()
@@ -79,7 +79,7 @@ func TestBrokerOutage(t *testing.T) {
 	}
 }
 
-func TestAPartitionThatIsAddedIsReadFromItsStart(t *testing.T) {
+func TestAddedPartitionIsReadFromStart(t *testing.T) {
 	client := newClient(t)
 	topic := client.NewTopic(1)
 	sub := kafka.Subscription{Topics: []string{topic}, Group: topic}
@@ -88,7 +88,10 @@ func TestAPartitionThatIsAddedIsReadFromItsStart(t *testing.T) {
 	defer cursor.Close()
 	close(now)
 	taken := 0
-	count := func(records []kafka.Record) error { taken += len(records); return nil }
+	count := func(records []kafka.Record) error {
+		taken += len(records)
+		return nil
+	}
 	must(t, cursor.Take(t.Context(), 0, now, count))
 
 	admin, err := rdkafka.NewAdminClient(&rdkafka.ConfigMap{"bootstrap.servers": kafkatest.Brokers(t), "log_level": 0})
@@ -96,7 +99,10 @@ func TestAPartitionThatIsAddedIsReadFromItsStart(t *testing.T) {
 	defer admin.Close()
 	_, err = admin.CreatePartitions(t.Context(), []rdkafka.PartitionsSpecification{{Topic: topic, IncreaseTo: 4}})
 	must(t, err)
-	await.Equal(t, 4, func() int { found, _ := client.Topic(t.Context(), topic); return found.Partitions })
+	await.Equal(t, 4, func() int {
+		found, _ := client.Topic(t.Context(), topic)
+		return found.Partitions
+	})
 	records := make([]kafka.Record, 20)
 	for i := range records {
 		records[i] = kafka.Record{Topic: topic, Key: fmt.Append(nil, i)}
@@ -113,7 +119,7 @@ func TestAPartitionThatIsAddedIsReadFromItsStart(t *testing.T) {
 	}
 }
 
-func TestNothingIsSkippedInATopicThatWasDeletedAndCreatedAgain(t *testing.T) {
+func TestRecreatedTopicIsReadFromStart(t *testing.T) {
 	client, topic := newClient(t), kafkatest.Topic(t)
 	grouped := run(t, client.Client, kafka.Subscription{Topics: []string{topic}, Group: topic}, nil)
 	alone := run(t, client.Client, kafka.Subscription{Topics: []string{topic}}, nil)
@@ -121,7 +127,10 @@ func TestNothingIsSkippedInATopicThatWasDeletedAndCreatedAgain(t *testing.T) {
 	defer cursor.Close()
 	close(now)
 	take := func() (taken int) {
-		must(t, cursor.Take(t.Context(), 0, now, func(records []kafka.Record) error { taken = len(records); return nil }))
+		must(t, cursor.Take(t.Context(), 0, now, func(records []kafka.Record) error {
+			taken = len(records)
+			return nil
+		}))
 		return taken
 	}
 	take()
@@ -144,7 +153,7 @@ func TestNothingIsSkippedInATopicThatWasDeletedAndCreatedAgain(t *testing.T) {
 }
 
 // Apache Kafka lists a new topic a moment before its partitions' leaders will answer for it.
-func TestATopicCanBeReadTheMomentItIsCreated(t *testing.T) {
+func TestNewTopicIsReadableAtOnce(t *testing.T) {
 	client, now := newClient(t), make(chan struct{})
 	close(now)
 	for range 5 {

@@ -20,7 +20,7 @@ import (
 )
 
 // Apache Kafka leaves fenced brokers out of its metadata, and so may list none.
-func TestPingSurvivesABrokerThatListsNoBrokers(t *testing.T) {
+func TestPingWithEmptyBrokerList(t *testing.T) {
 	t.Parallel()
 	cluster, err := kfake.NewCluster(kfake.NumBrokers(1))
 	must(t, err)
@@ -29,7 +29,8 @@ func TestPingSurvivesABrokerThatListsNoBrokers(t *testing.T) {
 	await.NoError(t, func() error { return client.Ping(t.Context()) })
 
 	asked, _ := fence(cluster)
-	if err := client.Ping(t.Context()); asked.Load() == 0 {
+	err = client.Ping(t.Context())
+	if asked.Load() == 0 {
 		t.Errorf("the broker was not asked: %v", err)
 	}
 }
@@ -53,7 +54,7 @@ func fence(cluster *kfake.Cluster) (asked *atomic.Int64, lift func()) {
 	return asked, func() { lifted.Store(true) }
 }
 
-func TestWorkGoesOnAfterABrokerWasFenced(t *testing.T) {
+func TestClientRecoversFromFencedBroker(t *testing.T) {
 	t.Parallel()
 	for name, group := range map[string]string{"in a group": "g", "without one": ""} {
 		t.Run(name, func(t *testing.T) {

@@ -77,11 +77,11 @@ type Client struct {
 
 	published, consumed atomic.Int64
 
-	mu      sync.Mutex
-	conn    *conn // nil after renew
-	closed  bool
-	trouble string // why the last connection failed
-	closing sync.WaitGroup
+	mu          sync.Mutex
+	conn        *conn // nil after renew
+	closed      bool
+	lastFailure string // why the last connection failed
+	closing     sync.WaitGroup
 }
 
 // Traffic returns how many records Kafka has acknowledged, and how many the client's consumers have handled.
@@ -177,7 +177,8 @@ func (c *Client) use(ctx context.Context, call func(context.Context, *conn) erro
 	defer conn.users.Done()
 	ctx, cancel := context.WithTimeout(ctx, c.cfg.timeout())
 	defer cancel()
-	switch err = c.explain(call(ctx, conn)); {
+	err = c.explain(call(ctx, conn))
+	switch {
 	case err == nil:
 		conn.answered.Store(new(time.Now()))
 	case errors.Is(err, ErrUnavailable) && time.Since(*conn.answered.Load()) >= c.cfg.timeout():
@@ -225,12 +226,12 @@ func (c *Client) retire() {
 
 // note keeps the reason for a failed connection, since the calls that suffer from it just time out.
 func (c *Client) note(err rdkafka.Error) {
-	c.log.WithError(err).Debug("Kafka connection")
+	c.log.WithError(err).Debug("a connection to Kafka failed; the client reconnects")
 	if err.Code() != rdkafka.ErrAllBrokersDown {
 		c.mu.Lock()
 		defer c.mu.Unlock()
 		// Without the timings at its end, the same failure reads the same each time.
-		c.trouble, _, _ = strings.Cut(err.Error(), " (after ")
+		c.lastFailure, _, _ = strings.Cut(err.Error(), " (after ")
 	}
 }
 

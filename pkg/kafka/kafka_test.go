@@ -21,8 +21,8 @@ import (
 )
 
 func TestMain(m *testing.M) {
-	if topic := os.Getenv(victimVariable); topic != "" {
-		victim(os.Args[1], topic)
+	if topic := os.Getenv(crashVariable); topic != "" {
+		crashingConsumer(os.Args[1], topic)
 	}
 	defer kafkatest.Stop()
 	realtest.Main(m)
@@ -68,7 +68,11 @@ func run(t *testing.T, client *kafka.Client, sub kafka.Subscription, verdict fun
 	t.Helper()
 	ctx, cancel := context.WithCancel(t.Context())
 	var running sync.WaitGroup
-	m := &member{client.Consumer(sub), t, make(chan kafka.Record, 100_000), func() { cancel(); running.Wait() }}
+	m := &member{client.Consumer(sub), t, make(chan kafka.Record, 100_000), nil}
+	m.stop = func() {
+		cancel()
+		running.Wait()
+	}
 	t.Cleanup(m.stop)
 	running.Go(func() {
 		m.Run(ctx, func(_ context.Context, records []kafka.Record) (err error) {
@@ -151,7 +155,7 @@ func TestGroupMissesNothingOnceItWasReady(t *testing.T) {
 	run(t, client.Client, sub, nil).want("3")
 }
 
-func TestJoiningABusyGroupWithANewTopic(t *testing.T) {
+func TestConsumerJoinsBusyGroupWithNewTopic(t *testing.T) {
 	client, first, second := newClient(t), kafkatest.Topic(t), kafkatest.Topic(t)
 	a := run(t, client.Client, kafka.Subscription{Topics: []string{first}, Group: first}, nil)
 	client.Send(first, "a")
@@ -231,7 +235,7 @@ func TestTopics(t *testing.T) {
 	}
 }
 
-func TestPublishAfterSomeoneElseDeletedTheTopic(t *testing.T) {
+func TestPublishToDeletedTopic(t *testing.T) {
 	client, topic := newClient(t), kafkatest.Topic(t)
 	client.Send(topic, "before")
 	must(t, kafkatest.NewClient(t, kafkatest.Brokers(t)).DeleteTopic(t.Context(), topic))
@@ -248,7 +252,7 @@ func TestTooLarge(t *testing.T) {
 	must(t, client.Publish(t.Context(), kafka.Record{Topic: topic, Value: make([]byte, 500)}))
 }
 
-func TestWithoutABroker(t *testing.T) {
+func TestClientWithoutBroker(t *testing.T) {
 	t.Parallel()
 	addr := child.Loopback(realtest.FreePort(t))
 	client := open(t, kafka.Config{Brokers: addr, Timeout: 200 * time.Millisecond})

@@ -1,9 +1,11 @@
 package kafka
 
 import (
+	"container/list"
 	"context"
 	"sync"
-	"time"
+
+	"github.com/ricstack/ricstack/pkg/grace"
 )
 
 // A Task is a record whose work may end after that of later ones.
@@ -21,17 +23,11 @@ type Task struct {
 // and what is not done will be read again.
 func (c *Consumer) Overlap(ctx context.Context, begin func(ctx context.Context, tasks []Task)) {
 	c.sub.DeferCommit = true
-	work, endWork := context.WithCancel(context.WithoutCancel(ctx))
+	work, endWork := grace.Extend(ctx, handlerGrace)
 	defer endWork()
-	open := &openTasks{commit: c.Done, last: map[partition]*openTask{}, drained: make(chan struct{})}
-	defer context.AfterFunc(ctx, func() {
-		open.close()
-		select {
-		case <-open.drained:
-		case <-time.After(handlerGrace):
-		}
-		endWork()
-	})()
+	open := &openTasks{commit: c.Done, drained: endWork, partitions: map[partition]*offsetTracker{}}
+	stopWatching := context.AfterFunc(ctx, open.close)
+	defer stopWatching()
 	c.Run(work, func(_ context.Context, records []Record) error {
 		if tasks := open.add(records); tasks != nil {
 			begin(work, tasks)
@@ -40,20 +36,14 @@ func (c *Consumer) Overlap(ctx context.Context, begin func(ctx context.Context, 
 	})
 }
 
-// openTasks has a list for each partition of the tasks that are not done, in order of arrival.
+// openTasks are the tasks that are not done.
 type openTasks struct {
 	commit  func(...Record)
-	drained chan struct{}
+	drained func() // called once it is closed and the last task is done
 
-	mu     sync.Mutex
-	last   map[partition]*openTask
-	closed bool
-}
-
-type openTask struct {
-	previous, next *openTask
-	// through is the offset of this task, or of the last done one before the next open one.
-	through int64
+	mu         sync.Mutex
+	partitions map[partition]*offsetTracker // those with open tasks
+	closed     bool
 }
 
 // add returns nil after close.
@@ -65,34 +55,27 @@ func (o *openTasks) add(records []Record) (tasks []Task) {
 	}
 	for _, r := range records {
 		p := partition{r.Topic, r.Partition}
-		t := &openTask{previous: o.last[p], through: r.Offset}
-		o.last[p] = t
-		if t.previous != nil {
-			t.previous.next = t
+		if o.partitions[p] == nil {
+			o.partitions[p] = new(offsetTracker)
 		}
-		tasks = append(tasks, Task{r, func() { o.finish(p, t) }})
+		entry := o.partitions[p].add(r.Offset)
+		tasks = append(tasks, Task{r, func() { o.finish(p, entry) }})
 	}
 	return tasks
 }
 
-func (o *openTasks) finish(p partition, t *openTask) {
+func (o *openTasks) finish(p partition, entry *list.Element) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	if t.previous == nil {
-		o.commit(Record{Topic: p.topic, Partition: p.index, Offset: t.through})
-	} else {
-		t.previous.through, t.previous.next = t.through, t.next
+	tracker := o.partitions[p]
+	if tracker.finish(entry) {
+		o.commit(Record{Topic: p.topic, Partition: p.index, Offset: tracker.position() - 1})
 	}
-	switch {
-	case t.next != nil:
-		t.next.previous = t.previous
-	case t.previous != nil:
-		o.last[p] = t.previous
-	default:
-		delete(o.last, p)
-		if o.closed && len(o.last) == 0 {
-			close(o.drained)
-		}
+	if tracker.open.Len() == 0 {
+		delete(o.partitions, p)
+	}
+	if o.closed && len(o.partitions) == 0 {
+		o.drained()
 	}
 }
 
@@ -100,7 +83,7 @@ func (o *openTasks) close() {
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	o.closed = true
-	if len(o.last) == 0 {
-		close(o.drained)
+	if len(o.partitions) == 0 {
+		o.drained()
 	}
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/kafka/kafkatest"
 )
 
-func TestOverlapCommitsOnlyUpToTheFirstOpenTask(t *testing.T) {
+func TestOverlapCommitsUpToFirstOpenTask(t *testing.T) {
 	client := newClient(t)
 	sub := kafka.Subscription{Topics: []string{client.NewTopic(1)}, Group: kafkatest.Topic(t), FromStart: true}
 	// round takes the tasks that are wanted, finishes some in the order given, and stops.

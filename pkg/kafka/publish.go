@@ -26,7 +26,8 @@ func (c *Client) Publish(ctx context.Context, records ...Record) error {
 	}
 	ctx, cancel := context.WithTimeout(ctx, c.cfg.timeout())
 	defer cancel()
-	for pause := (retry.Backoff{Min: 20 * time.Millisecond, Max: time.Second}); ; {
+	pause := retry.Backoff{Min: 20 * time.Millisecond, Max: time.Second}
+	for {
 		for i, r := range records {
 			if i == 0 || r.Topic != records[i-1].Topic {
 				if err := c.EnsureTopics(ctx, r.Topic); err != nil {
@@ -34,36 +35,36 @@ func (c *Client) Publish(ctx context.Context, records ...Record) error {
 				}
 			}
 		}
-		var homeless []Record
+		var topicless []Record
 		err := c.use(ctx, func(ctx context.Context, conn *conn) (err error) {
-			homeless, err = c.send(ctx, conn, records)
-			if len(homeless) > 0 {
+			topicless, err = c.send(ctx, conn, records)
+			if len(topicless) > 0 {
 				c.renew(conn) // it would remember for minutes that the topic is gone
 			}
 			return err
 		})
 		if err == nil {
-			c.published.Add(int64(len(records) - len(homeless)))
+			c.published.Add(int64(len(records) - len(topicless)))
 		}
-		if err != nil || len(homeless) == 0 {
+		if err != nil || len(topicless) == 0 {
 			return err
 		}
-		for _, r := range homeless {
+		for _, r := range topicless {
 			c.known.Delete(r.Topic)
 		}
-		records = homeless
+		records = topicless
 		if !pause.Wait(ctx, nil) {
-			return fmt.Errorf("%w: %s", ErrNoTopic, homeless[0].Topic)
+			return fmt.Errorf("%w: %s", ErrNoTopic, topicless[0].Topic)
 		}
 	}
 }
 
 // send returns the records whose topic has been deleted, and the first error of any other kind.
-func (c *Client) send(ctx context.Context, conn *conn, records []Record) (homeless []Record, failure error) {
+func (c *Client) send(ctx context.Context, conn *conn, records []Record) (topicless []Record, failure error) {
 	// With room for every report, the library never waits for a caller that has given up.
 	reports := make(chan rdkafka.Event, len(records))
 	gone := map[int]bool{}
-	settle := func(i int, err error) {
+	noteOutcome := func(i int, err error) {
 		switch {
 		case err == nil:
 		case errors.Is(c.explain(err), ErrNoTopic):
@@ -75,7 +76,7 @@ func (c *Client) send(ctx context.Context, conn *conn, records []Record) (homele
 	pending := 0
 	for i := 0; i < len(records) && failure == nil; i++ {
 		err := enqueue(ctx, conn.producer, toMessage(&records[i], i), reports)
-		settle(i, err)
+		noteOutcome(i, err)
 		if err == nil {
 			pending++
 		}
@@ -84,22 +85,23 @@ func (c *Client) send(ctx context.Context, conn *conn, records []Record) (homele
 		select {
 		case event := <-reports:
 			report := event.(*rdkafka.Message)
-			settle(report.Opaque.(int), report.TopicPartition.Error)
+			noteOutcome(report.Opaque.(int), report.TopicPartition.Error)
 		case <-ctx.Done():
 			return nil, ctx.Err()
 		}
 	}
 	for i, r := range records {
 		if gone[i] {
-			homeless = append(homeless, r)
+			topicless = append(topicless, r)
 		}
 	}
-	return homeless, failure
+	return topicless, failure
 }
 
 // enqueue waits while the library's queue is full.
 func enqueue(ctx context.Context, producer *rdkafka.Producer, m *rdkafka.Message, reports chan rdkafka.Event) error {
-	for pause := (retry.Backoff{Min: time.Millisecond, Max: 50 * time.Millisecond}); ; {
+	pause := retry.Backoff{Min: time.Millisecond, Max: 50 * time.Millisecond}
+	for {
 		if err := producer.Produce(m, reports); code(err) != rdkafka.ErrQueueFull {
 			return err
 		}

@@ -36,7 +36,7 @@ type reader struct {
 	client  *Client
 	batch   []Record
 	bytes   int
-	busy    atomic.Bool  // records have come since the last look
+	busy    atomic.Bool  // records have come since watchReader last checked
 	closing sync.RWMutex // keeps the consumer alive for calls from other goroutines
 }
 
@@ -109,7 +109,7 @@ func (r *reader) committed(ctx context.Context, partitions []rdkafka.TopicPartit
 	ctx, cancel := context.WithTimeout(ctx, min(r.client.cfg.timeout(), 5*time.Second))
 	defer cancel()
 	var found []rdkafka.TopicPartition
-	err := outlastFlux(ctx, func() (err error) {
+	err := retryElection(ctx, func() (err error) {
 		found, err = r.Committed(partitions, millisLeft(ctx))
 		return firstError(found, err)
 	})

@@ -9,6 +9,8 @@ import (
 	"time"
 
 	rdkafka "github.com/confluentinc/confluent-kafka-go/v2/kafka"
+
+	"github.com/ricstack/ricstack/pkg/wake"
 )
 
 // A topic that is deleted and created again has a new id, and its offsets begin at 0. librdkafka reads
@@ -38,12 +40,7 @@ func (c *Client) topicIDs(ctx context.Context, topics []string) (map[string]stri
 
 // watch sends the name of each topic whose id changes, until ctx ends.
 func (c *Client) watch(ctx context.Context, ids map[string]string, recreated chan<- string) {
-	for tick := time.Tick(watchInterval); ; {
-		select {
-		case <-tick:
-		case <-ctx.Done():
-			return
-		}
+	for wake.Sleep(ctx, watchInterval, nil) {
 		now, _ := c.topicIDs(ctx, slices.Collect(maps.Keys(ids))) // an outage is for Ping to report
 		for name, id := range now {
 			if id == ids[name] {

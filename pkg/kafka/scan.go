@@ -33,12 +33,14 @@ func (c *Client) Scan(ctx context.Context, topic string, from map[int32]int64, v
 		}
 		start = max(start, oldest)
 		if start < int64(p.Offset) {
-			ends[p.Partition], p.Offset = int64(p.Offset), rdkafka.Offset(start)
+			ends[p.Partition] = int64(p.Offset)
+			p.Offset = rdkafka.Offset(start)
 			starts = append(starts, p)
 		}
 	}
 	err = r.Assign(starts)
-	for heard := time.Now(); len(ends) > 0 && err == nil && ctx.Err() == nil; {
+	heard := time.Now()
+	for len(ends) > 0 && err == nil && ctx.Err() == nil {
 		var records []Record
 		records, err = r.poll(defaultMaxBatch, maxBatchBytes)
 		if len(records) > 0 {

@@ -3,6 +3,8 @@ package kafka
 import (
 	"context"
 	"time"
+
+	"github.com/ricstack/ricstack/pkg/wake"
 )
 
 // A broker that has been fenced, as after a pause of nine seconds, leaves itself out of its metadata.
@@ -15,12 +17,7 @@ const probeTimeout = 3 * time.Second
 // client reaches, until ctx ends.
 func (c *Consumer) watchReader(ctx context.Context) {
 	var suspect *reader
-	for tick := time.Tick(watchInterval); ; {
-		select {
-		case <-tick:
-		case <-ctx.Done():
-			return
-		}
+	for wake.Sleep(ctx, watchInterval, nil) {
 		c.mu.Lock()
 		r := c.reader
 		c.mu.Unlock()

@@ -175,11 +175,11 @@ func (c *Client) ends(ctx context.Context, topics []string) (ends []rdkafka.Topi
 		}
 	}
 	return ends, c.use(ctx, func(ctx context.Context, conn *conn) error {
-		return outlastFlux(ctx, func() error { return conn.fillEnds(ctx, ends) })
+		return retryElection(ctx, func() error { return conn.readEnds(ctx, ends) })
 	})
 }
 
-func (c *conn) fillEnds(ctx context.Context, ends []rdkafka.TopicPartition) error {
+func (c *conn) readEnds(ctx context.Context, ends []rdkafka.TopicPartition) error {
 	ask := map[rdkafka.TopicPartition]rdkafka.OffsetSpec{}
 	for _, p := range ends {
 		ask[p] = rdkafka.LatestOffsetSpec

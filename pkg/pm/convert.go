@@ -108,16 +108,18 @@ func (c *converter) attr(names ...string) string {
 }
 
 func (c *converter) headerOrFooter() {
-	for e := &c.envelope; c.Child(); c.Skip() {
+	e := &c.envelope
+	for c.Child() {
 		if string(c.Name()) == "fileSender" {
 			e.sender, e.product = c.attr("localDn", "senderName"), c.attr("elementType", "senderType")
 		}
-		c.moment(&e.begin, "beginTime")
-		c.moment(&e.end, "endTime")
+		c.timestamp(&e.begin, "beginTime")
+		c.timestamp(&e.end, "endTime")
+		c.Skip()
 	}
 }
 
-func (c *converter) moment(m *moment, name string) {
+func (c *converter) timestamp(m *timestamp, name string) {
 	if text := c.attr(name); text != "" {
 		m.time, m.err = parseTime(text)
 		if m.err != nil {

@@ -101,7 +101,7 @@ func open(r io.Reader) (string, error) {
 
 var uuid = regexp.MustCompile(`[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}`)
 
-func TestEveryWayToWriteAFileGivesTheSameReport(t *testing.T) {
+func TestConvertEquivalentFiles(t *testing.T) {
 	want := must(open(strings.NewReader(clean)))
 	if got := uuid.ReplaceAllString(want, "ID"); got != cleanReport {
 		t.Fatalf("got  %s\nwant %s", got, cleanReport)
@@ -142,7 +142,7 @@ func TestEveryWayToWriteAFileGivesTheSameReport(t *testing.T) {
 	}
 }
 
-func TestTheEventWinsOverTheFile(t *testing.T) {
+func TestConvertPrefersEventToFile(t *testing.T) {
 	origin := pm.Origin{SourceName: "O-DU-1", ProductName: "gnb", VendorName: "V", StartEpochMicrosec: 5, TimeZoneOffset: "UTC+05.30"}
 	file := must(pm.Convert(strings.NewReader(edit(clean, "2024-05-15T07:00:00+0100", "never")), origin))
 	defer file.Close()
@@ -153,7 +153,7 @@ func TestTheEventWinsOverTheFile(t *testing.T) {
 	}
 }
 
-func TestATruncatedFileGivesNoReport(t *testing.T) {
+func TestConvertTruncatedFile(t *testing.T) {
 	position := regexp.MustCompile(`line \d+, column \d+.*truncated`)
 	for _, text := range []string{clean, cleanReport, zip(clean)} {
 		for n := 1; n < len(text); n++ {

@@ -44,7 +44,8 @@ type choice struct {
 func (c choice) empty() bool { return !c.all && len(c.counters) == 0 }
 
 func (c *choice) add(other choice) {
-	c.all, c.counters = c.all || other.all, append(c.counters, other.counters...)
+	c.all = c.all || other.all
+	c.counters = append(c.counters, other.counters...)
 }
 
 func (c *choice) normalize() {
@@ -64,7 +65,7 @@ func (r *Report) choose(f *Filter, in *info, class string) (c choice) {
 		}
 		in.index.Do(func() { r.indexNames(in) })
 		for _, name := range spec.MeasTypes {
-			for i, ok := in.byName[name]; ok; i, ok = in.twins[i] {
+			for i, ok := in.byName[name]; ok; i, ok = in.sameName[i] {
 				c.counters = append(c.counters, i)
 			}
 		}
@@ -73,11 +74,11 @@ func (r *Report) choose(f *Filter, in *info, class string) (c choice) {
 }
 
 func (r *Report) indexNames(in *info) {
-	in.byName, in.twins = make(map[string]int32, len(in.names)), map[int32]int32{}
+	in.byName, in.sameName = make(map[string]int32, len(in.names)), map[int32]int32{}
 	for i, quoted := range in.names {
 		name := string(unquote(r.bytes(quoted)))
 		if previous, taken := in.byName[name]; taken {
-			in.twins[int32(i)] = previous
+			in.sameName[int32(i)] = previous
 		}
 		in.byName[name] = int32(i)
 	}

@@ -24,17 +24,17 @@ type Origin struct {
 // An envelope is what the file's header and footer say.
 type envelope struct {
 	sender, product, vendor string
-	begin, end              moment
+	begin, end              timestamp
 }
 
-// A moment keeps its error, which matters only if the event has no time.
-type moment struct {
+// A timestamp keeps its error, which matters only if the event has no time.
+type timestamp struct {
 	time time.Time
 	err  error
 }
 
 // or returns given, unless that is 0.
-func (m moment) or(given int64) (microseconds int64, _ error) {
+func (m timestamp) or(given int64) (microseconds int64, _ error) {
 	if given != 0 || m.time.IsZero() && m.err == nil {
 		return given, nil
 	}

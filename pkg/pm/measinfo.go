@@ -109,14 +109,16 @@ func (c *converter) openValues() {
 		head = append(head, t.names[name.from:name.to]...)
 	}
 	head = append(trimComma(head), `]},"measValuesList":[`...)
-	c.infoHead, c.out = head, append(c.out, head...)
+	c.infoHead = head
+	c.out = append(c.out, head...)
 }
 
 func (c *converter) separateValues() {
 	c.flush(flushSize)
 	// The second condition keeps the copies of very long heads to a small share of the report.
 	if at := c.file.bodies.Size() + int64(len(c.out)); at-c.lastCut >= partSize && at-c.lastCut >= 256*int64(len(c.infoHead)) {
-		c.cuts, c.lastCut = append(c.cuts, cut{at, string(c.infoHead)}), at
+		c.cuts = append(c.cuts, cut{at, string(c.infoHead)})
+		c.lastCut = at
 	}
 	c.out = append(c.out, ',')
 }

@@ -12,9 +12,11 @@ import (
 func (c *converter) measValue() {
 	c.out = appendString(append(c.out, `{"measObjInstId":`...), c.Attr("measObjLdn"))
 	c.out = append(c.out, `,"suspectFlag":"`...)
-	flag, suspect := len(c.out), false
+	flag := len(c.out) // where "false" starts, in case a <suspect> follows the results
+	suspect := false
 	c.out = append(c.out, `false","measResults":[`...)
-	for c.plainResults(); c.Child(); c.plainResults() {
+	c.plainResults()
+	for c.Child() {
 		switch string(c.Name()) {
 		case "r":
 			c.Learn(&c.resultLeaf, "p")
@@ -30,6 +32,7 @@ func (c *converter) measValue() {
 		if len(c.out)-flag > maxEntry {
 			c.Fail("the results of one measValue take more than %d MiB", maxEntry>>20)
 		}
+		c.plainResults()
 	}
 	c.out = append(trimComma(c.out), "]}"...)
 	if suspect {
@@ -76,13 +79,13 @@ func (c *converter) measResults() {
 
 // A resultHead is a result up to its value, padded so that it is copied without a call.
 type resultHead struct {
-	text   [headRoom]byte
+	text   [headCapacity]byte
 	length int
 }
 
 const (
-	headRoom = 32
-	maxHeads = 4096
+	headCapacity = 32
+	maxHeads     = 4096
 )
 
 // plainValues writes the values at the front of a list that need no escape, up to limit, and
@@ -101,7 +104,7 @@ func (c *converter) plainValues(text []byte, limit int) (n int, rest []byte) {
 		return 0, text
 	}
 	end := len(c.out)
-	out := slices.Grow(c.out, limit*(headRoom+len(`"},`))+len(text)+8)
+	out := slices.Grow(c.out, limit*(headCapacity+len(`"},`))+len(text)+8)
 	out = out[:cap(out)]
 	size := len(text)
 	text = append(text, "        "...)
@@ -110,7 +113,7 @@ func (c *converter) plainValues(text []byte, limit int) (n int, rest []byte) {
 		if text[i] <= ' ' {
 			continue
 		}
-		*(*[headRoom]byte)(out[end:]) = heads[n].text
+		*(*[headCapacity]byte)(out[end:]) = heads[n].text
 		end += heads[n].length
 		for length := 8; length == 8; i, end = i+length, end+length {
 			word := binary.LittleEndian.Uint64(text[i:])
@@ -118,7 +121,8 @@ func (c *converter) plainValues(text []byte, limit int) (n int, rest []byte) {
 			length = bytesBeforeSpace(word)
 		}
 		*(*[3]byte)(out[end:]) = [3]byte{'"', '}', ','}
-		n, end = n+1, end+3
+		n++
+		end += 3
 	}
 	c.out = out[:end]
 	return n, text[min(i, size):size]

@@ -158,9 +158,11 @@ func (p *parser) measuredObject() (o object) {
 		}
 		p.keep(&o.others, start)
 	}
-	o.class, o.dense = classOf(o.id), true
+	o.class = classOf(o.id)
+	o.dense = true
 	for i, r := range p.results {
-		o.dense, o.highest = o.dense && int(r.counter) == i, max(o.highest, r.counter+1)
+		o.dense = o.dense && int(r.counter) == i
+		o.highest = max(o.highest, r.counter+1)
 	}
 	if len(p.results) > cap(*p.block)-len(*p.block) {
 		*p.block = make([]result, 0, max(len(p.results), min(len(p.text)/minResultSize, 1<<16)))
@@ -190,7 +192,9 @@ func (p *parser) plainResults() (took bool) {
 			break
 		}
 		p.results = append(p.results, result{n - 1, span{uint32(i + 1), uint32(end + 1)}})
-		p.pos, i, took = end+2, end+3, true
+		took = true
+		p.pos = end + len(`"}`)
+		i = p.pos + len(",")
 		if text[end+2] != ',' {
 			break
 		}

@@ -12,7 +12,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/pm/pmgen"
 )
 
-func TestAReaderKeepsNothingOfTheLastReport(t *testing.T) {
+func TestReaderReuse(t *testing.T) {
 	generated := func(size int64) string {
 		var xml bytes.Buffer
 		must(0, pmgen.Node{Name: "gNB-1", Start: time.Unix(0, 0), Size: size}.Write(&xml))

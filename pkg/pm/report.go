@@ -49,9 +49,9 @@ type info struct {
 	// oneClass is set if all objects have the same class, as they nearly always do.
 	oneClass bool
 
-	index  sync.Once
-	byName map[string]int32 // the last counter of each name
-	twins  map[int32]int32  // the previous counter of the same name
+	index    sync.Once
+	byName   map[string]int32 // the last counter of each name
+	sameName map[int32]int32  // the previous counter of the same name
 }
 
 type object struct {
@@ -95,7 +95,8 @@ func parseReports(text []byte, block *[]result) (reports []*Report, err error) {
 	if len(text) > MaxReport {
 		return nil, errReportTooLarge
 	}
-	for pos := 0; ; {
+	pos := 0
+	for {
 		pos = len(text) - len(bytes.TrimLeft(text[pos:], " \t\r\n"))
 		if pos == len(text) {
 			return reports, nil
@@ -110,7 +111,8 @@ func parseReports(text []byte, block *[]result) (reports []*Report, err error) {
 		if err != nil {
 			return nil, err
 		}
-		reports, pos = append(reports, report), pos+length
+		reports = append(reports, report)
+		pos += length
 	}
 }
 

@@ -14,7 +14,8 @@ func (r *Report) Select(dst []byte, filters ...*Filter) (_ []byte, matched bool)
 	var positions, used []int32
 	for in, s := range r.selections(filters) {
 		if !matched {
-			dst, matched = append(append(dst, r.text[:r.list.from]...), '['), true
+			dst = append(append(dst, r.text[:r.list.from]...), '[')
+			matched = true
 		}
 		if len(positions) < len(in.names) {
 			positions = make([]int32, len(in.names))
@@ -36,7 +37,8 @@ func (r *Report) Select(dst []byte, filters ...*Filter) (_ []byte, matched bool)
 				dst = append(appendP(dst, int(positions[result.counter])), r.bytes(result.others)...)
 				dst = append(trimComma(dst), "},"...)
 			}
-			dst, from = append(trimComma(dst), "]},"...), s.ends[i]
+			dst = append(trimComma(dst), "]},"...)
+			from = s.ends[i]
 		}
 		dst = append(trimComma(dst), "]},"...)
 		for _, counter := range used {
@@ -117,7 +119,8 @@ func epoch(microseconds []byte) time.Time {
 // member returns the text of the first of the members that has one of the names. VES has a name
 // for each type of value.
 func member(members []byte, names ...string) string {
-	for c := (cursor{text: members}); c.pos < len(members); c.take(",") {
+	c := cursor{text: members}
+	for c.pos < len(members) {
 		name := c.string()
 		c.take(":")
 		value := c.value()
@@ -130,6 +133,7 @@ func member(members []byte, names ...string) string {
 				return string(value)
 			}
 		}
+		c.take(",")
 	}
 	return ""
 }

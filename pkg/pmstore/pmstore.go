@@ -9,21 +9,20 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"path/filepath"
 	"slices"
 	"strings"
 	"time"
-	"unicode"
 
 	"github.com/ricstack/ricstack/pkg/fault"
+	"github.com/ricstack/ricstack/pkg/pmstore/pmname"
 	"github.com/ricstack/ricstack/pkg/spool"
 )
 
 // The errors that are about one name. Any other is about the store, and may pass.
 var (
-	ErrBadName  = errors.New("pmstore: not a name in the store")
-	ErrNotFound = errors.New("pmstore: no such file")
+	ErrBadName  = pmname.ErrBad
+	ErrNotFound = pmname.ErrNotFound
 )
 
 // Settings choose the store.
@@ -47,7 +46,10 @@ type Store struct {
 // Open returns a store without touching it. Call [Bucket.Create] before using a bucket.
 func Open(s Settings, dataDir string) (*Store, error) {
 	if s.Endpoint == "" {
-		b := &Bucket{files: folder(cmp.Or(s.Path, filepath.Join(dataDir, "pm-files")))}
+		if s.Path == "" {
+			s.Path = filepath.Join(dataDir, "pm-files")
+		}
+		b := &Bucket{files: folder(s.Path)}
 		return &Store{b, b}, nil
 	}
 	client, err := dialS3(s)
@@ -97,24 +99,9 @@ type backend interface {
 	walk(ctx context.Context, visit func(name string, stored time.Time) error) error
 }
 
-const (
-	maxName    = 1000
-	maxSegment = 255
-)
-
 // CheckName returns [ErrBadName] for a name that could lead outside the store, or that one kind of
 // store could not hold.
-func CheckName(name string) error {
-	switch {
-	case !fs.ValidPath(name) || name == ".":
-		return fault.New(ErrBadName, "%.200q is not a plain path inside the store", name)
-	case strings.ContainsFunc(name, func(r rune) bool { return r == '\\' || unicode.IsControl(r) }):
-		return fault.New(ErrBadName, "the name %.200q has a backslash or a control character", name)
-	case len(name) > maxName || slices.ContainsFunc(strings.Split(name, "/"), func(s string) bool { return len(s) > maxSegment }):
-		return fault.New(ErrBadName, "the name %.200q is longer than %d bytes, or a part of it than %d", name, maxName, maxSegment)
-	}
-	return nil
-}
+func CheckName(name string) error { return pmname.Check(name) }
 
 // Create makes the folder or the bucket if it is missing.
 func (b *Bucket) Create(ctx context.Context) error { return b.files.create(ctx) }

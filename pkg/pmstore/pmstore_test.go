@@ -33,7 +33,7 @@ func text(s string) *io.SectionReader {
 	return io.NewSectionReader(strings.NewReader(s), 0, int64(len(s)))
 }
 
-func TestBothKindsBehaveAlike(t *testing.T) {
+func TestFolderAndS3BehaveAlike(t *testing.T) {
 	for kind, env := range map[string]map[string]string{"folder": nil, "S3": s3test.Start(t)} {
 		t.Run(kind, func(t *testing.T) {
 			store, ctx := open(t, env), t.Context()
@@ -72,7 +72,7 @@ func TestBothKindsBehaveAlike(t *testing.T) {
 	}
 }
 
-func TestNamesThatAFolderCannotHold(t *testing.T) {
+func TestFolderRefusesNames(t *testing.T) {
 	dir, outside, ctx := t.TempDir(), t.TempDir(), t.Context()
 	must(0, os.Symlink(outside, filepath.Join(dir, "link")))
 	b := open(t, map[string]string{"PM_FILES_PATH": dir}).XML
@@ -86,7 +86,7 @@ func TestNamesThatAFolderCannotHold(t *testing.T) {
 }
 
 // A daemon skips a file that is missing, so an outage must never look like one.
-func TestAnOutageIsNotAMissingFile(t *testing.T) {
+func TestOutageIsNotMissingFile(t *testing.T) {
 	for _, env := range []map[string]string{nil, {"S3_ENDPOINT": "http://" + child.Loopback(realtest.FreePort(t))}, s3test.Start(t)} {
 		if _, err := open(t, env).Reports.Get(t.Context(), "a/b"); err == nil || errors.Is(err, ErrNotFound) || errors.Is(err, ErrBadName) {
 			t.Errorf("%v: %v", env, err)

@@ -9,7 +9,7 @@ import (
 	"testing"
 )
 
-func TestReadsBackFromMemoryAndFromDisk(t *testing.T) {
+func TestBufferInMemoryAndOnDisk(t *testing.T) {
 	dir := t.TempDir()
 	t.Setenv("TMPDIR", dir)
 	var b Buffer
@@ -30,7 +30,7 @@ func TestReadsBackFromMemoryAndFromDisk(t *testing.T) {
 	}
 }
 
-func TestNamesAFailureOfTheDisk(t *testing.T) {
+func TestBufferNamesDiskFailure(t *testing.T) {
 	t.Setenv("TMPDIR", filepath.Join(t.TempDir(), "missing"))
 	if _, err := new(Buffer).Write(make([]byte, inMemory+1)); !errors.Is(err, ErrDisk) {
 		t.Errorf("got %v", err)

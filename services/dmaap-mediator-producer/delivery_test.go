@@ -12,7 +12,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/kafka"
 )
 
-func TestEachJobGetsWhatItAskedFor(t *testing.T) {
+func TestJobDefinitions(t *testing.T) {
 	f := start(t, nil)
 	f.send("before any job")
 	f.AwaitDropped("messages", "no_job", 1)

@@ -110,7 +110,7 @@ func TestBadTypeFiles(t *testing.T) {
 	}
 }
 
-func TestADMaaPType(t *testing.T) {
+func TestDMaaPType(t *testing.T) {
 	var created atomic.Bool
 	polls := make(chan string)
 	router := daemontest.Serve(t, func(w http.ResponseWriter, r *http.Request) {
@@ -176,7 +176,7 @@ func TestHTTPS(t *testing.T) {
 	})
 }
 
-func TestTheOriginalsAddressVariables(t *testing.T) {
+func TestOriginalAddressVariables(t *testing.T) {
 	for want, c := range map[string]config{
 		"https://producer:8085": {Host: "https://producer"},
 		"http://producer:9000":  {Host: "http://producer", Port: 9000},

@@ -71,7 +71,7 @@ func TestPublishAndConsume(t *testing.T) {
 	})
 }
 
-func TestAGroupThatWaitedForItsTopicGetsTheFirstMessage(t *testing.T) {
+func TestGroupOlderThanTopicGetsFirstMessage(t *testing.T) {
 	f := start(t, nil)
 	events := "/events/" + kafkatest.Topic(t)
 	f.Get(events + "/early/c").Want(404)
@@ -95,7 +95,7 @@ func TestKeys(t *testing.T) {
 	}
 }
 
-func TestEachGroupGetsEveryMessageOnce(t *testing.T) {
+func TestGroupsGetEveryMessageOnce(t *testing.T) {
 	f := start(t, nil)
 	other := f.events + "/other-" + f.topic + "/c"
 	f.subscribe()
@@ -129,7 +129,7 @@ func TestEachGroupGetsEveryMessageOnce(t *testing.T) {
 	}
 }
 
-func TestAWaitingPollIsAnsweredByAPublishOrTheStop(t *testing.T) {
+func TestPollEndsAtPublishOrStop(t *testing.T) {
 	f := start(t, nil)
 	f.subscribe()
 	replies := make(chan daemontest.Reply)
@@ -143,7 +143,7 @@ func TestAWaitingPollIsAnsweredByAPublishOrTheStop(t *testing.T) {
 	await.Receive(t, replies).WantJSON(200, "[]")
 }
 
-func TestThePositionBelongsToTheGroup(t *testing.T) {
+func TestPositionBelongsToGroup(t *testing.T) {
 	f := start(t, nil)
 	f.subscribe()
 	f.lines("1\n2\n3\n4")
@@ -157,7 +157,7 @@ func TestThePositionBelongsToTheGroup(t *testing.T) {
 	f.Get(f.poll).WantJSON(200, `["4"]`)
 }
 
-func TestAnAnswerThatWasNotWrittenIsRepeated(t *testing.T) {
+func TestUnwrittenAnswerIsRepeated(t *testing.T) {
 	f := start(t, nil)
 	f.subscribe()
 	// Escaped, this is far more than a socket's buffers hold, so the write fails when the reader leaves.
@@ -199,7 +199,7 @@ func TestGroupsAreBounded(t *testing.T) {
 	f.Await(f.poll, 200).WantJSON(200, `["kept"]`)
 }
 
-func TestAGroupOfKafkaConsumersIsLeftAlone(t *testing.T) {
+func TestGroupWithMembersIsRefused(t *testing.T) {
 	f := start(t, nil)
 	busy, got := kafkatest.Topic(t), make(chan struct{}, 1)
 	var running sync.WaitGroup

@@ -17,7 +17,7 @@ import (
 const twoEntities = `<measDataFile><fileHeader><fileSender senderName="s"/><measData beginTime="1970-01-01T00:00:07Z"/></fileHeader>
 	<measData><measEntity localDn="A"/></measData><measData><measEntity localDn="B"/></measData></measDataFile>`
 
-func TestBothEventFormsInBothStores(t *testing.T) {
+func TestEventFormsAndStores(t *testing.T) {
 	t.Parallel()
 	for bucket, env := range map[string]daemontest.Env{"": nil, `,"objectStoreBucket":"ropfiles"`: s3test.Start(t)} {
 		n, f := newNode(t), start(t, env)
@@ -50,7 +50,7 @@ func TestBothEventFormsInBothStores(t *testing.T) {
 	}
 }
 
-func TestAFileIsFetchedOnce(t *testing.T) {
+func TestFileIsFetchedOnce(t *testing.T) {
 	t.Parallel()
 	n, f := newNode(t), start(t, nil)
 	n.write("a.xml", sample)
@@ -87,10 +87,10 @@ func TestBadEventsGetDeadLetters(t *testing.T) {
 		{fileReady("n", "a.xml", strings.Replace(n.http, login, "", 1)+"/s3cret@host/a.xml"), "fetch_failed", "if the location has a password"},
 	} {
 		f.send(c.event)
-		f.wantLetter(c.reason, c.cause)
+		f.wantDeadLetter(c.reason, c.cause)
 	}
 	f.kafka.Send(f.env["COLLECTED_FILE_TOPIC"], `{"name": "n/gone.xml"}`)
-	f.wantLetter("missing", "n/gone.xml")
+	f.wantDeadLetter("missing", "n/gone.xml")
 	f.send(strings.Replace(fileReady("n", "log", good), "PM_MEAS_FILES", "LOG_FILES", 1))
 	f.AwaitDropped("files", "not_pm", 1)
 	f.AwaitDropped("files", "bad_event", 3)
@@ -104,16 +104,16 @@ func TestDeadLettersAreReplayed(t *testing.T) {
 	f.Get("/dead-letters").WantJSON(200, "[]")
 	n.write("cut.xml", twoEntities[:100])
 	f.send("nonsense")
-	f.wantLetter("bad_event", "")
+	f.wantDeadLetter("bad_event", "")
 	f.announce("n1", n.http+"/cut.xml")
-	f.wantLetter("unreadable", "line 1, column 101: the file is truncated")
+	f.wantDeadLetter("unreadable", "line 1, column 101: the file is truncated")
 	f.announce("n2", n.http+"/late.xml")
-	f.wantLetter("fetch_failed", "404")
+	f.wantDeadLetter("fetch_failed", "404")
 	if f.stored(f.store.XML, "n1/cut.xml.rejected") != twoEntities[:100] || must(f.store.Reports.Has(t.Context(), "n1/cut.xml.json.gz")) {
 		t.Error("the damaged file was not set aside, or has a report")
 	}
 	listed := func() (names string) {
-		var letters []collect.Letter
+		var letters []collect.DeadLetter
 		f.Get("/dead-letters").Want(200).Decode(&letters)
 		for _, l := range letters {
 			names += l.Name + ";"
@@ -123,7 +123,7 @@ func TestDeadLettersAreReplayed(t *testing.T) {
 
 	f.Post("/dead-letters/replay?source=n1", "").Want(400, "unknown parameter")
 	f.Post("/dead-letters/replay?sourceName=n1", "").WantJSON(202, `{"replayed": 1, "expired": 0, "hopeless": 0}`)
-	f.wantLetter("unreadable", "truncated")
+	f.wantDeadLetter("unreadable", "truncated")
 	await.Equal(t, "n1/cut.xml;n2/late.xml;;", listed)
 
 	n.write("late.xml", sample)
@@ -135,7 +135,7 @@ func TestDeadLettersAreReplayed(t *testing.T) {
 	await.Equal(t, ";", listed)
 }
 
-func TestAnOutageOfTheStoreIsWaitedOut(t *testing.T) {
+func TestStoreOutageIsWaitedOut(t *testing.T) {
 	t.Parallel()
 	n, f := newNode(t), start(t, nil)
 	n.write("a.xml", sample)

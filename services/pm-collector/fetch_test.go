@@ -30,7 +30,7 @@ func (f *fixture) wantFetched(source, folder string) {
 	}
 }
 
-func TestEveryProtocol(t *testing.T) {
+func TestFetchProtocols(t *testing.T) {
 	t.Parallel()
 	n := newNode(t)
 	n.write(fileName, sample)
@@ -45,12 +45,12 @@ func TestEveryProtocol(t *testing.T) {
 	} {
 		f.wantFetched(c.protocol, c.folder)
 		f.announce(c.protocol, c.folder+"/missing.xml")
-		f.wantLetter("fetch_failed", c.missing)
+		f.wantDeadLetter("fetch_failed", c.missing)
 		f.announce("other", strings.Replace(c.folder, "word@", "wrong@", 1)+"/"+fileName)
-		f.wantLetter("fetch_failed", c.refused)
+		f.wantDeadLetter("fetch_failed", c.refused)
 	}
 	f.announce("ftpes", n.ftpes()+"/aborted.xml")
-	f.wantLetter("fetch_failed", "426")
+	f.wantDeadLetter("fetch_failed", "426")
 }
 
 func TestOpenSSHAndVsftpd(t *testing.T) {
@@ -77,7 +77,7 @@ func TestNodesAreVerified(t *testing.T) {
 	f := start(t, nil)
 	for _, folder := range []string{n.https, ftpes} {
 		f.announce("tls", folder+"/"+fileName)
-		f.wantLetter("fetch_failed", "unknown authority")
+		f.wantDeadLetter("fetch_failed", "unknown authority")
 	}
 	f.wantFetched("first", sftp)
 	remembered := filepath.Join(f.env["DATA_DIR"], "known_hosts")
@@ -87,18 +87,18 @@ func TestNodesAreVerified(t *testing.T) {
 	replaceKey()
 	for _, collector := range []*fixture{f, strict} {
 		collector.announce("changed", sftp+"/"+fileName)
-		collector.wantLetter("fetch_failed", "is not the one in")
+		collector.wantDeadLetter("fetch_failed", "is not the one in")
 	}
 	must(0, os.Truncate(remembered, 0))
 	strict.announce("unlisted", sftp+"/"+fileName)
-	strict.wantLetter("fetch_failed", "is not in")
+	strict.wantDeadLetter("fetch_failed", "is not in")
 	f.wantFetched("forgotten", sftp)
 
 	careless := start(t, daemontest.Env{"FETCH_INSECURE": "true"})
 	careless.wantFetched("https", n.https)
 }
 
-func TestANodeThatWantsAClientCertificate(t *testing.T) {
+func TestFetchWithClientCertificate(t *testing.T) {
 	t.Parallel()
 	n := newNode(t)
 	n.write(fileName, sample)
@@ -106,7 +106,7 @@ func TestANodeThatWantsAClientCertificate(t *testing.T) {
 	folder := n.ftpes()
 	f := start(t, daemontest.Env{"FETCH_CA_FILE": n.certFile})
 	f.announce("n", folder+"/"+fileName)
-	f.wantLetter("fetch_failed", "")
+	f.wantDeadLetter("fetch_failed", "")
 	start(t, daemontest.Env{"FETCH_CA_FILE": n.certFile, "FETCH_CERT_FILE": n.certFile, "FETCH_KEY_FILE": n.keyFile}).wantFetched("n", folder)
 }
 
@@ -122,12 +122,12 @@ func TestFetchesObeyTheAllowList(t *testing.T) {
 	f := start(t, daemontest.Env{"TLS_CA_FILE": n.certFile, "ALLOWED_URLS": redirector.URL + ",sftp://" + host.Host})
 	for _, folder := range []string{n.https, unlisted, redirector.URL} {
 		f.announce("n", folder+"/"+fileName)
-		f.wantLetter("fetch_failed", "is not in ALLOWED_URLS")
+		f.wantDeadLetter("fetch_failed", "is not in ALLOWED_URLS")
 	}
 	f.wantFetched("n", listed)
 }
 
-func TestAFetchIsTriedThreeTimes(t *testing.T) {
+func TestFetchRetries(t *testing.T) {
 	t.Parallel()
 	var calls atomic.Int64
 	url := daemontest.Serve(t, func(w http.ResponseWriter, _ *http.Request) {
@@ -138,24 +138,24 @@ func TestAFetchIsTriedThreeTimes(t *testing.T) {
 	})
 	f := start(t, nil)
 	f.announce("n", url+"/"+fileName)
-	f.wantLetter("fetch_failed", "unexpected EOF")
+	f.wantDeadLetter("fetch_failed", "unexpected EOF")
 	if calls.Load() != 3 {
 		t.Errorf("%d attempts", calls.Load())
 	}
 	f.wantFetched("n", url)
 }
 
-func TestASilentNodeTimesOut(t *testing.T) {
+func TestFetchTimeout(t *testing.T) {
 	t.Parallel()
 	addr := newNode(t).listen(func(net.Conn) { <-t.Context().Done() })
 	f := start(t, daemontest.Env{"FETCH_TIMEOUT": "100ms", "FETCH_RETRIES": "0"})
 	for _, scheme := range []string{"http", "https", "sftp", "ftpes"} {
 		f.announce("n", scheme+"://"+login+addr+"/a.xml")
-		f.wantLetter("fetch_failed", "timeout")
+		f.wantDeadLetter("fetch_failed", "timeout")
 	}
 }
 
-func TestASlowNodeHoldsUpNoOtherAndIsNotForgotten(t *testing.T) {
+func TestSlowNodeDelaysNoOther(t *testing.T) {
 	t.Parallel()
 	var answering atomic.Bool
 	asked := make(chan bool, 10)

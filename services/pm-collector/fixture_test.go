@@ -113,7 +113,7 @@ func (f *fixture) wantReport(name string) string {
 	return string(must(pm.ReadAll(strings.NewReader(f.stored(f.store.Reports, name)))))
 }
 
-func (f *fixture) wantLetter(reason, cause string) (letter collect.Letter) {
+func (f *fixture) wantDeadLetter(reason, cause string) (letter collect.DeadLetter) {
 	f.t.Helper()
 	value := await.Receive(f.t, f.letters).Value
 	must(0, json.Unmarshal(value, &letter))

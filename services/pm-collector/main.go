@@ -60,7 +60,8 @@ func setup(d *daemon.Daemon, cfg config) error {
 	bus := topics.New(cfg.Topics, client)
 	d.Prepare("topics", bus.Create)
 	c := collect.New(collect.Options{
-		Settings: cfg.Collect, Store: store, Fetch: fetcher.Fetch, Announcer: bus, Log: d.Log, Dropped: d.Drops("files"),
+		Settings: cfg.Collect, Fetch: fetcher.Fetch, Announcer: bus, Log: d.Log, Dropped: d.Drops("files"),
+		Store: collect.Store{XML: store.XML, Reports: store.Reports, XMLBucket: store.XML.Name, Expire: store.Expire},
 	})
 	for _, stage := range bus.Stages(c) {
 		d.Check(stage.Topic, stage.Ready)

@@ -51,7 +51,7 @@ func TestHistory(t *testing.T) {
 	}
 }
 
-func TestAJobGetsItsHistoryOnce(t *testing.T) {
+func TestHistoryIsSentOnce(t *testing.T) {
 	t.Parallel()
 	f := start(t, nil)
 	f.storeHistory()
@@ -73,7 +73,7 @@ func TestAJobGetsItsHistoryOnce(t *testing.T) {
 	s.want(history...)
 }
 
-func TestReplicasSendAHistoryOnce(t *testing.T) {
+func TestReplicasSendHistoryOnce(t *testing.T) {
 	realtest.Require(t)
 	t.Parallel()
 	f := start(t, nil)

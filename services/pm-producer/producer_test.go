@@ -17,7 +17,7 @@ import (
 
 var firstValue = "{" + one("1", "a") + "}"
 
-func TestEachJobGetsWhatItAskedFor(t *testing.T) {
+func TestJobDefinitions(t *testing.T) {
 	t.Parallel()
 	f := start(t, nil)
 	f.CheckOpenAPI()
@@ -38,7 +38,7 @@ func TestEachJobGetsWhatItAskedFor(t *testing.T) {
 	some.want("filename2b")
 }
 
-func TestASharedTopicGetsTheExactUnion(t *testing.T) {
+func TestSharedTopicGetsUnion(t *testing.T) {
 	t.Parallel()
 	f := start(t, daemontest.Env{"ZIP_OUTPUT": "true"})
 	s := f.subscriber()
@@ -56,7 +56,7 @@ func TestASharedTopicGetsTheExactUnion(t *testing.T) {
 	s.want("z1b")
 }
 
-func TestWhatCannotBeSentIsCountedAndSkipped(t *testing.T) {
+func TestBadReportsAreCountedAndSkipped(t *testing.T) {
 	t.Parallel()
 	f := start(t, daemontest.Env{"KAFKA_MAX_MESSAGE_BYTES": "20000"})
 	f.announce("n", "early")
@@ -127,7 +127,7 @@ func TestReportsWaitForICSAndForTheStore(t *testing.T) {
 	s.want("x1a")
 }
 
-func TestAnotherClustersOutageHoldsUpNobodyAndLosesNothing(t *testing.T) {
+func TestClusterOutageDelaysNoOtherJob(t *testing.T) {
 	t.Parallel()
 	other := kafkatest.NewServer(t)
 	client := kafkatest.NewClient(t, other.Addr)
@@ -147,7 +147,7 @@ func TestAnotherClustersOutageHoldsUpNobodyAndLosesNothing(t *testing.T) {
 	subscriber{t, topic, client.Read(topic)}.want("x1a", "y1a")
 }
 
-func TestAClusterThatStaysAwayIsGivenUp(t *testing.T) {
+func TestDeliveryTimeoutDropsReports(t *testing.T) {
 	t.Parallel()
 	f := start(t, daemontest.Env{"DELIVERY_TIMEOUT": "1ms", "KAFKA_TIMEOUT": "3s"})
 	f.putDefinition("far", fmt.Sprintf(`{"filter": {}, "deliveryInfo": {"topic": "t", "bootStrapServers": %q}}`, child.Loopback(realtest.FreePort(t))))

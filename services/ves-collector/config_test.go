@@ -115,7 +115,7 @@ func TestConfigurationFiles(t *testing.T) {
 	}
 }
 
-func TestReloadNeverOpensTheDoorByAccident(t *testing.T) {
+func TestReloadKeepsAuthentication(t *testing.T) {
 	t.Parallel()
 	path := write(t, "collector.properties", "auth.method=certBasicAuth\nheader.authlist=a,plain-password")
 	c := daemontest.Launch(t, service, daemontest.Env{"CONFIG_FILE": path, "KAFKA_BROKERS": kafkatest.Brokers(t), "VES_TOPICS": "fault=" + kafkatest.Topic(t)})

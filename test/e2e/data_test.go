@@ -44,7 +44,7 @@ func (p dataPath) startProducer(t *testing.T) *harness.Daemon {
 	})
 }
 
-func TestAnXAppGetsAJobsDataOverRMR(t *testing.T) {
+func TestXAppGetsJobDataOverRMR(t *testing.T) {
 	p := startDataPath(t)
 	xapp := rmrtest.Listen(t, rmr.Config{})
 	mediator := harness.StartDaemon(t, "a1-mediator", daemontest.Env{"ICS_URL": p.ics.URL, "RMR_SEED_RT": rmrtest.RouteFile(t, "mse|20017|100|"+xapp.Addr())})
@@ -67,7 +67,7 @@ func TestAnXAppGetsAJobsDataOverRMR(t *testing.T) {
 	want(rmr.TypeA1EIData, `{"ei_job_id":"100","payload":{"rain":9007199254740993}}`)
 }
 
-func TestTheExampleConsumer(t *testing.T) {
+func TestJobConsumerExample(t *testing.T) {
 	p := startDataPath(t)
 	command := func(definition string) *exec.Cmd {
 		return exec.Command(harness.Program(t, "job-consumer"), "-ics", p.ics.URL, "-type", "events", "-definition", definition)
@@ -150,7 +150,7 @@ func TestMediatorReplicasLoseNothingAtKill9(t *testing.T) {
 	p.producer.Await("/info_job", 200, "[]")
 }
 
-func TestADMaaPTypeThroughTheRouter(t *testing.T) {
+func TestDMaaPTypeThroughRouter(t *testing.T) {
 	topic, consumer := kafkatest.Topic(t), daemontest.NewSink(t)
 	router := harness.StartDaemon(t, "message-router", daemontest.Env{"KAFKA_BROKERS": kafkatest.Brokers(t)})
 	coordinator := harness.StartDaemon(t, "ics", nil)

@@ -59,7 +59,7 @@ func TestInfraKeepsTopicsAndOffsetsThroughKill(t *testing.T) {
 	infra.Stop()
 }
 
-func TestInfraLosesNothingAcknowledgedWhenKilledUnderLoad(t *testing.T) {
+func TestInfraLosesNothingAtKill9UnderLoad(t *testing.T) {
 	t.Parallel()
 	infra, brokers, _ := startInfra(t)
 	client := kafkatest.NewClient(t, brokers)

@@ -55,7 +55,7 @@ func (n *pmNetwork) receive(missing int) {
 	}
 }
 
-func TestNoAnnouncedPMFileIsMissedAfterKill9(t *testing.T) {
+func TestPMPipelineLosesNothingAtKill9(t *testing.T) {
 	t.Parallel()
 	// Every tenth fetch hangs until the crash, so that later events are done while earlier ones are open.
 	var calls atomic.Int64

@@ -27,7 +27,7 @@ func joinGroup(router *harness.Daemon, topic string) (path string) {
 	return path
 }
 
-func TestTheAgentsDMaaPAPIThroughTheRouter(t *testing.T) {
+func TestAgentDMaaPAPIThroughRouter(t *testing.T) {
 	t.Parallel()
 	router, in, out := startRouter(t), kafkatest.Topic(t), kafkatest.Topic(t)
 	requests, responses := joinGroup(router, in), joinGroup(router, out)
@@ -74,7 +74,7 @@ func TestTheAgentsDMaaPAPIThroughTheRouter(t *testing.T) {
 	router.Stop() // with the agent's poll waiting
 }
 
-func TestTheRouterLosesNothingWhenKilled(t *testing.T) {
+func TestRouterLosesNothingAtKill9(t *testing.T) {
 	t.Parallel()
 	router, topic := startRouter(t), kafkatest.Topic(t)
 	poll := joinGroup(router, topic) + "?limit=7&timeout=200"
@@ -107,7 +107,7 @@ func TestTheRouterLosesNothingWhenKilled(t *testing.T) {
 	}
 }
 
-func TestAVESEventThroughTheLocalStack(t *testing.T) {
+func TestVESEventThroughLocalStack(t *testing.T) {
 	dir := t.TempDir()
 	upDetached(t, dir, "infra", "ves-collector", "message-router").Want(0, "ready")
 	components := awaitStack(t, dir)

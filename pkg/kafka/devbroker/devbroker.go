@@ -19,6 +19,8 @@ import (
 	"github.com/sirupsen/logrus"
 	"github.com/twmb/franz-go/pkg/kfake"
 	"github.com/twmb/franz-go/pkg/kmsg"
+
+	"github.com/ricstack/ricstack/pkg/wake"
 )
 
 const (
@@ -72,21 +74,16 @@ func Start(opts Options) (_ *Broker, err error) {
 	b.cluster.ControlKey(kmsg.Metadata.Int16(), b.createAskedTopics)
 
 	var sweeping sync.WaitGroup
-	stop := make(chan struct{})
+	running, stop := context.WithCancel(context.Background())
 	sweeping.Go(func() {
-		for tick := time.Tick(sweepInterval); ; {
-			select {
-			case <-tick:
-				b.cluster.ApplyRetention()
-			case <-stop:
-				return
-			}
+		for wake.Sleep(running, sweepInterval, nil) {
+			b.cluster.ApplyRetention()
 		}
 	})
 	b.close = sync.OnceFunc(func() {
-		close(stop)
+		stop()
 		sweeping.Wait()
-		if b.storage.failed.Err() == nil { // or else kfake would save what it only believes
+		if b.storage.failed.Err() == nil { // otherwise kfake would save state that never reached the disk
 			b.cluster.Close()
 			unlock()
 		}
@@ -146,7 +143,10 @@ func (o Options) listen() (net.Listener, error) {
 	if name, err := os.Hostname(); err == nil && o.Advertise == "" && bound.IP.IsUnspecified() {
 		o.Advertise = net.JoinHostPort(name, strconv.Itoa(bound.Port))
 	}
-	return advertising{l, address(cmp.Or(o.Advertise, bound.String()))}, nil
+	if o.Advertise == "" {
+		o.Advertise = bound.String()
+	}
+	return advertising{l, address(o.Advertise)}, nil
 }
 
 func isPort(text string) bool {

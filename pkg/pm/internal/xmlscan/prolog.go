@@ -136,7 +136,8 @@ func (s *Scanner) doctype() {
 		return
 	}
 	s.entities = map[string]entity{}
-	for began := s.passed; s.fault == nil; {
+	began := s.passed
+	for s.fault == nil {
 		switch {
 		case !s.skipSpace():
 			s.truncated()

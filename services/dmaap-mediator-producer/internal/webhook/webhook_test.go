@@ -15,7 +15,7 @@ import (
 	"github.com/ricstack/ricstack/services/dmaap-mediator-producer/internal/relay"
 )
 
-func TestConsumersOfEveryHabit(t *testing.T) {
+func TestPostOutcomes(t *testing.T) {
 	var connections, taken atomic.Int32
 	server := httptest.NewUnstartedServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		switch r.URL.Path {

@@ -1,7 +1,6 @@
 package api
 
 import (
-	"cmp"
 	"context"
 	"net/http"
 	"net/url"
@@ -66,13 +65,16 @@ func (h handlers) publish(c *gin.Context) error {
 		return err
 	}
 	// With its address for a key, what one sender publishes stays in order.
-	key := []byte(cmp.Or(query.Get("partitionKey"), c.RemoteIP()))
+	key := []byte(query.Get("partitionKey"))
+	if len(key) == 0 {
+		key = []byte(c.RemoteIP())
+	}
 	if len(key) > maxKeyLen {
 		return httpapi.Errorf(http.StatusBadRequest, "partitionKey is longer than %d bytes", maxKeyLen)
 	}
 	records := make([]kafka.Record, len(messages))
 	for i, m := range messages {
-		records[i] = (kafka.Record{Topic: topic, Key: m.Key, Value: m.Value})
+		records[i] = kafka.Record{Topic: topic, Key: m.Key, Value: m.Value}
 		if m.Key == nil {
 			records[i].Key = key
 		}
@@ -165,7 +167,10 @@ func deliver(c *gin.Context, records []kafka.Record) error {
 		values[i] = string(r.Value)
 	}
 	body, err := jsondoc.Encode(values)
-	if err = cmp.Or(err, c.Request.Context().Err()); err != nil {
+	if err != nil {
+		return err
+	}
+	if err := c.Request.Context().Err(); err != nil { // the consumer has gone, though a write might still succeed
 		return err
 	}
 	// gin's writer has a Flush that hides the error.

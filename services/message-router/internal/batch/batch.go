@@ -1,4 +1,3 @@
-// Package batch splits the body of a publish into messages, by its content type. Start with [Split].
 package batch
 
 import (
@@ -153,7 +152,8 @@ func splitLines(body []byte, charset string) (messages []Message, err error) {
 //
 //	<key length>.<message length>.<key><message>
 func splitCambria(body []byte) (messages []Message, _ error) {
-	for rest := body; ; {
+	rest := body
+	for {
 		rest = bytes.TrimLeft(rest, " \t\r\n")
 		if len(rest) == 0 {
 			return messages, nil
@@ -174,7 +174,8 @@ func splitCambria(body []byte) (messages []Message, _ error) {
 		if keyLen > 0 {
 			m.Key = data[:keyLen]
 		}
-		messages, rest = append(messages, m), data[keyLen+valueLen:]
+		messages = append(messages, m)
+		rest = data[keyLen+valueLen:]
 	}
 }
 

@@ -1,5 +1,5 @@
 // Package groups keeps a Kafka cursor open for each group that is polling a topic, and lets the
-// group's consumers use it in turn. Start with [New].
+// group's consumers use it one at a time. Start with [New].
 package groups
 
 import (
@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/ricstack/ricstack/pkg/kafka"
+	"github.com/ricstack/ricstack/pkg/wake"
 )
 
 // idleAfter is how long a cursor stays open without a poll. Closing it loses nothing.
@@ -35,7 +36,7 @@ type key struct{ topic, group string }
 
 type entry struct {
 	cursor *kafka.Cursor
-	turn   chan struct{} // holds a token while a poll uses the cursor
+	inUse  chan struct{} // holds a token while a poll uses the cursor
 	polls  int           // in progress or waiting
 	used   time.Time
 }
@@ -55,7 +56,7 @@ func New(client *kafka.Client, s Settings) *Pool {
 	return &Pool{client: client, max: s.Max, entries: map[key]*entry{}}
 }
 
-// Take is [kafka.Cursor.Take] for one of a group's consumers. One whose turn has not come when stop is
+// Take is [kafka.Cursor.Take] for one of a group's consumers. One that has not got the cursor when stop is
 // closed is delivered nothing.
 func (p *Pool) Take(ctx context.Context, topic, group string, limit int, stop <-chan struct{}, deliver func([]kafka.Record) error) error {
 	e, err := p.enter(key{topic, group})
@@ -63,22 +64,22 @@ func (p *Pool) Take(ctx context.Context, topic, group string, limit int, stop <-
 		return err
 	}
 	defer p.leave(e)
-	if !e.awaitTurn(ctx, stop) {
+	if !e.acquire(ctx, stop) {
 		return deliver(nil)
 	}
-	defer func() { <-e.turn }()
+	defer func() { <-e.inUse }()
 	return e.cursor.Take(ctx, limit, stop, deliver)
 }
 
-// commitWait is how long even a poll without a timeout waits for its turn. The poll before it, whose
+// commitWait is how long even a poll without a timeout waits for the cursor. The poll before it, whose
 // answer the client already has, may still be committing.
 const commitWait = time.Second
 
-func (e *entry) awaitTurn(ctx context.Context, stop <-chan struct{}) bool {
+func (e *entry) acquire(ctx context.Context, stop <-chan struct{}) bool {
 	least := time.After(commitWait)
 	for stop != nil || least != nil {
 		select {
-		case e.turn <- struct{}{}:
+		case e.inUse <- struct{}{}:
 			return true
 		case <-ctx.Done():
 			return false
@@ -99,7 +100,7 @@ func (p *Pool) enter(k key) (*entry, error) {
 		if len(p.entries) >= p.max && !p.closeOldest() {
 			return nil, fmt.Errorf("%w: the limit is %d (ROUTER_MAX_GROUPS)", ErrTooMany, p.max)
 		}
-		e = &entry{cursor: p.client.Cursor(k.topic, k.group), turn: make(chan struct{}, 1)}
+		e = &entry{cursor: p.client.Cursor(k.topic, k.group), inUse: make(chan struct{}, 1)}
 		p.entries[k] = e
 	}
 	e.polls++
@@ -150,14 +151,9 @@ func (p *Pool) Len() int {
 
 // Run closes cursors as they fall idle, and all of them when ctx ends.
 func (p *Pool) Run(ctx context.Context) {
-	for tick := time.Tick(idleAfter / 4); ; {
-		select {
-		case <-tick:
-			p.closeIdle(idleAfter)
-		case <-ctx.Done():
-			p.closeIdle(0)
-			p.closing.Wait()
-			return
-		}
+	for wake.Sleep(ctx, idleAfter/4, nil) {
+		p.closeIdle(idleAfter)
 	}
+	p.closeIdle(0)
+	p.closing.Wait()
 }

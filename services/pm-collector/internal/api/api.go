@@ -40,7 +40,7 @@ func Register(s *httpapi.Server, c *collect.Collector, bus *topics.Bus) {
 // @param		sourceName	query		string	false	"only this node's"
 // @param		name		query		string	false	"only this file"
 // @param		reason		query		string	false	"only those with this reason"
-// @success	200			{array}		collect.Letter
+// @success	200			{array}		collect.DeadLetter
 // @failure	400,503		{object}	httpapi.ProblemDetails
 // @router		/dead-letters [get]
 func (h handlers) list(c *gin.Context) error {
@@ -73,7 +73,7 @@ func (h handlers) replay(c *gin.Context) error {
 		return err
 	}
 	all := len(letters)
-	letters = slices.DeleteFunc(letters, func(l collect.Letter) bool { return !l.Replayable() })
+	letters = slices.DeleteFunc(letters, func(l collect.DeadLetter) bool { return !l.Replayable() })
 	replayed, err := h.bus.Replay(c.Request.Context(), letters)
 	if err != nil {
 		return err
@@ -81,7 +81,7 @@ func (h handlers) replay(c *gin.Context) error {
 	return httpapi.WriteJSON(c, http.StatusAccepted, outcome{replayed, len(letters) - replayed, all - len(letters)})
 }
 
-func (h handlers) unresolved(c *gin.Context) ([]collect.Letter, error) {
+func (h handlers) unresolved(c *gin.Context) ([]collect.DeadLetter, error) {
 	query, err := httpapi.Query(c)
 	if err != nil {
 		return nil, err
@@ -92,7 +92,7 @@ func (h handlers) unresolved(c *gin.Context) ([]collect.Letter, error) {
 		}
 	}
 	matches := func(name, value string) bool { return !query.Has(name) || slices.Contains(query[name], value) }
-	letters, err := h.bus.DeadLetters(c.Request.Context(), func(l collect.Letter) bool {
+	letters, err := h.bus.DeadLetters(c.Request.Context(), func(l collect.DeadLetter) bool {
 		return matches("sourceName", l.SourceName) && matches("name", l.Name) && matches("reason", l.Reason)
 	})
 	if err != nil {
@@ -104,11 +104,11 @@ func (h handlers) unresolved(c *gin.Context) ([]collect.Letter, error) {
 		group.Go(func() error {
 			resolved, err := h.collector.Resolved(ctx, letters[i])
 			if resolved {
-				letters[i] = collect.Letter{}
+				letters[i] = collect.DeadLetter{}
 			}
 			return err
 		})
 	}
 	err = group.Wait()
-	return slices.DeleteFunc(letters, func(l collect.Letter) bool { return l.Reason == "" }), err
+	return slices.DeleteFunc(letters, func(l collect.DeadLetter) bool { return l.Reason == "" }), err
 }

@@ -1,9 +1,3 @@
-// Package collect has the collector's rules. A file passes two stages, fetching and converting. Each
-// stores its result and announces it before its event counts as done, so after a crash a stage is
-// repeated and never skipped. Start with [New].
-//
-// What is wrong with one file ends in a dead letter. An outage of the store or of the brokers is
-// waited out.
 package collect
 
 import (
@@ -17,13 +11,15 @@ import (
 	"github.com/sirupsen/logrus"
 
 	"github.com/ricstack/ricstack/pkg/keylock"
-	"github.com/ricstack/ricstack/pkg/pmstore"
+	"github.com/ricstack/ricstack/pkg/pmstore/pmname"
 	"github.com/ricstack/ricstack/pkg/retry"
+	"github.com/ricstack/ricstack/pkg/spool"
+	"github.com/ricstack/ricstack/pkg/wake"
 	"github.com/ricstack/ricstack/services/pm-collector/internal/event"
 )
 
-// ErrHopeless marks a failure to fetch that another attempt cannot cure.
-var ErrHopeless = errors.New("collect: the file cannot be fetched")
+// ErrPermanent marks a failure to fetch that another attempt cannot cure.
+var ErrPermanent = errors.New("collect: the file cannot be fetched")
 
 // Settings tune the collector.
 type Settings struct {
@@ -46,13 +42,30 @@ type Announcer interface {
 	// Collected passes on the place of the file-ready event, for a dead letter of the next stage.
 	Collected(ctx context.Context, file event.Collected, from Place) error
 	NewReports(ctx context.Context, sourceName string, names []string) error
-	DeadLetter(ctx context.Context, letter Letter) error
+	DeadLetter(ctx context.Context, letter DeadLetter) error
+}
+
+// A Bucket holds files by name. Its errors about one name are those of package pmname.
+type Bucket interface {
+	Put(ctx context.Context, name string, content *io.SectionReader) error
+	Get(ctx context.Context, name string) (*spool.Buffer, error)
+	Has(ctx context.Context, name string) (bool, error)
+	Remove(ctx context.Context, name string) error
+}
+
+// A Store is where the nodes' files and their reports are kept.
+type Store struct {
+	XML, Reports Bucket
+	// XMLBucket is the name that collected-file events give for XML. It is empty for a folder.
+	XMLBucket string
+	// Expire removes the files that were stored before a time.
+	Expire func(ctx context.Context, before time.Time) (removed int, err error)
 }
 
 // Options are a collector's parts.
 type Options struct {
 	Settings
-	Store     *pmstore.Store
+	Store     Store
 	Fetch     func(ctx context.Context, location string, to io.Writer) error
 	Announcer Announcer
 	Log       logrus.FieldLogger
@@ -81,14 +94,14 @@ func (c *Collector) Fetched() float64 { return float64(c.fetched.Load()) }
 // Announced returns the number of reports that were stored and announced.
 func (c *Collector) Announced() float64 { return float64(c.announced.Load()) }
 
-// persist repeats a step until it works, or fails because of the name that it was given.
-func (c *Collector) persist(ctx context.Context, step func() error) (err error) {
+// retryOutage repeats a step until it works, or fails because of the name that it was given.
+func (c *Collector) retryOutage(ctx context.Context, step func() error) (err error) {
 	outage := retry.Persist(ctx, retry.Backoff{Min: 100 * time.Millisecond, Max: 5 * time.Second}, func() error {
-		if err = step(); err == nil || errors.Is(err, pmstore.ErrBadName) || errors.Is(err, pmstore.ErrNotFound) {
+		if err = step(); err == nil || errors.Is(err, pmname.ErrBad) || errors.Is(err, pmname.ErrNotFound) {
 			return nil
 		}
 		return err
-	}, func(err error) { c.opts.Log.WithError(err).Warn("a file has to wait") })
+	}, func(err error) { c.opts.Log.WithError(err).Warn("cannot store or announce a file; retrying") })
 	if outage != nil {
 		return outage
 	}
@@ -102,13 +115,14 @@ func (c *Collector) Expire(ctx context.Context) {
 		return
 	}
 	interval := min(max(c.opts.Retention/10, 100*time.Millisecond), time.Hour)
-	for pause := (retry.Backoff{Min: interval, Max: interval}); ctx.Err() == nil; pause.Wait(ctx, nil) {
+	for ctx.Err() == nil {
 		removed, err := c.opts.Store.Expire(ctx, time.Now().Add(-c.opts.Retention))
 		if removed > 0 {
 			c.opts.Log.WithField("files", removed).Info("removed the files that were past their retention")
 		}
 		if err != nil && ctx.Err() == nil {
-			c.opts.Log.WithError(err).Warn("cannot remove old files")
+			c.opts.Log.WithError(err).Warn("cannot remove the files that are past their retention; trying again later")
 		}
+		wake.Sleep(ctx, interval, nil)
 	}
 }

@@ -22,7 +22,7 @@ const rejected = ".rejected"
 func (c *Collector) Collected(ctx context.Context, value []byte, from Place, refetchable bool, done func()) {
 	file, err := event.ParseCollected(value)
 	if err != nil {
-		c.converting.start(ctx, "", func(func()) { c.settle(ctx, Letter{Event: from}, refuse(badEvent, err), done) })
+		c.converting.start(ctx, "", func(func()) { c.finish(ctx, DeadLetter{Event: from}, refuse(badEvent, err), done) })
 		return
 	}
 	c.converting.start(ctx, file.SourceName, func(func()) {
@@ -33,11 +33,11 @@ func (c *Collector) Collected(ctx context.Context, value []byte, from Place, ref
 		case len(names) == 0:
 			c.opts.Dropped(noMeasurements, 1)
 		default:
-			if err = c.persist(ctx, func() error { return c.opts.Announcer.NewReports(ctx, file.SourceName, names) }); err == nil {
+			if err = c.retryOutage(ctx, func() error { return c.opts.Announcer.NewReports(ctx, file.SourceName, names) }); err == nil {
 				c.announced.Add(int64(len(names)))
 			}
 		}
-		c.settle(ctx, Letter{Event: from, SourceName: file.SourceName, Name: file.Name}, err, done)
+		c.finish(ctx, DeadLetter{Event: from, SourceName: file.SourceName, Name: file.Name}, err, done)
 	})
 }
 
@@ -51,32 +51,36 @@ func (c *Collector) convert(ctx context.Context, file event.Collected, refetchab
 	}
 	defer c.converting.workers.release()
 	var xml *spool.Buffer
-	if err := c.persist(ctx, func() (err error) { xml, err = c.opts.Store.XML.Get(ctx, file.Name); return err }); err != nil {
+	err := c.retryOutage(ctx, func() (err error) {
+		xml, err = c.opts.Store.XML.Get(ctx, file.Name)
+		return err
+	})
+	if err != nil {
 		return nil, err
 	}
 	defer xml.Close()
 	var reports *pm.File
-	var fault error
-	err := c.persist(ctx, func() error {
-		reports, fault = pm.Convert(xml.Reader(), file.Origin)
-		if errors.Is(fault, spool.ErrDisk) {
-			return fault
+	var damage error
+	err = c.retryOutage(ctx, func() error {
+		reports, damage = pm.Convert(xml.Reader(), file.Origin)
+		if errors.Is(damage, spool.ErrDisk) {
+			return damage
 		}
 		return nil
 	})
 	if err != nil {
 		return nil, err
 	}
-	if fault != nil {
+	if damage != nil {
 		if refetchable {
 			c.setAside(ctx, file.Name, xml)
 		}
-		return nil, refuse(unreadable, fault)
+		return nil, refuse(unreadable, damage)
 	}
 	defer reports.Close()
 	for i := range reports.Len() {
 		names = append(names, pm.ReportName(file.Name, i))
-		if err := c.persist(ctx, func() error { return c.storeReport(ctx, names[i], reports.JSON(i)) }); err != nil {
+		if err := c.retryOutage(ctx, func() error { return c.storeReport(ctx, names[i], reports.JSON(i)) }); err != nil {
 			return nil, err
 		}
 	}
@@ -85,7 +89,7 @@ func (c *Collector) convert(ctx context.Context, file event.Collected, refetchab
 
 // setAside keeps a damaged file for inspection, and frees its name so that a replay fetches it again.
 func (c *Collector) setAside(ctx context.Context, name string, content *spool.Buffer) {
-	_ = c.persist(ctx, func() error { // the caller's dead letter is due in any case
+	_ = c.retryOutage(ctx, func() error { // the caller's dead letter is due in any case
 		if err := c.opts.Store.XML.Put(ctx, name+rejected, content.Reader()); err != nil {
 			return err
 		}

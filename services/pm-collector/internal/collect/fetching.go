@@ -9,7 +9,7 @@ import (
 
 	"github.com/ricstack/ricstack/pkg/fault"
 	"github.com/ricstack/ricstack/pkg/pm"
-	"github.com/ricstack/ricstack/pkg/pmstore"
+	"github.com/ricstack/ricstack/pkg/pmstore/pmname"
 	"github.com/ricstack/ricstack/pkg/retry"
 	"github.com/ricstack/ricstack/pkg/spool"
 	"github.com/ricstack/ricstack/services/pm-collector/internal/event"
@@ -20,7 +20,7 @@ import (
 func (c *Collector) FileReady(ctx context.Context, value []byte, at Place, done func()) {
 	files, err := event.ParseFileReady(value)
 	if err != nil {
-		c.fetching.start(ctx, "", func(func()) { c.settle(ctx, Letter{Event: at}, refuse(badEvent, err), done) })
+		c.fetching.start(ctx, "", func(func()) { c.finish(ctx, DeadLetter{Event: at}, refuse(badEvent, err), done) })
 		return
 	}
 	if len(files) == 0 {
@@ -30,8 +30,8 @@ func (c *Collector) FileReady(ctx context.Context, value []byte, at Place, done 
 	}
 	var finished atomic.Int64
 	for _, file := range files {
-		c.fetching.start(ctx, file.SourceName, func(pass func()) {
-			c.settle(ctx, Letter{Event: at, SourceName: file.SourceName, Name: file.Name}, c.collect(ctx, file, at, pass), func() {
+		c.fetching.start(ctx, file.SourceName, func(releaseNext func()) {
+			c.finish(ctx, DeadLetter{Event: at, SourceName: file.SourceName, Name: file.Name}, c.collect(ctx, file, at, releaseNext), func() {
 				if finished.Add(1) == int64(len(files)) {
 					done()
 				}
@@ -45,12 +45,12 @@ func (c *Collector) AwaitFetching() { c.fetching.wait() }
 
 func checkName(file event.Collected) error {
 	if _, _, isReport := pm.SplitReportName(file.Name); isReport || strings.Contains(file.Name[len(file.SourceName)+1:], "/") {
-		return fault.New(pmstore.ErrBadName, "the name %.200q is that of a report, or of a file in another folder", file.Name)
+		return fault.New(pmname.ErrBad, "the name %.200q is that of a report, or of a file in another folder", file.Name)
 	}
-	return pmstore.CheckName(file.Name)
+	return pmname.Check(file.Name)
 }
 
-func (c *Collector) collect(ctx context.Context, file event.File, at Place, pass func()) error {
+func (c *Collector) collect(ctx context.Context, file event.File, at Place, releaseNext func()) error {
 	if err := checkName(file.Collected); err != nil {
 		return err
 	}
@@ -60,7 +60,7 @@ func (c *Collector) collect(ctx context.Context, file event.File, at Place, pass
 	}
 	defer unlock()
 	var stored, converted bool
-	err = c.persistAsWorker(ctx, func() (err error) {
+	err = c.retryOutageAsWorker(ctx, func() (err error) {
 		if converted, err = c.opts.Store.Reports.Has(ctx, pm.ReportName(file.Name, 0)); err == nil && !converted {
 			stored, err = c.opts.Store.XML.Has(ctx, file.Name)
 		}
@@ -75,29 +75,29 @@ func (c *Collector) collect(ctx context.Context, file event.File, at Place, pass
 		c.opts.Dropped(duplicate, 1)
 		return nil
 	case !stored:
-		if err := c.fetch(ctx, file, pass); err != nil {
+		if err := c.fetch(ctx, file, releaseNext); err != nil {
 			return err
 		}
 	}
 	c.recent.set(file.Name, true)
-	file.Bucket = c.opts.Store.XML.Name
-	return c.persist(ctx, func() error { return c.opts.Announcer.Collected(ctx, file.Collected, at) })
+	file.Bucket = c.opts.Store.XMLBucket
+	return c.retryOutage(ctx, func() error { return c.opts.Announcer.Collected(ctx, file.Collected, at) })
 }
 
-func (c *Collector) persistAsWorker(ctx context.Context, step func() error) error {
+func (c *Collector) retryOutageAsWorker(ctx context.Context, step func() error) error {
 	if err := c.fetching.workers.acquire(ctx); err != nil {
 		return err
 	}
 	defer c.fetching.workers.release()
-	return c.persist(ctx, step)
+	return c.retryOutage(ctx, step)
 }
 
 // fetch holds no worker between attempts, and lets the node's next file go ahead.
-func (c *Collector) fetch(ctx context.Context, file event.File, pass func()) error {
+func (c *Collector) fetch(ctx context.Context, file event.File, releaseNext func()) error {
 	pause := retry.Backoff{Min: c.opts.Backoff, Max: max(c.opts.Backoff, time.Minute)}
 	for attempt := 0; ; attempt++ {
 		var failure error
-		err := c.persistAsWorker(ctx, func() error {
+		err := c.retryOutageAsWorker(ctx, func() error {
 			var content spool.Buffer
 			defer content.Close()
 			failure = c.opts.Fetch(ctx, file.Location, &content)
@@ -108,7 +108,7 @@ func (c *Collector) fetch(ctx context.Context, file event.File, pass func()) err
 				return nil
 			}
 			// The node may not offer the file twice, so an outage of the store is waited out here.
-			return c.persist(ctx, func() error { return c.opts.Store.XML.Put(ctx, file.Name, content.Reader()) })
+			return c.retryOutage(ctx, func() error { return c.opts.Store.XML.Put(ctx, file.Name, content.Reader()) })
 		})
 		switch {
 		case err != nil:
@@ -116,10 +116,10 @@ func (c *Collector) fetch(ctx context.Context, file event.File, pass func()) err
 		case failure == nil:
 			c.fetched.Add(1)
 			return nil
-		case attempt == c.opts.Retries || errors.Is(failure, ErrHopeless):
+		case attempt == c.opts.Retries || errors.Is(failure, ErrPermanent):
 			return refuse(fetchFailed, failure)
 		}
-		pass()
+		releaseNext()
 		if !pause.Wait(ctx, nil) {
 			return ctx.Err()
 		}

@@ -15,40 +15,40 @@ type stage struct {
 	waiting, workers semaphore
 
 	mu   sync.Mutex
-	last map[string]chan struct{} // for each node, closed when its latest file has had its turn
+	last map[string]chan struct{} // for each node, closed when the file after its latest may start
 }
 
 func newStage(workers int) *stage {
 	return &stage{waiting: make(semaphore, maxWaiting), workers: make(semaphore, workers), last: map[string]chan struct{}{}}
 }
 
-// start runs work in the background, once the node's earlier files have returned or called pass. It
-// blocks while the stage is full.
-func (s *stage) start(ctx context.Context, node string, work func(pass func())) {
+// start runs work in the background, once the node's earlier files have returned or called
+// releaseNext. It blocks while the stage is full.
+func (s *stage) start(ctx context.Context, node string, work func(releaseNext func())) {
 	if s.waiting.acquire(ctx) != nil {
 		return
 	}
-	turn := make(chan struct{})
+	released := make(chan struct{})
 	s.mu.Lock()
 	previous := s.last[node]
-	s.last[node] = turn
+	s.last[node] = released
 	s.mu.Unlock()
-	pass := sync.OnceFunc(func() {
+	releaseNext := sync.OnceFunc(func() {
 		s.mu.Lock()
 		defer s.mu.Unlock()
-		close(turn)
-		if s.last[node] == turn {
+		close(released)
+		if s.last[node] == released {
 			delete(s.last, node)
 		}
 	})
 	go func() {
 		defer s.waiting.release()
-		defer pass()
+		defer releaseNext()
 		if previous != nil {
 			<-previous
 		}
 		if ctx.Err() == nil {
-			work(pass)
+			work(releaseNext)
 		}
 	}()
 }
@@ -75,31 +75,33 @@ func (s semaphore) release() { <-s }
 
 // recentNames remembers for a minute or two which files are on their way to being converted.
 type recentNames struct {
-	mu            sync.Mutex
-	turned        time.Time
-	young, senior map[string]bool
+	mu                sync.Mutex
+	rotated           time.Time
+	current, previous map[string]bool
 }
 
-func (r *recentNames) set(name string, onItsWay bool) {
+func (r *recentNames) set(name string, inProgress bool) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	r.age()
-	r.young[name] = onItsWay
-	delete(r.senior, name)
+	r.rotate()
+	r.current[name] = inProgress
+	delete(r.previous, name)
 }
 
 func (r *recentNames) has(name string) bool {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	r.age()
-	return r.young[name] || r.senior[name]
+	r.rotate()
+	return r.current[name] || r.previous[name]
 }
 
-func (r *recentNames) age() {
-	if since := time.Since(r.turned); since > time.Minute {
-		r.senior, r.young, r.turned = r.young, map[string]bool{}, time.Now()
+func (r *recentNames) rotate() {
+	if since := time.Since(r.rotated); since > time.Minute {
+		r.previous = r.current
+		r.current = map[string]bool{}
+		r.rotated = time.Now()
 		if since > 2*time.Minute {
-			r.senior = nil
+			r.previous = nil
 		}
 	}
 }

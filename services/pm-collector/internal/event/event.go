@@ -2,7 +2,6 @@
 package event
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"net/url"
@@ -141,6 +140,7 @@ func (c Collected) check() error {
 
 func (e ves) files() (files []File) {
 	h := e.Header
+	// The name has the form Notification_PRODUCT-VENDOR_FileReady. The padding is for one that has not.
 	parts := append(strings.Split(strings.ReplaceAll(h.EventName, "-", "_"), "_"), "", "")
 	add := func(name, location string, c Collected) {
 		c.Origin = pm.Origin{
@@ -148,7 +148,11 @@ func (e ves) files() (files []File) {
 			StartEpochMicrosec: int64(h.Start), LastEpochMicrosec: int64(h.Last), TimeZoneOffset: h.TimeZoneOffset,
 		}
 		location = strings.TrimSpace(location)
-		c.Name, c.ChangeIdentifier = h.SourceName+"/"+cmp.Or(name, lastSegment(location)), measurements
+		if name == "" {
+			name = lastSegment(location)
+		}
+		c.Name = h.SourceName + "/" + name
+		c.ChangeIdentifier = measurements
 		files = append(files, File{c, location})
 	}
 	if n := e.Notification; absentOr(n.ChangeType, "FileReady") && absentOr(n.ChangeIdentifier, measurements) {

@@ -75,13 +75,13 @@ func (f *Fetcher) client() *http.Client {
 func (f *Fetcher) Fetch(ctx context.Context, location string, to io.Writer) error {
 	u, err := url.Parse(location)
 	if err != nil || u.Hostname() == "" { // the parser's error would quote the password
-		return fault.New(collect.ErrHopeless, "the location is not a URL with a host; in a password, write / ? # and %% as %%2F %%3F %%23 and %%25")
+		return fault.New(collect.ErrPermanent, "the location is not a URL with a host; in a password, write / ? # and %% as %%2F %%3F %%23 and %%25")
 	}
 	get := map[string]func(context.Context, *url.URL, io.Writer) error{
 		"http": f.getHTTP, "https": f.getHTTP, "sftp": f.getSFTP, "ftpes": f.getFTPES,
 	}[u.Scheme]
 	if get == nil {
-		return fault.New(collect.ErrHopeless, "the location's scheme is %.20q, and not http, https, sftp or ftpes", u.Scheme)
+		return fault.New(collect.ErrPermanent, "the location's scheme is %.20q, and not http, https, sftp or ftpes", u.Scheme)
 	}
 	ctx, cancel := context.WithTimeoutCause(ctx, maxDuration, fmt.Errorf("the transfer took more than %v", maxDuration))
 	defer cancel()
@@ -92,7 +92,7 @@ func (f *Fetcher) Fetch(ctx context.Context, location string, to io.Writer) erro
 	case err == nil:
 		return nil
 	case errors.Is(err, allow.ErrRefused):
-		err = fault.New(collect.ErrHopeless, "%v", err)
+		err = fault.New(collect.ErrPermanent, "%v", err)
 	case ctx.Err() != nil:
 		err = context.Cause(ctx)
 	}
@@ -125,7 +125,7 @@ type limited struct {
 func (l *limited) Write(p []byte) (int, error) {
 	l.left -= int64(len(p))
 	if l.left < 0 {
-		return 0, fault.New(collect.ErrHopeless, "the file is larger than the limit of %d MiB", pm.MaxFile>>20)
+		return 0, fault.New(collect.ErrPermanent, "the file is larger than the limit of %d MiB", pm.MaxFile>>20)
 	}
 	return l.Writer.Write(p)
 }
@@ -135,7 +135,7 @@ func (f *Fetcher) dial(ctx context.Context, addr string) (net.Conn, error) {
 	if err != nil {
 		return nil, err
 	}
-	return watched{conn, f.timeout}, nil
+	return idleConn{conn, f.timeout}, nil
 }
 
 // dialFor returns a connection that is closed when ctx ends.
@@ -147,18 +147,18 @@ func (f *Fetcher) dialFor(ctx context.Context, addr string) (net.Conn, error) {
 	return conn, err
 }
 
-// A watched connection fails when the peer is silent for too long.
-type watched struct {
+// An idleConn fails when the peer is silent for too long.
+type idleConn struct {
 	net.Conn
 	timeout time.Duration
 }
 
-func (c watched) Read(p []byte) (int, error) {
+func (c idleConn) Read(p []byte) (int, error) {
 	_ = c.SetDeadline(time.Now().Add(c.timeout))
 	return c.Conn.Read(p)
 }
 
-func (c watched) Write(p []byte) (int, error) {
+func (c idleConn) Write(p []byte) (int, error) {
 	_ = c.SetDeadline(time.Now().Add(c.timeout))
 	return c.Conn.Write(p)
 }

@@ -1,7 +1,6 @@
 package topics
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -13,23 +12,27 @@ import (
 )
 
 // DeadLetters returns the latest letter of each file that keep accepts, newest first.
-func (b *Bus) DeadLetters(ctx context.Context, keep func(collect.Letter) bool) ([]collect.Letter, error) {
-	latest := map[string]collect.Letter{}
+func (b *Bus) DeadLetters(ctx context.Context, keep func(collect.DeadLetter) bool) ([]collect.DeadLetter, error) {
+	latest := map[string]collect.DeadLetter{}
 	err := b.client.Scan(ctx, b.names.DeadLetters, nil, func(r kafka.Record) bool {
-		var l collect.Letter
+		var l collect.DeadLetter
 		if json.Unmarshal(r.Value, &l) == nil && l.Reason != "" && keep(l) {
-			if key := cmp.Or(l.Name, fmt.Sprint(l.Event)); !l.Time.Before(latest[key].Time) {
+			key := l.Name
+			if key == "" {
+				key = fmt.Sprint(l.Event)
+			}
+			if !l.Time.Before(latest[key].Time) {
 				latest[key] = l
 			}
 		}
 		return true
 	})
-	return slices.SortedFunc(maps.Values(latest), func(a, b collect.Letter) int { return b.Time.Compare(a.Time) }), err
+	return slices.SortedFunc(maps.Values(latest), func(a, b collect.DeadLetter) int { return b.Time.Compare(a.Time) }), err
 }
 
 // Replay publishes the letters' events once more on their own topics, and returns the number of
 // letters whose event Kafka still had. Files of the same event that are done count as duplicates.
-func (b *Bus) Replay(ctx context.Context, letters []collect.Letter) (replayed int, _ error) {
+func (b *Bus) Replay(ctx context.Context, letters []collect.DeadLetter) (replayed int, _ error) {
 	for _, topic := range []string{b.names.FileReady, b.names.Collected} {
 		wanted, from := map[collect.Place]int{}, map[int32]int64{}
 		for _, l := range letters {
@@ -46,7 +49,8 @@ func (b *Bus) Replay(ctx context.Context, letters []collect.Letter) (replayed in
 		var events []kafka.Record
 		err := b.client.Scan(ctx, topic, from, func(r kafka.Record) bool {
 			if n := wanted[placeOf(r)]; n > 0 {
-				events, replayed = append(events, r), replayed+n
+				events = append(events, r)
+				replayed += n
 			}
 			return len(events) < len(wanted)
 		})

@@ -126,6 +126,6 @@ func (b *Bus) NewReports(ctx context.Context, sourceName string, names []string)
 	return b.client.Publish(ctx, records...)
 }
 
-func (b *Bus) DeadLetter(ctx context.Context, letter collect.Letter) error {
+func (b *Bus) DeadLetter(ctx context.Context, letter collect.DeadLetter) error {
 	return b.client.Publish(ctx, kafka.Record{Topic: b.names.DeadLetters, Value: encode(letter)})
 }

@@ -1,5 +1,3 @@
-// Package collector has the rules for VES events: which are valid, where each goes, and what is added
-// to it. Start with [Accept].
 package collector
 
 import (

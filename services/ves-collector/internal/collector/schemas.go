@@ -79,7 +79,7 @@ func compile(blocks map[string]map[string]any) (*schema.Schema, error) {
 			if _, isType := rule.(string); isType {
 				keyword = "type"
 			}
-			properties[name] = (object{keyword: rule})
+			properties[name] = object{keyword: rule}
 			if !optional {
 				needed = append(needed, name)
 			}

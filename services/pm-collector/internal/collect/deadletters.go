@@ -9,7 +9,7 @@ import (
 	"github.com/sirupsen/logrus"
 
 	"github.com/ricstack/ricstack/pkg/pm"
-	"github.com/ricstack/ricstack/pkg/pmstore"
+	"github.com/ricstack/ricstack/pkg/pmstore/pmname"
 )
 
 // The reasons for which a file or an event yields no report. The first five get a dead letter.
@@ -31,9 +31,9 @@ type Place struct {
 	Offset    int64  `json:"offset"`
 } // @name Place
 
-// A Letter tells of a file that yielded no report. It points to the event and holds no copy, since
+// A DeadLetter tells of a file that yielded no report. It points to the event and holds no copy, since
 // the event may have a password.
-type Letter struct {
+type DeadLetter struct {
 	Time   time.Time `json:"time"`
 	Reason string    `json:"reason" enums:"bad_event,bad_name,fetch_failed,missing,unreadable"`
 	Error  string    `json:"error"`
@@ -44,7 +44,7 @@ type Letter struct {
 } // @name DeadLetter
 
 // Replayable reports whether the same event could succeed another time.
-func (l Letter) Replayable() bool { return l.Reason != badEvent && l.Reason != badName }
+func (l DeadLetter) Replayable() bool { return l.Reason != badEvent && l.Reason != badName }
 
 type refusal struct {
 	error
@@ -53,8 +53,8 @@ type refusal struct {
 
 func refuse(reason string, err error) error { return refusal{err, reason} }
 
-// settle ends the work on one file, with a dead letter if it failed. An interrupted file stays open.
-func (c *Collector) settle(ctx context.Context, letter Letter, err error, done func()) {
+// finish ends the work on one file, with a dead letter if it failed. An interrupted file stays open.
+func (c *Collector) finish(ctx context.Context, letter DeadLetter, err error, done func()) {
 	if err == nil {
 		done()
 		return
@@ -64,26 +64,27 @@ func (c *Collector) settle(ctx context.Context, letter Letter, err error, done f
 		return
 	case refused:
 		letter.Reason = r.reason
-	case errors.Is(err, pmstore.ErrNotFound):
+	case errors.Is(err, pmname.ErrNotFound):
 		letter.Reason = missing
-	default: // persist gives up for nothing else
+	default: // retryOutage gives up for nothing else
 		letter.Reason = badName
 	}
-	letter.Time, letter.Error = time.Now().UTC(), fmt.Sprintf("%.2000s", err)
-	if c.persist(ctx, func() error { return c.opts.Announcer.DeadLetter(ctx, letter) }) == nil {
-		c.opts.Log.WithFields(logrus.Fields{"file": letter.Name, "reason": letter.Reason, "error": letter.Error}).Warn("dead letter")
+	letter.Time = time.Now().UTC()
+	letter.Error = fmt.Sprintf("%.2000s", err)
+	if c.retryOutage(ctx, func() error { return c.opts.Announcer.DeadLetter(ctx, letter) }) == nil {
+		c.opts.Log.WithFields(logrus.Fields{"file": letter.Name, "reason": letter.Reason, "error": letter.Error}).Warn("the file yields no report; wrote a dead letter")
 		c.opts.Dropped(letter.Reason, 1)
 		done()
 	}
 }
 
 // Resolved reports whether a letter's file has been converted since.
-func (c *Collector) Resolved(ctx context.Context, letter Letter) (bool, error) {
+func (c *Collector) Resolved(ctx context.Context, letter DeadLetter) (bool, error) {
 	if !letter.Replayable() {
 		return false, nil
 	}
 	converted, err := c.opts.Store.Reports.Has(ctx, pm.ReportName(letter.Name, 0))
-	if errors.Is(err, pmstore.ErrBadName) {
+	if errors.Is(err, pmname.ErrBad) {
 		return false, nil
 	}
 	return converted, err

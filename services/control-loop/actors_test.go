@@ -96,7 +96,7 @@ func serveAAI(t *testing.T, request, results string) string {
 	})
 }
 
-func TestTheInventoryTellsTheTargetsID(t *testing.T) {
+func TestInventoryResolvesTargetID(t *testing.T) {
 	t.Parallel()
 	aai := serveAAI(t, "r", `{"generic-vnf": {"vnf-id": "id-of-fw", "vnf-name": "fw"}}, {"vserver": {"relationship-list": {"relationship": [
 		{"relationship-data": [{"relationship-key": "generic-vnf.vnf-id", "relationship-value": "id-of-host"}]}]}}}`)
@@ -128,7 +128,7 @@ func TestAPPCLCM(t *testing.T) {
 	f.final("FINAL: SUCCESS", "Restart Success, configmodify Success")
 }
 
-func TestWhatCannotBeSentIsAnException(t *testing.T) {
+func TestUnsendableRequestIsException(t *testing.T) {
 	t.Parallel()
 	f := start(t, nil, loop("timeout: 600",
 		"id: a, actor: SO, recipe: VF Module Create, target: VFMODULE, retry: 3, failure_exception: b",
@@ -144,7 +144,7 @@ func TestWhatCannotBeSentIsAnException(t *testing.T) {
 	}
 }
 
-func TestA1KeepsAPolicyWhileTheAlarmLasts(t *testing.T) {
+func TestA1PolicyLastsAsLongAsAlarm(t *testing.T) {
 	t.Parallel()
 	calls := make(chan string, 10)
 	var puts atomic.Int32
@@ -178,7 +178,7 @@ func TestA1KeepsAPolicyWhileTheAlarmLasts(t *testing.T) {
 	}
 }
 
-func TestAnAgentThatDoesNotAnswerIsATimeout(t *testing.T) {
+func TestSilentAgentTimesOut(t *testing.T) {
 	t.Parallel()
 	f := start(t, daemontest.Env{"POLICY_AGENT_URL": daemontest.Serve(t, daemontest.Hang)},
 		loop("timeout: 600", "id: a, actor: A1, recipe: DeletePolicy, target: PNF, timeout: 1, retry: 1"))
@@ -188,7 +188,7 @@ func TestAnAgentThatDoesNotAnswerIsATimeout(t *testing.T) {
 	f.final("FINAL: FAILURE", "DeletePolicy Failure_Timeout")
 }
 
-func TestASlowActorHoldsUpNoOther(t *testing.T) {
+func TestSlowActorDelaysNoOther(t *testing.T) {
 	t.Parallel()
 	var waiting atomic.Int32
 	release := make(chan struct{})
@@ -227,7 +227,7 @@ func TestOperationsInheritTheActorsSettings(t *testing.T) {
 	f.AwaitDropped("loops", "unmatched_answer", 1)
 }
 
-func TestNothingRunsUntilTheConfigurationIsGood(t *testing.T) {
+func TestBadConfigurationBlocksStart(t *testing.T) {
 	t.Parallel()
 	f := newFixture(t, nil)
 	f.configure("timeoutSec: soon")

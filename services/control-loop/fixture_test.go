@@ -123,7 +123,7 @@ func (f *fixture) notified(kinds ...string) (n controlloop.Notification) {
 	f.t.Helper()
 	for _, kind := range kinds {
 		text := f.next("notifications")
-		n = (controlloop.Notification{})
+		n = controlloop.Notification{}
 		if json.Unmarshal([]byte(text), &n) != nil || n.Kind != kind {
 			f.t.Fatalf("want the notification %q, got %s", kind, text)
 		}

@@ -10,6 +10,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/daemon"
 	"github.com/ricstack/ricstack/pkg/kafka"
 	"github.com/ricstack/ricstack/pkg/kafka/kafkad"
+	"github.com/ricstack/ricstack/pkg/outbox"
 	"github.com/ricstack/ricstack/pkg/sqldb"
 	"github.com/ricstack/ricstack/services/control-loop/internal/actor"
 	"github.com/ricstack/ricstack/services/control-loop/internal/api"
@@ -45,18 +46,20 @@ var service = daemon.Service[config]{
 func main() { daemon.Main(service) }
 
 func setup(d *daemon.Daemon, cfg config) error {
-	st, err := store.Open(cfg.Database, d.DataDir)
+	db, err := sqldb.Open(cfg.Database, d.DataDir, store.Schema)
 	if err != nil {
 		return err
 	}
-	d.Use("database", st)
-	d.Prepare("database", st.Prepare)
+	d.Use("database", db)
 	client, err := kafkad.Open(d, cfg.Kafka)
 	if err != nil {
 		return err
 	}
-	link := &topics.Link{Settings: cfg.Topics, Client: client, Log: d.Log, Dropped: d.Drops("topics")}
-	actors := actor.New(cfg.Actors, d.Calls.New(24*time.Hour), link.Send) // each attempt brings its own deadline
+	bus := &topics.Bus{Settings: cfg.Topics, Client: client, Log: d.Log, Dropped: d.Drops("topics")}
+	out := outbox.New(outbox.Options{DB: db, Table: store.OutboxTable, Kafka: client, Topics: cfg.Topics.Outgoing(), Log: d.Log, Dropped: bus.Dropped})
+	st := store.New(db, cfg.Database, out)
+	d.Prepare("database", st.Prepare)
+	actors := actor.New(cfg.Actors, d.Calls.New(24*time.Hour), bus.Send) // each attempt brings its own deadline
 	// No request may go to a default topic because the file that names another has a fault.
 	d.Prepare("actors", d.WatchConfig(cfg.File, actors.Configure))
 	folder := &catalog.Folder{Path: cfg.PolicyDir, Log: d.Log}
@@ -64,12 +67,13 @@ func setup(d *daemon.Daemon, cfg config) error {
 	d.Go("policies", folder.Watch)
 
 	e := engine.New(engine.Options{
-		Store: st, Locks: st, Files: folder.Current, Actors: actors, Inventory: actors.Inventory, Publisher: link,
+		Store: st, Locks: db, Files: folder.Current, Actors: actors, Inventory: actors.Inventory,
 		Retention: cfg.Retention, Log: d.Log, Dropped: d.Drops("loops"), Finished: api.Metrics(d, st, folder),
 	})
+	d.Go("outbox", out.Run)
 	d.Go("loops", e.Run)
-	d.Go("topics", func(ctx context.Context) { link.Consume(ctx, e, actors, st.Identity()) })
-	d.Check("topics", link.Ready)
+	d.Go("topics", func(ctx context.Context) { bus.Consume(ctx, e, actors, st.Identity()) })
+	d.Check("topics", bus.Ready)
 	api.Register(d.HTTP, st, folder)
 	return nil
 }

@@ -36,7 +36,7 @@ func TestPolicyFilesComeChangeAndGo(t *testing.T) {
 	f.Await("/control-loop/v1/policies/L", 200, `"source":"new.YML"`)
 }
 
-func TestAMissingFolderIsNamed(t *testing.T) {
+func TestMissingFolderIsNamed(t *testing.T) {
 	t.Parallel()
 	f := newFixture(t, daemontest.Env{"POLICY_DIR": filepath.Join(t.TempDir(), "absent")})
 	daemontest.Launch(t, service, f.env).Await("/readyz", 503, "POLICY_DIR", "absent")
@@ -73,7 +73,7 @@ func (f *fixture) order(action string, ids ...string) daemontest.Reply {
 		`{"groups": [{"name": "defaultGroup", "deploymentSubgroups": [{"pdpType": "apex", "action": %q, "policies": [%s]}]}]}`, action, strings.Join(ids, ",")))
 }
 
-func TestAPolicysLifeThroughThePolicyAPI(t *testing.T) {
+func TestPolicyAPILifeCycle(t *testing.T) {
 	t.Parallel()
 	f := start(t, nil)
 	f.Post(types, fragment("heal", "1.0.0", "Restart")).Want(200, operational)
@@ -116,7 +116,7 @@ func TestAPolicysLifeThroughThePolicyAPI(t *testing.T) {
 	f.Get(policies).Want(200, `"policies":[]`)
 }
 
-func TestThePolicyAPIRefusesWholeRequests(t *testing.T) {
+func TestPolicyAPIRefusesWholeRequests(t *testing.T) {
 	t.Parallel()
 	f := start(t, nil, loop("timeout: 600", restart))
 	const apex = "\n    - script: {type: onap.policies.native.Apex, properties: {}}"

@@ -12,7 +12,7 @@ import (
 
 const documented = "../../pkg/controlloop/testdata/"
 
-func TestTheDocumentedChain(t *testing.T) {
+func TestDocumentedChain(t *testing.T) {
 	t.Parallel()
 	f := start(t, nil, readFile(t, documented+"service.yaml"))
 	e := onset("r", "vnf")
@@ -40,7 +40,7 @@ func TestTheDocumentedChain(t *testing.T) {
 	f.Get("/control-loop/v1/runs/2").Want(200, `"result":"final_failure_exception"`)
 }
 
-func TestTheDocumentedOpenLoop(t *testing.T) {
+func TestDocumentedOpenLoop(t *testing.T) {
 	t.Parallel()
 	f := start(t, nil, readFile(t, documented+"open.yaml"), loop("timeout: 600", restart))
 	f.raise(onset("holder", "vnf"))
@@ -175,14 +175,14 @@ guards:
 	f.Get("/control-loop/v1/guards").Want(200, `"id":"twice"`, `"time_window_seconds":3600`, `"source":"1.yaml"`)
 }
 
-func TestACircleOfPoliciesEnds(t *testing.T) {
+func TestPolicyCycleEnds(t *testing.T) {
 	t.Parallel()
 	f := start(t, nil, loop("timeout: 0", "id: a, actor: CDS, recipe: Spin, target: VNF, failure_exception: a"))
 	f.raise(onset("r", "vnf"))
 	f.Await("/control-loop/v1/runs/1", 200, `"result":"final_failure"`, "1000 attempts")
 }
 
-func TestRunsOutliveTheDaemonAndTheirPolicy(t *testing.T) {
+func TestRunSurvivesRestartAndPolicyChange(t *testing.T) {
 	t.Parallel()
 	f := start(t, nil, loop("timeout: 600", restart+", failure: b", rebuild))
 	f.raise(onset("r", "vnf"))
@@ -228,7 +228,7 @@ func TestListingRuns(t *testing.T) {
 	f.Get("/control-loop/v1/runs/x").Want(404)
 }
 
-func TestFinishedRunsAreForgottenButGuardsRemember(t *testing.T) {
+func TestGuardCountsOutlastRuns(t *testing.T) {
 	t.Parallel()
 	f := start(t, daemontest.Env{"RUN_RETENTION": "1s"}, loop("timeout: 600", restart),
 		"guards: [{id: once, limit_constraints: [{freq_limit_per_target: 1, time_window: {value: 1, units: day}}]}]")
@@ -242,7 +242,7 @@ func TestFinishedRunsAreForgottenButGuardsRemember(t *testing.T) {
 	f.final("FINAL: FAILURE", "Restart Failure_Guard")
 }
 
-func TestWhatTheBrokerWillNotTakeBlocksNothing(t *testing.T) {
+func TestOversizedMessageBlocksNothing(t *testing.T) {
 	t.Parallel()
 	f := start(t, daemontest.Env{"KAFKA_MAX_MESSAGE_BYTES": "10000"}, loop("timeout: 600", "id: a, actor: SDNR, recipe: Tilt, target: PNF"))
 	huge := onset("huge", "x")
@@ -256,7 +256,7 @@ func TestWhatTheBrokerWillNotTakeBlocksNothing(t *testing.T) {
 	}
 }
 
-func TestAPolicyLimitsItsOwnOperations(t *testing.T) {
+func TestPolicyLimitsOwnOperations(t *testing.T) {
 	t.Parallel()
 	f := start(t, daemontest.Env{"RUN_RETENTION": "1s"}, loop("timeout: 600", restart+", operationsAccumulateParams: {period: 1d, limit: 1}"))
 	f.raise(onset("first", "x"))

@@ -68,7 +68,7 @@ func (a a1) Perform(ctx context.Context, r engine.Request) (engine.Outcome, erro
 	}
 	ctx = requestid.With(ctx, r.Event.RequestID)
 	policies := a.agentURL + "/a1-policy/v2/policies"
-	if spelling(r.Policy.Recipe, []string{deletePolicy}) != "" {
+	if canonicalRecipe(r.Policy.Recipe, []string{deletePolicy}) != "" {
 		_, err := a.client.Do(ctx, http.MethodDelete, policies+"/"+httpcall.Segment(string(p.ID)), nil)
 		if httpcall.Status(err) == http.StatusNotFound {
 			return a1Outcome(ctx, nil, "there is no policy %s", p.ID)
@@ -90,9 +90,9 @@ func (a a1) Perform(ctx context.Context, r engine.Request) (engine.Outcome, erro
 func a1Outcome(ctx context.Context, err error, format string, args ...any) (engine.Outcome, error) {
 	switch deadline, _ := ctx.Deadline(); {
 	case err == nil:
-		return engine.Outcome{Result: controlloop.Success, Message: clip(fmt.Sprintf(format, args...))}, nil
+		return engine.Outcome{Result: controlloop.Success, Message: truncate(fmt.Sprintf(format, args...))}, nil
 	case ctx.Err() != nil || !time.Now().Before(deadline):
 		return engine.Outcome{}, err
 	}
-	return engine.Outcome{Result: controlloop.Failure, Message: clip(err.Error())}, nil
+	return engine.Outcome{Result: controlloop.Failure, Message: truncate(err.Error())}, nil
 }

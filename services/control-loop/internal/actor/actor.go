@@ -100,8 +100,8 @@ func New(settings Settings, client *httpcall.Client, send Send) *Set {
 	return s
 }
 
-// spelling returns a recipe as the actor writes it, or "" if it has none such.
-func spelling(recipe string, recipes []string) string {
+// canonicalRecipe returns a recipe as the actor writes it, or "" if it has none such.
+func canonicalRecipe(recipe string, recipes []string) string {
 	for _, known := range recipes {
 		if strings.EqualFold(known, recipe) {
 			return known
@@ -111,7 +111,7 @@ func spelling(recipe string, recipes []string) string {
 }
 
 func (k kind) performs(recipe string) bool {
-	return k.recipes == nil || spelling(recipe, k.recipes) != ""
+	return k.recipes == nil || canonicalRecipe(recipe, k.recipes) != ""
 }
 
 func (s *Set) Names() (names []string) {
@@ -136,7 +136,8 @@ func (s *Set) Topics() (sinks, sources []string) {
 	for _, k := range s.kinds {
 		for _, at := range s.config.Load().endpoints(k) {
 			if at.sink != "" {
-				sinks, sources = append(sinks, at.sink), append(sources, at.source)
+				sinks = append(sinks, at.sink)
+				sources = append(sources, at.source)
 			}
 		}
 	}
@@ -161,7 +162,7 @@ func (s *Set) Read(record []byte) (engine.Answer, bool) {
 	return engine.Answer{}, false
 }
 
-// A status is how all three ONAP protocols say how a request fared.
+// A status is how all three ONAP protocols say how a request ended.
 type status struct {
 	Code    jsondoc.ID
 	Value   jsondoc.ID // SDNR, APPC legacy
@@ -173,10 +174,10 @@ func (s *status) code() int {
 	return int(code)
 }
 
-// maxMessage keeps a talkative peer from swelling the history.
+// maxMessage bounds what a peer's text adds to the stored history.
 const maxMessage = 1000
 
-func clip(message string) string {
+func truncate(message string) string {
 	if len(message) > maxMessage {
 		return strings.ToValidUTF8(message[:maxMessage], "") + "…"
 	}
@@ -187,7 +188,7 @@ func (s *status) outcome(result controlloop.Result) engine.Outcome {
 	if s == nil {
 		return engine.Outcome{Result: result, Message: "the answer has no status"}
 	}
-	return engine.Outcome{Result: result, Message: clip(string(cmp.Or(s.Value, s.Message, "status "+s.Code)))}
+	return engine.Outcome{Result: result, Message: truncate(string(cmp.Or(s.Value, s.Message, "status "+s.Code)))}
 }
 
 // decoded turns the values of a policy's payload into JSON. One that is not JSON stays a string.

@@ -41,7 +41,7 @@ func TestStatusCodes(t *testing.T) {
 	}
 }
 
-func TestValidationKnowsWhatTheActorsCanDo(t *testing.T) {
+func TestValidationMatchesActors(t *testing.T) {
 	actors := New(Settings{}, nil, nil)
 	recipes := []string{"HealthCheck", "restart"}
 	for _, k := range actors.kinds {
@@ -56,7 +56,7 @@ func TestValidationKnowsWhatTheActorsCanDo(t *testing.T) {
 	}
 }
 
-func TestABadConfigurationChangesNothing(t *testing.T) {
+func TestBadConfigurationChangesNothing(t *testing.T) {
 	actors := New(Settings{}, nil, nil)
 	if err := actors.Configure(t.Context(), []byte(`{"actors": {"sdnr": {"sinkTopic": "to-sdnr"}}}`)); err != nil {
 		t.Fatal(err)

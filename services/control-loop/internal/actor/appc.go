@@ -65,7 +65,7 @@ var lcmRecipes = []string{"Restart", "Rebuild", "Migrate", configModify}
 type appcLCM struct{ sink }
 
 func (a appcLCM) Perform(ctx context.Context, r engine.Request) (engine.Outcome, error) {
-	action := spelling(r.Policy.Recipe, lcmRecipes)
+	action := canonicalRecipe(r.Policy.Recipe, lcmRecipes)
 	input := map[string]any{
 		"common-header": map[string]any{
 			"timestamp": time.Now().UTC().Format("2006-01-02T15:04:05.000Z"), "api-ver": "2.00", "originator-id": r.Event.RequestID,

@@ -60,7 +60,8 @@ func (s *Set) Configure(_ context.Context, text []byte) error {
 		}
 		k := s.kinds[i]
 		general, err := readEndpoint(k, m.Value, k.defaults, true)
-		c[k.name], faults = map[string]endpoint{"": general}, append(faults, err)
+		c[k.name] = map[string]endpoint{"": general}
+		faults = append(faults, err)
 		for _, op := range m.Value.Get("operations").Entries() {
 			if !k.performs(op.Key) {
 				faults = append(faults, faultAt(op, "%s has no operation %q; it has %s", k.name, op.Key, strings.Join(k.recipes, ", ")))

@@ -78,7 +78,7 @@ func (v *Inventory) VNFID(ctx context.Context, e controlloop.Event) (string, err
 		}
 		return vnf.VNFID, err
 	}
-	results, err := v.surroundings(ctx, e)
+	results, err := v.closedLoopQuery(ctx, e)
 	if err != nil {
 		return "", err
 	}
@@ -110,7 +110,7 @@ func (v *Inventory) vnfOfModel(ctx context.Context, e controlloop.Event, model s
 	if model == "" || e.AAI[engine.KeyVServer] == "" {
 		return "", fmt.Errorf("the lookup in A&AI needs the policy's target.resourceID and the event's %s", engine.KeyVServer)
 	}
-	results, err := v.surroundings(ctx, e)
+	results, err := v.closedLoopQuery(ctx, e)
 	if err != nil {
 		return "", err
 	}
@@ -128,8 +128,8 @@ func (v *Inventory) vnfOfModel(ctx context.Context, e controlloop.Event, model s
 	return "", fmt.Errorf("A&AI has no VNF of model %q near the virtual server %q", model, e.AAI[engine.KeyVServer])
 }
 
-// surroundings finds the event's virtual server, and runs the stored query "closed-loop" from there.
-func (v *Inventory) surroundings(ctx context.Context, e controlloop.Event) ([]result, error) {
+// closedLoopQuery finds the event's virtual server, and runs the stored query "closed-loop" from there.
+func (v *Inventory) closedLoopQuery(ctx context.Context, e controlloop.Event) ([]result, error) {
 	name := e.AAI[engine.KeyVServer]
 	var nodes struct {
 		Data []struct {

@@ -41,7 +41,8 @@ func (h handlers) allLoops(c *gin.Context) (loops []loopInfo, err error) {
 	for _, source := range sources {
 		for _, loop := range source.File.Loops {
 			if !listed[loop.Name] {
-				listed[loop.Name], loops = true, append(loops, loopInfo{loop, source.Name})
+				listed[loop.Name] = true
+				loops = append(loops, loopInfo{loop, source.Name})
 			}
 		}
 	}

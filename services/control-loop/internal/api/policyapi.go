@@ -51,13 +51,15 @@ func writeTemplate(c *gin.Context, kind catalog.Kind, documents ...catalog.Docum
 		return httpapi.WriteJSON(c, http.StatusOK, t)
 	}
 	text, err := jsondoc.Encode(t)
-	if err == nil {
-		text, err = yamldoc.FromJSON(text)
+	if err != nil {
+		return err
 	}
-	if err == nil {
-		c.Data(http.StatusOK, "application/yaml", text)
+	text, err = yamldoc.FromJSON(text)
+	if err != nil {
+		return err
 	}
-	return err
+	c.Data(http.StatusOK, "application/yaml", text)
+	return nil
 }
 
 func pathID(c *gin.Context) catalog.ID {

@@ -14,7 +14,9 @@ import (
 	"github.com/sirupsen/logrus"
 
 	"github.com/ricstack/ricstack/pkg/controlloop"
+	"github.com/ricstack/ricstack/pkg/retry"
 	"github.com/ricstack/ricstack/pkg/textfile"
+	"github.com/ricstack/ricstack/pkg/wake"
 )
 
 const scanInterval = time.Second
@@ -76,7 +78,8 @@ func (f *Folder) Load(context.Context) error {
 	f.files = files
 	f.current.Store(newSet(sources))
 	for _, source := range f.Current().Sources() {
-		if log := f.Log.WithField("file", filepath.Join(f.Path, source.Name)); source.Problems.Err() != nil {
+		log := f.Log.WithField("file", filepath.Join(f.Path, source.Name))
+		if source.Problems.Err() != nil {
 			log.WithError(source.Problems.Err()).Error("policy file refused")
 		} else if changed[source.Name] {
 			log.WithFields(logrus.Fields{"loops": len(source.File.Loops), "guards": len(source.File.Guards), "warnings": len(source.Problems)}).Info("policy file loaded")
@@ -104,16 +107,10 @@ func (f *Folder) read(name string) file {
 
 // Watch loads the files again and again until ctx ends.
 func (f *Folder) Watch(ctx context.Context) {
-	for failing := false; ; {
-		select {
-		case <-ctx.Done():
-			return
-		case <-time.After(scanInterval):
+	var failures retry.Streak
+	for wake.Sleep(ctx, scanInterval, nil) {
+		if err := f.Load(ctx); failures.Record(err) {
+			f.Log.WithError(err).Error("cannot read the policy folder; the policies that were last read stay in force")
 		}
-		err := f.Load(ctx)
-		if err != nil && !failing {
-			f.Log.WithError(err).Error("the policies stay as they were")
-		}
-		failing = err != nil
 	}
 }

@@ -49,7 +49,7 @@ type Documents interface {
 	// Documents returns all of one kind, in the order of their names and versions.
 	Documents(context.Context, Kind) ([]Document, error)
 	// ChangeDocuments gives fn all documents, and stores the list that it returns unless it fails.
-	// No other change, and no turn of the engine, comes between.
+	// No other change, and no transaction of the engine, comes between.
 	ChangeDocuments(ctx context.Context, fn func([]Document) ([]Document, error)) error
 }
 
@@ -87,14 +87,14 @@ func Deployed(documents []Document) *Set {
 // error if a name finds none.
 func (r Registry) Find(ctx context.Context, kind Kind, id ID) ([]Document, error) {
 	all, err := r.Store.Documents(ctx, kind)
-	all = slices.DeleteFunc(all, func(d Document) bool { return !id.covers(d.ID) })
+	all = slices.DeleteFunc(all, func(d Document) bool { return !id.matches(d.ID) })
 	if err == nil && len(all) == 0 && id.Name != "" {
 		err = notFound(kind, id)
 	}
 	return all, err
 }
 
-func (id ID) covers(other ID) bool {
+func (id ID) matches(other ID) bool {
 	return cmp.Or(id.Name, other.Name) == other.Name && cmp.Or(id.Version, other.Version) == other.Version
 }
 
@@ -164,18 +164,20 @@ func (r Registry) Apply(ctx context.Context, orders []Order) error {
 				if d.Kind != Policy || d.Name != order.Name {
 					continue
 				}
-				if order.covers(d.ID) {
+				if order.matches(d.ID) {
 					latest = i
 				}
-				if order.covers(d.ID) || order.Deploy {
+				if order.matches(d.ID) || order.Deploy {
 					all[i].Deployed = false
 				}
 			}
-			if order.Deploy && latest < 0 {
-				return nil, notFound(Policy, order.ID)
-			} else if order.Deploy {
-				all[latest].Deployed = true
+			if !order.Deploy {
+				continue
 			}
+			if latest < 0 {
+				return nil, notFound(Policy, order.ID)
+			}
+			all[latest].Deployed = true
 		}
 		for _, source := range Deployed(all).Sources() {
 			if err := source.Problems.Err(); err != nil {

@@ -31,13 +31,16 @@ func newSet(sources []Source) *Set {
 	owners := map[string]string{}
 	for _, source := range sources {
 		loops := source.File.Loops
-		source.File.Loops, source.Problems = nil, slices.Clone(source.Problems)
+		source.File.Loops = nil
+		source.Problems = slices.Clone(source.Problems)
 		for _, loop := range loops {
 			if owner, taken := owners[loop.Name]; taken {
 				source.Problems = append(source.Problems, controlloop.Problem{Message: fmt.Sprintf("the loop %q is already defined by %s", loop.Name, owner)})
 				continue
 			}
-			owners[loop.Name], s.loops[loop.Name], source.File.Loops = source.Name, &loop, append(source.File.Loops, loop)
+			owners[loop.Name] = source.Name
+			s.loops[loop.Name] = &loop
+			source.File.Loops = append(source.File.Loops, loop)
 		}
 		for _, guard := range source.File.Guards {
 			s.guards = append(s.guards, &guard)
@@ -76,7 +79,7 @@ func (s *Set) LongestAccumulation() (longest time.Duration) {
 	return longest
 }
 
-// Sources returns where the loops and guards come from, in such a slice too.
+// Sources returns where the loops and guards come from, in a slice that the caller may append to.
 func (s *Set) Sources() []Source {
 	if s == nil {
 		return nil

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -23,7 +24,8 @@ func readTemplate(kind Kind, text []byte) ([]Document, error) {
 	if err != nil {
 		return nil, err
 	}
-	if cmp.Or(root.Get("tosca_definitions_version"), root.Get("policy_types"), root.Get("data_types"), root.Get("topology_template")) == nil {
+	hasSection := func(name string) bool { return root.Get(name) != nil }
+	if !slices.ContainsFunc([]string{"tosca_definitions_version", "policy_types", "data_types", "topology_template"}, hasSection) {
 		return nil, errors.New("the body is no TOSCA service template: want policy_types, or topology_template with policies")
 	}
 	list := root.Get("policy_types")
@@ -58,9 +60,13 @@ func readTemplate(kind Kind, text []byte) ([]Document, error) {
 
 func readDocument(kind Kind, m yamldoc.Member) (Document, error) {
 	text := func(path ...string) string { return m.Value.Get(path...).Scalar() }
+	version := text("version")
+	if version == "" {
+		version = text("metadata", "policy-version")
+	}
 	d := Document{
 		Kind: kind, Body: m.Value.JSON(),
-		ID:   ID{cmp.Or(text("name"), m.Key), cmp.Or(text("version"), text("metadata", "policy-version"), defaultVersion)},
+		ID:   ID{cmp.Or(text("name"), m.Key), cmp.Or(version, defaultVersion)},
 		Type: ID{text("type"), cmp.Or(text("type_version"), defaultVersion)},
 	}
 	if !m.Value.Is(yamldoc.Map) {

@@ -6,72 +6,74 @@ import (
 	"time"
 
 	"github.com/ricstack/ricstack/pkg/controlloop"
+	"github.com/ricstack/ricstack/pkg/grace"
 	"github.com/ricstack/ricstack/pkg/leader"
 	"github.com/ricstack/ricstack/pkg/retry"
-	"github.com/ricstack/ricstack/pkg/wake"
 )
 
-// maxCalls bounds the calls that one lane has in progress. The others wait in the store, so a slow
-// actor costs no memory and holds up no other.
+// maxCalls bounds the calls to one actor that a replica has in progress. The others wait in the store,
+// so a slow actor costs no memory and holds up no other.
 const maxCalls = 128
 
-// A report is what a call came to.
-type report struct {
-	call    string
+// A callResult is how a call ended.
+type callResult struct {
+	callID  string
 	outcome Outcome
-	entity  string
+	entity  string // from the inventory
 	err     error
-	// cutShort means that the call's time ran out, or that the replica is stopping.
-	cutShort bool
+	// interrupted means that the call's time ran out, or that the replica is stopping.
+	interrupted bool
 }
 
-// serve makes this replica's calls in one lane.
-func (e *Engine) serve(ctx context.Context, lane string, woken wake.Signal) {
-	work, done := withGrace(ctx)
-	defer done()
-	busy, reports := map[string]bool{}, make(chan report, maxCalls)
-	settle := func(batch ...report) {
-		for len(reports) > 0 {
-			batch = append(batch, <-reports)
+// callActor makes this replica's calls to one actor, until ctx ends.
+func (e *Engine) callActor(ctx context.Context, actor string) {
+	work, cancel := grace.Extend(ctx, stopGrace)
+	defer cancel()
+	signal := e.newCalls[actor]
+	inProgress := map[string]bool{}
+	results := make(chan callResult, maxCalls)
+	collect := func(batch ...callResult) {
+		for len(results) > 0 {
+			batch = append(batch, <-results)
 		}
 		if len(batch) > 0 {
-			e.settle(work, batch)
+			e.storeResults(work, batch)
 		}
-		for _, rep := range batch {
-			delete(busy, rep.call)
+		for _, result := range batch {
+			delete(inProgress, result.callID)
 		}
 	}
-	e.repeat(ctx, "call "+lane, woken, func(ctx context.Context) (time.Duration, error) {
-		settle()
-		runs, err := e.opts.Store.Calls(ctx, e.replica, lane, maxCalls, busy)
-		for _, r := range runs[:min(len(runs), maxCalls-len(busy))] {
-			busy[r.Call.ID] = true
+	e.repeat(ctx, "read the calls to "+actor, signal, func(ctx context.Context) (time.Duration, error) {
+		collect()
+		runs, err := e.opts.Store.Calls(ctx, e.replica, actor, maxCalls, inProgress)
+		for _, r := range runs[:min(len(runs), maxCalls-len(inProgress))] {
+			inProgress[r.Call.ID] = true
 			go func() {
-				reports <- e.makeCall(work, r)
-				woken.Raise()
+				results <- e.makeCall(work, r)
+				signal.Raise()
 			}()
 		}
-		return 10 * poll, err
+		return 10 * pollInterval, err
 	})
-	for len(busy) > 0 {
-		settle(<-reports)
+	for len(inProgress) > 0 {
+		collect(<-results)
 	}
 }
 
-func (e *Engine) makeCall(ctx context.Context, r *Run) report {
+func (e *Engine) makeCall(ctx context.Context, r *Run) callResult {
 	ctx, cancel := context.WithDeadline(ctx, r.Due())
 	defer cancel()
-	rep := report{call: r.Call.ID, err: ctx.Err()}
+	result := callResult{callID: r.Call.ID, err: ctx.Err()}
 	switch {
-	case rep.err != nil:
+	case result.err != nil:
 	case r.Phase == Resolving:
-		rep.entity, rep.err = e.opts.Inventory.VNFID(ctx, r.Event)
+		result.entity, result.err = e.opts.Inventory.VNFID(ctx, r.Event)
 	default:
-		rep.outcome, rep.err = e.perform(ctx, r)
+		result.outcome, result.err = e.perform(ctx, r)
 	}
 	// A network call can see the deadline pass just before its context does.
-	rep.cutShort = rep.err != nil && (ctx.Err() != nil || !time.Now().Before(r.Due()))
-	return rep
+	result.interrupted = result.err != nil && (ctx.Err() != nil || !time.Now().Before(r.Due()))
+	return result
 }
 
 func (e *Engine) perform(ctx context.Context, r *Run) (Outcome, error) {
@@ -83,14 +85,14 @@ func (e *Engine) perform(ctx context.Context, r *Run) (Outcome, error) {
 	return route.Actor.Perform(ctx, Request{SubRequestID: r.Call.ID, Event: r.Event, Policy: *p, Entity: r.Entity})
 }
 
-// settle stores reports. It gives up only at a stop, and their calls are then made again.
-func (e *Engine) settle(ctx context.Context, reports []report) {
-	_ = retry.Do(ctx, retry.Backoff{Min: 50 * time.Millisecond, Max: 2 * time.Second}, func() error {
-		return e.take(ctx, func(t *turn) {
-			for _, rep := range reports {
+// storeResults gives up only at a stop, and the calls are then made again.
+func (e *Engine) storeResults(ctx context.Context, results []callResult) {
+	_ = retry.Do(ctx, storeBackoff(), func() error {
+		return e.update(ctx, func(t *transaction) {
+			for _, result := range results {
 				// The answer, or the timer, may have come first.
-				if r := t.tx.ByCall(rep.call); r != nil && r.NeedsCaller() {
-					t.called(r, rep)
+				if r := t.tx.ByCall(result.callID); r != nil && r.NeedsCaller() {
+					t.applyResult(r, result)
 					t.tx.Save(r)
 				}
 			}
@@ -98,58 +100,57 @@ func (e *Engine) settle(ctx context.Context, reports []report) {
 	})
 }
 
-func (t *turn) called(r *Run, rep report) {
+func (t *transaction) applyResult(r *Run, result callResult) {
 	switch {
-	case rep.cutShort:
+	case result.interrupted:
 		t.expire(r)
-	case r.Phase == Resolving && rep.err != nil:
-		t.finish(r, controlloop.FailureException.Final(), "cannot tell the target's id: "+rep.err.Error())
+	case r.Phase == Resolving && result.err != nil:
+		t.finish(r, controlloop.FailureException.Final(), "cannot look up the target's id: "+result.err.Error())
 	case r.Phase == Resolving:
-		r.Call, r.PhaseEnds = Call{}, time.Time{}
-		t.lock(r, rep.entity)
-	case rep.err != nil:
-		t.conclude(r, Outcome{Result: controlloop.FailureException, Message: rep.err.Error()})
-	case rep.outcome.Result != "":
-		t.conclude(r, rep.outcome)
+		r.endCall()
+		t.lock(r, result.entity)
+	case result.err != nil:
+		t.conclude(r, Outcome{Result: controlloop.FailureException, Message: result.err.Error()})
+	case result.outcome.Result != "":
+		t.conclude(r, result.outcome)
 	default:
 		r.Phase = Waiting
 	}
 }
 
-// live holds the lock by which the others know that this replica will make its calls itself.
-func (e *Engine) live(ctx context.Context) (time.Duration, error) {
-	held, unlock, err := e.opts.Locks.Lock(ctx, "replica/"+e.replica)
+// presenceLock names the lock by which the others know that a replica will make its calls itself.
+func presenceLock(replica string) string { return "replica/" + replica }
+
+// adoptCalls takes over the calls of replicas that are gone, such as this daemon before its restart.
+func (e *Engine) adoptCalls(ctx context.Context) (time.Duration, error) {
+	callers, err := e.opts.Store.Callers(ctx)
 	if err != nil {
 		return 0, err
 	}
-	defer unlock()
-	<-held.Done()
-	return 0, context.Cause(held)
-}
-
-// takeOver adopts the calls of replicas that have died, such as this daemon before its restart.
-func (e *Engine) takeOver(ctx context.Context) (time.Duration, error) {
-	callers, err := e.opts.Store.Callers(ctx)
 	for _, replica := range callers {
 		if replica == e.replica {
 			continue
 		}
-		_, unlock, err := e.opts.Locks.TryLock(ctx, "replica/"+replica)
-		if errors.Is(err, leader.ErrLocked) {
-			continue // it lives
-		}
-		if err == nil {
-			err = e.take(ctx, func(t *turn) {
-				t.tx.TakeOver(replica)
-				for lane := range e.lanes {
-					t.lanes[lane] = true
-				}
-			})
-			unlock()
-		}
-		if err != nil {
+		if err := e.adoptIfGone(ctx, replica); err != nil {
 			return 0, err
 		}
 	}
-	return 2 * poll, err
+	return 2 * pollInterval, nil
+}
+
+func (e *Engine) adoptIfGone(ctx context.Context, replica string) error {
+	held, unlock, err := e.opts.Locks.TryLock(ctx, presenceLock(replica))
+	if errors.Is(err, leader.ErrLocked) {
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	defer unlock()
+	return e.update(held, func(t *transaction) {
+		t.tx.TakeOver(replica)
+		for actor := range e.newCalls {
+			t.actorsToWake[actor] = true
+		}
+	})
 }

@@ -1,7 +1,3 @@
-// Package engine runs control loops. All state is in the [Store], and changes in turns: transactions
-// that take events, answers and expired timers, and store the runs together with the calls to make
-// and the notifications to send. A crash therefore loses nothing, and any replica can carry on any
-// run. Start with [New].
 package engine
 
 import (
@@ -13,15 +9,16 @@ import (
 	"github.com/sirupsen/logrus"
 
 	"github.com/ricstack/ricstack/pkg/controlloop"
+	"github.com/ricstack/ricstack/pkg/leader"
 	"github.com/ricstack/ricstack/pkg/retry"
 	"github.com/ricstack/ricstack/pkg/wake"
 	"github.com/ricstack/ricstack/services/control-loop/internal/catalog"
 )
 
 const (
-	// poll is how soon a replica notices another's work. No timer is shorter, so none is noticed late.
-	poll     = 500 * time.Millisecond
-	dueBatch = 200
+	// pollInterval is how soon a replica notices another's work. No timer is shorter, so none is noticed late.
+	pollInterval = 500 * time.Millisecond
+	dueBatch     = 200
 	// catchUp is how long after a start the older runs do not time out. Their answers may have come
 	// in time and be waiting on the topics, which may take that long to be read again after a crash.
 	catchUp = 15 * time.Second
@@ -32,11 +29,10 @@ const (
 // Options are an engine's parts.
 type Options struct {
 	Store     Store
-	Locks     Locks
+	Locks     leader.Locks
 	Files     func() *catalog.Set
 	Actors    Actors
 	Inventory Inventory
-	Publisher Publisher
 	// Retention is how long a finished run is kept.
 	Retention time.Duration
 	Log       logrus.FieldLogger
@@ -48,16 +44,16 @@ type Options struct {
 type Engine struct {
 	opts    Options
 	replica string
-	born    time.Time
-	lanes   map[string]wake.Signal
-	outbox  wake.Signal
+	started time.Time
+	// newCalls has a signal for each actor, which says that a call to it has been stored.
+	newCalls map[string]wake.Signal
 }
 
-// New returns an engine, which makes no calls and sends nothing until [Engine.Run].
+// New returns an engine, which makes no calls and fires no timers until [Engine.Run].
 func New(opts Options) *Engine {
-	e := &Engine{opts: opts, replica: uuid.NewString(), born: time.Now(), lanes: map[string]wake.Signal{}, outbox: wake.New()}
-	for _, name := range append(opts.Actors.Names(), inventoryLane) {
-		e.lanes[name] = wake.New()
+	e := &Engine{opts: opts, replica: uuid.NewString(), started: time.Now(), newCalls: map[string]wake.Signal{}}
+	for _, name := range append(opts.Actors.Names(), inventoryActor) {
+		e.newCalls[name] = wake.New()
 	}
 	return e
 }
@@ -72,12 +68,12 @@ type Input struct {
 // Receive takes inputs in order, and returns nil once their effects are stored. An event that is given
 // again, to any replica, has no further effect.
 func (e *Engine) Receive(ctx context.Context, inputs []Input) error {
-	return e.take(ctx, func(t *turn) {
+	return e.update(ctx, func(t *transaction) {
 		for _, in := range inputs {
 			switch {
 			case in.Event == nil:
 				t.answer(in.Answer)
-			case t.tx.FirstSight(in.Position):
+			case t.tx.Advance(in.Position):
 				t.event(*in.Event)
 			default:
 				t.drop("redelivered", in.Event.RequestID)
@@ -86,16 +82,19 @@ func (e *Engine) Receive(ctx context.Context, inputs []Input) error {
 	})
 }
 
-func (e *Engine) take(ctx context.Context, fn func(*turn)) error {
-	t := &turn{Engine: e, lanes: map[string]bool{}}
-	if err := e.opts.Store.Turn(ctx, e.replica, func(tx Tx) { t.tx, t.now = tx, time.Now(); fn(t) }); err != nil {
+// update runs fn in a transaction. Only after the commit does it count and log what fn did.
+func (e *Engine) update(ctx context.Context, fn func(*transaction)) error {
+	t := &transaction{Engine: e, actorsToWake: map[string]bool{}}
+	err := e.opts.Store.Update(ctx, e.replica, func(tx Tx) {
+		t.tx = tx
+		t.now = time.Now()
+		fn(t)
+	})
+	if err != nil {
 		return err
 	}
-	for lane := range t.lanes {
-		e.lanes[lane].Raise()
-	}
-	if t.sent {
-		e.outbox.Raise()
+	for actor := range t.actorsToWake {
+		e.newCalls[actor].Raise()
 	}
 	for _, d := range t.dropped {
 		e.opts.Dropped(d.reason, 1)
@@ -110,65 +109,64 @@ func (e *Engine) take(ctx context.Context, fn func(*turn)) error {
 	return nil
 }
 
-// Run makes the calls, fires the timers and sends the messages, until ctx ends.
+// Run makes the calls and fires the timers, until ctx ends.
 func (e *Engine) Run(ctx context.Context) {
 	var workers, presence sync.WaitGroup
-	alive, die := context.WithCancel(context.WithoutCancel(ctx))
-	presence.Go(func() { e.repeat(alive, "show that this replica lives", nil, e.live) })
-	for lane, woken := range e.lanes {
-		workers.Go(func() { e.serve(ctx, lane, woken) })
+	// The presence lock outlasts the calls that are finished during the stop.
+	present, leave := context.WithCancel(context.WithoutCancel(ctx))
+	presence.Go(func() {
+		leader.Run(present, leader.Options{
+			Locks: e.opts.Locks, Name: presenceLock(e.replica), Log: e.opts.Log,
+			Lead: func(held context.Context) { <-held.Done() },
+		})
+	})
+	for actor := range e.newCalls {
+		workers.Go(func() { e.callActor(ctx, actor) })
 	}
-	workers.Go(func() { e.repeat(ctx, "publish notifications", e.outbox, e.flush) })
-	workers.Go(func() { e.repeat(ctx, "fire timers", nil, e.fireTimers) })
-	workers.Go(func() { e.repeat(ctx, "take over calls", nil, e.takeOver) })
-	workers.Go(func() { e.repeat(ctx, "forget old runs", nil, e.prune) })
+	workers.Go(func() { e.repeat(ctx, "fire the timers", nil, e.fireTimers) })
+	workers.Go(func() { e.repeat(ctx, "adopt the calls of other replicas", nil, e.adoptCalls) })
+	workers.Go(func() { e.repeat(ctx, "delete old runs", nil, e.prune) })
 	workers.Wait()
-	die()
+	leave()
 	presence.Wait()
 }
 
-// repeat calls step, which returns how long to wait before the next call unless wake is raised.
-func (e *Engine) repeat(ctx context.Context, what string, woken wake.Signal, step func(context.Context) (time.Duration, error)) {
-	backoff := retry.Backoff{Min: 50 * time.Millisecond, Max: 2 * time.Second}
-	for failing := false; ctx.Err() == nil; {
+func storeBackoff() retry.Backoff {
+	return retry.Backoff{Min: 50 * time.Millisecond, Max: 2 * time.Second}
+}
+
+// repeat calls step until ctx ends. step returns how long to wait before the next call, unless signal
+// is raised. what names the work in the log.
+func (e *Engine) repeat(ctx context.Context, what string, signal wake.Signal, step func(context.Context) (time.Duration, error)) {
+	backoff := storeBackoff()
+	var failures retry.Streak
+	for ctx.Err() == nil {
 		pause, err := step(ctx)
-		if err != nil && !failing && ctx.Err() == nil {
-			e.opts.Log.WithError(err).Warn("cannot " + what + "; trying again")
+		if failures.Record(err) && ctx.Err() == nil {
+			e.opts.Log.WithError(err).Warn("cannot " + what + "; retrying")
 		}
-		failing = err != nil
-		if failing {
+		if err != nil {
 			backoff.Wait(ctx, nil)
 			continue
 		}
 		backoff.Reset()
-		select {
-		case <-ctx.Done():
-		case <-woken:
-		case <-time.After(pause):
-		}
+		wake.Sleep(ctx, pause, signal)
 	}
-}
-
-// withGrace returns a context that outlasts ctx by stopGrace.
-func withGrace(ctx context.Context) (context.Context, func()) {
-	work, cancel := context.WithCancel(context.WithoutCancel(ctx))
-	stop := context.AfterFunc(ctx, func() { time.AfterFunc(stopGrace, cancel) })
-	return work, func() { stop(); cancel() }
 }
 
 func (e *Engine) fireTimers(ctx context.Context) (time.Duration, error) {
 	var changedSince time.Time
-	if time.Since(e.born) < catchUp {
-		changedSince = e.born
+	if time.Since(e.started) < catchUp {
+		changedSince = e.started
 	}
 	next, err := e.opts.Store.NextDue(ctx, changedSince)
 	if err != nil || next.IsZero() {
-		return poll, err
+		return pollInterval, err
 	}
 	if wait := time.Until(next); wait > 0 {
-		return min(wait, poll), nil
+		return min(wait, pollInterval), nil
 	}
-	return 0, e.take(ctx, func(t *turn) {
+	return 0, e.update(ctx, func(t *transaction) {
 		for _, r := range t.tx.Due(t.now, changedSince, dueBatch) {
 			t.expire(r)
 			t.tx.Save(r)
@@ -179,7 +177,7 @@ func (e *Engine) fireTimers(ctx context.Context) (time.Duration, error) {
 // prune keeps attempts for as long as some guard or policy counts them.
 func (e *Engine) prune(ctx context.Context) (time.Duration, error) {
 	counted := e.opts.Retention
-	err := e.take(ctx, func(t *turn) {
+	err := e.update(ctx, func(t *transaction) {
 		counted = max(counted, t.tx.Deployed().LongestAccumulation(), e.opts.Files().LongestAccumulation())
 		for _, guard := range t.guards() {
 			for _, c := range guard.Constraints {

@@ -24,8 +24,8 @@ var targetKeys = map[string]string{
 	"vm_name": KeyVServer, "vnf_name": KeyVNFName,
 }
 
-// objection returns why an event other than an ABATED is rejected, or "".
-func objection(e controlloop.Event) string {
+// rejectionReason returns why an event other than an ABATED is rejected, or "".
+func rejectionReason(e controlloop.Event) string {
 	kind := strings.ToUpper(e.TargetType)
 	switch {
 	case !strings.EqualFold(e.Status, controlloop.Onset):
@@ -66,6 +66,7 @@ func entityKey(e controlloop.Event) (key string, lookUp bool) {
 	return key, false
 }
 
+// fingerprint is the same for ONSETs that differ only in their request and their times.
 func fingerprint(e controlloop.Event) string {
 	e.RequestID, e.AlarmStart, e.AlarmEnd = "", "", ""
 	text, _ := jsondoc.Encode(e) // only strings are left

@@ -60,18 +60,14 @@ type Inventory interface {
 	VNFID(context.Context, controlloop.Event) (string, error)
 }
 
-// A Message is a notification, or a controlLoopResponse, on its way out.
-type Message struct {
-	ID       int64
-	Response bool
-	Key      string
-	Body     []byte
-}
+// A Topic is one on which the engine reports. Its value is stored with each message.
+type Topic string
 
-// A Publisher returns nil once the messages are safe with the broker.
-type Publisher interface {
-	Publish(context.Context, []Message) error
-}
+// The topics.
+const (
+	Notifications Topic = "notifications"
+	Responses     Topic = "responses" // for each controlLoopResponse
+)
 
 // A Position identifies the record that brought an event.
 type Position struct {
@@ -83,28 +79,25 @@ type Position struct {
 
 // A Store keeps the runs, and is shared by the replicas.
 type Store interface {
-	// Turn runs fn in a transaction, while no other turn runs on any replica. A run that is saved in
+	// Update runs fn in a transaction, while no other runs on any replica. A run that is saved in
 	// need of a caller becomes this replica's.
-	Turn(ctx context.Context, replica string, fn func(Tx)) error
+	Update(ctx context.Context, replica string, fn func(Tx)) error
 	// NextDue returns the earliest time at which [Tx.Due] will have a run, or the zero time.
 	NextDue(ctx context.Context, changedSince time.Time) (time.Time, error)
-	// Calls returns the oldest runs, up to limit, whose call a replica has to make in a lane, less those
-	// whose call is busy.
-	Calls(ctx context.Context, replica, lane string, limit int, busy map[string]bool) ([]*Run, error)
+	// Calls returns the oldest runs, up to limit, for which a replica has to call an actor, less those
+	// whose call is in progress.
+	Calls(ctx context.Context, replica, actor string, limit int, inProgress map[string]bool) ([]*Run, error)
 	// Callers lists the replicas that have calls to make.
 	Callers(context.Context) ([]string, error)
-	// Outbox returns the oldest messages, and Sent removes those up to an ID.
-	Outbox(ctx context.Context, limit int) ([]Message, error)
-	Sent(ctx context.Context, upTo int64) error
 	// Prune forgets runs that ended, and attempts that began, before these times.
 	Prune(ctx context.Context, runs, attempts time.Time) error
 }
 
-// A Tx is a turn's view of the store. After a failure its methods return zero values, and the turn
-// is rolled back.
+// A Tx is a transaction of the store. After a failure its methods return zero values, and it is
+// rolled back.
 type Tx interface {
-	// FirstSight notes a position, and reports whether no turn has seen it before.
-	FirstSight(Position) bool
+	// Advance moves a partition to a position, and reports whether the record there is new.
+	Advance(Position) (isNew bool)
 	Deployed() *catalog.Set
 	// Save stores a run, and gives it an ID if it is new.
 	Save(*Run)
@@ -121,12 +114,6 @@ type Tx interface {
 	// NoteAttempt and CountAttempts serve the guards, for which the loop does not matter.
 	NoteAttempt(controlloop.Operation, time.Time)
 	CountAttempts(op controlloop.Operation, since time.Time) int
-	Send(Message)
-}
-
-// Locks are shared by the replicas. One that dies loses its locks.
-type Locks interface {
-	Lock(ctx context.Context, name string) (held context.Context, unlock func(), err error)
-	// TryLock returns a nil unlock if another replica has the lock.
-	TryLock(ctx context.Context, name string) (held context.Context, unlock func(), err error)
+	// Send stores a message, which is published after the commit.
+	Send(topic Topic, key string, body []byte)
 }

@@ -52,8 +52,8 @@ type Run struct {
 type Call struct {
 	// ID is an attempt's sub-request ID.
 	ID string `json:"id"`
-	// Lane is the name of the actor, or of the inventory.
-	Lane     string `json:"lane"`
+	// Actor is the name of the actor's route, or of the inventory.
+	Actor    string `json:"lane"`
 	Responds bool   `json:"responds,omitempty"`
 }
 
@@ -79,4 +79,9 @@ func (r *Run) NeedsCaller() bool { return r.Phase == Resolving || r.Phase == Cal
 func (r *Run) operation() controlloop.Operation {
 	p := r.Loop.Policy(r.Policy)
 	return controlloop.Operation{Loop: r.Loop.Name, Actor: p.Actor, Recipe: p.Recipe, Target: r.Entity}
+}
+
+func (r *Run) endCall() {
+	r.Call = Call{}
+	r.PhaseEnds = time.Time{}
 }

@@ -21,13 +21,17 @@ func scanDocument(row sqldb.Row) (d catalog.Document, err error) {
 func sortedDocuments(from sqldb.Source, where string, args ...any) ([]catalog.Document, error) {
 	documents, err := sqldb.All(from, scanDocument, selectDocuments+where, args...)
 	slices.SortFunc(documents, func(a, b catalog.Document) int {
-		return cmp.Or(cmp.Compare(a.Name, b.Name), typeversion.CompareIDs("v_"+a.Version, "v_"+b.Version))
+		if a.Name != b.Name {
+			return cmp.Compare(a.Name, b.Name)
+		}
+		// CompareIDs takes NAME_VERSION, and puts 1.9.0 before 1.10.0.
+		return typeversion.CompareIDs("v_"+a.Version, "v_"+b.Version)
 	})
 	return documents, err
 }
 
 func (s *Store) Documents(ctx context.Context, kind catalog.Kind) ([]catalog.Document, error) {
-	return sortedDocuments(s.Read(ctx), `WHERE kind = $1`, string(kind))
+	return sortedDocuments(s.db.Read(ctx), `WHERE kind = $1`, string(kind))
 }
 
 func (s *Store) ChangeDocuments(ctx context.Context, fn func([]catalog.Document) ([]catalog.Document, error)) error {
@@ -47,7 +51,7 @@ func (s *Store) ChangeDocuments(ctx context.Context, fn func([]catalog.Document)
 		if documents, err = fn(documents); err != nil {
 			return err
 		}
-		t := turn{tx: tx}
+		t := transaction{tx: tx}
 		for _, d := range documents {
 			if old, had := stale[primaryKey{d.Kind, d.ID}]; !had || old.Deployed != d.Deployed || !bytes.Equal(old.Body, d.Body) {
 				t.exec(`INSERT INTO loop_documents VALUES ($1, $2, $3, $4, $5, $6, $7) ON CONFLICT (kind, name, version)

@@ -14,6 +14,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/ricstack/ricstack/pkg/outbox"
 	"github.com/ricstack/ricstack/pkg/sqldb"
 	"github.com/ricstack/ricstack/services/control-loop/internal/engine"
 )
@@ -21,32 +22,36 @@ import (
 //go:embed migrations
 var migrations embed.FS
 
+// Schema is what to open the database with.
+var Schema = sqldb.Schema{Name: "control-loop", Migrations: migrations}
+
+// OutboxTable is where notifications and responses wait.
+const OutboxTable = "loop_messages"
+
 // A Store is safe for concurrent use.
 type Store struct {
-	*sqldb.DB
+	db       *sqldb.DB
+	outbox   *outbox.Outbox
 	postgres bool
 	identity string
 	deployed atomic.Pointer[deployment]
 }
 
-// Open returns the store without waiting for a server. Call [Store.Prepare] before using it.
-func Open(settings sqldb.Settings, dataDir string) (*Store, error) {
-	db, err := sqldb.Open(settings, dataDir, sqldb.Schema{Name: "control-loop", Migrations: migrations})
-	if err != nil {
-		return nil, err
-	}
-	return &Store{DB: db, postgres: settings.URL != ""}, nil
+// New returns the store in a database that was opened with [Schema]. Call [Store.Prepare] before using it.
+func New(db *sqldb.DB, settings sqldb.Settings, out *outbox.Outbox) *Store {
+	return &Store{db: db, outbox: out, postgres: settings.URL != ""}
 }
 
 // Prepare migrates the tables, and gives a new database its identity.
 func (s *Store) Prepare(ctx context.Context) error {
-	if err := s.Migrate(ctx); err != nil {
+	if err := s.db.Migrate(ctx); err != nil {
 		return err
 	}
-	_, err := s.Exec(ctx, `UPDATE loop_state SET identity = $1 WHERE identity = ''`, strings.ToLower(rand.Text()[:10]))
-	if err == nil {
-		s.identity, _, err = sqldb.One(s.Read(ctx), sqldb.Column[string], `SELECT identity FROM loop_state`)
+	_, err := s.db.Exec(ctx, `UPDATE loop_state SET identity = $1 WHERE identity = ''`, strings.ToLower(rand.Text()[:10]))
+	if err != nil {
+		return err
 	}
+	s.identity, _, err = sqldb.One(s.db.Read(ctx), sqldb.Column[string], `SELECT identity FROM loop_state`)
 	return err
 }
 
@@ -89,7 +94,7 @@ func scanRun(row sqldb.Row) (*engine.Run, error) {
 
 // Run returns one run, or nil.
 func (s *Store) Run(ctx context.Context, id int64) (*engine.Run, error) {
-	r, _, err := sqldb.One(s.Read(ctx), scanRun, selectRuns+`WHERE id = $1`, id)
+	r, _, err := sqldb.One(s.db.Read(ctx), scanRun, selectRuns+`WHERE id = $1`, id)
 	return r, err
 }
 
@@ -103,7 +108,8 @@ type Filter struct {
 
 // Runs returns the newest runs that match.
 func (s *Store) Runs(ctx context.Context, f Filter) ([]*engine.Run, error) {
-	query, args := selectRuns+`WHERE TRUE`, []any{f.Limit}
+	query := selectRuns + `WHERE TRUE`
+	args := []any{f.Limit}
 	where := func(applies bool, term string, value any) {
 		if applies {
 			args = append(args, value)
@@ -119,17 +125,17 @@ func (s *Store) Runs(ctx context.Context, f Filter) ([]*engine.Run, error) {
 	} else if f.Finished != nil {
 		query += ` AND ended IS NULL`
 	}
-	return sqldb.All(s.Read(ctx), scanRun, query+` ORDER BY id DESC LIMIT $1`, args...)
+	return sqldb.All(s.db.Read(ctx), scanRun, query+` ORDER BY id DESC LIMIT $1`, args...)
 }
 
 // Running counts the unfinished runs.
 func (s *Store) Running(ctx context.Context) (int64, error) {
-	n, _, err := sqldb.One(s.Read(ctx), sqldb.Column[int64], `SELECT COUNT(*) FROM loop_runs WHERE ended IS NULL`)
+	n, _, err := sqldb.One(s.db.Read(ctx), sqldb.Column[int64], `SELECT COUNT(*) FROM loop_runs WHERE ended IS NULL`)
 	return n, err
 }
 
 func (s *Store) NextDue(ctx context.Context, changedSince time.Time) (time.Time, error) {
-	due, found, err := sqldb.One(s.Read(ctx), sqldb.Column[int64],
+	due, found, err := sqldb.One(s.db.Read(ctx), sqldb.Column[int64],
 		`SELECT due FROM loop_runs WHERE due IS NOT NULL AND (changed >= $1 OR phase = 'pausing') ORDER BY due LIMIT 1`, nanos(changedSince))
 	if !found {
 		return time.Time{}, err
@@ -137,14 +143,15 @@ func (s *Store) NextDue(ctx context.Context, changedSince time.Time) (time.Time,
 	return time.Unix(0, due), nil
 }
 
-func (s *Store) Calls(ctx context.Context, replica, lane string, limit int, busy map[string]bool) (runs []*engine.Run, _ error) {
-	// The index alone answers the first query, so the busy runs are not read again and again.
-	calls, err := sqldb.All(s.Read(ctx), sqldb.Column[string], `SELECT call_id FROM loop_runs WHERE caller = $1 AND lane = $2 ORDER BY id LIMIT $3`, replica, lane, limit)
+func (s *Store) Calls(ctx context.Context, replica, actor string, limit int, inProgress map[string]bool) (runs []*engine.Run, _ error) {
+	// The index alone answers the first query, so the runs in progress are not read again and again. Its
+	// column lane holds the actor.
+	calls, err := sqldb.All(s.db.Read(ctx), sqldb.Column[string], `SELECT call_id FROM loop_runs WHERE caller = $1 AND lane = $2 ORDER BY id LIMIT $3`, replica, actor, limit)
 	for _, call := range calls {
-		if busy[call] {
+		if inProgress[call] {
 			continue
 		}
-		r, found, err := sqldb.One(s.Read(ctx), scanRun, selectRuns+`WHERE call_id = $1`, call)
+		r, found, err := sqldb.One(s.db.Read(ctx), scanRun, selectRuns+`WHERE call_id = $1`, call)
 		if err != nil {
 			return nil, err
 		}
@@ -156,22 +163,10 @@ func (s *Store) Calls(ctx context.Context, replica, lane string, limit int, busy
 }
 
 func (s *Store) Callers(ctx context.Context) ([]string, error) {
-	return sqldb.All(s.Read(ctx), sqldb.Column[string], `SELECT DISTINCT caller FROM loop_runs WHERE caller IS NOT NULL`)
+	return sqldb.All(s.db.Read(ctx), sqldb.Column[string], `SELECT DISTINCT caller FROM loop_runs WHERE caller IS NOT NULL`)
 }
 
-func (s *Store) Outbox(ctx context.Context, limit int) ([]engine.Message, error) {
-	return sqldb.All(s.Read(ctx), func(row sqldb.Row) (m engine.Message, err error) {
-		err = row.Scan(&m.ID, &m.Response, &m.Key, &m.Body)
-		return m, err
-	}, `SELECT id, response, key, body FROM loop_outbox ORDER BY id LIMIT $1`, limit)
-}
-
-func (s *Store) Sent(ctx context.Context, upTo int64) error {
-	_, err := s.Exec(ctx, `DELETE FROM loop_outbox WHERE id <= $1`, upTo)
-	return err
-}
-
-// Prune deletes a thousand rows at a time, since on SQLite the turns wait for it.
+// Prune deletes a thousand rows at a time, since on SQLite the other transactions wait for it.
 func (s *Store) Prune(ctx context.Context, runs, attempts time.Time) error {
 	for statement, before := range map[string]time.Time{
 		`DELETE FROM loop_runs WHERE id IN (SELECT id FROM loop_runs WHERE ended < $1 LIMIT 1000)`:                     runs,
@@ -179,7 +174,7 @@ func (s *Store) Prune(ctx context.Context, runs, attempts time.Time) error {
 	} {
 		for deleted := int64(1); deleted > 0; {
 			var err error
-			if deleted, err = s.Exec(ctx, statement, nanos(before)); err != nil {
+			if deleted, err = s.db.Exec(ctx, statement, nanos(before)); err != nil {
 				return err
 			}
 		}

@@ -4,6 +4,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/ricstack/ricstack/pkg/outbox"
 	"github.com/ricstack/ricstack/pkg/realtest"
 	"github.com/ricstack/ricstack/pkg/sqldb"
 	"github.com/ricstack/ricstack/services/control-loop/internal/engine"
@@ -12,18 +13,20 @@ import (
 func TestMain(m *testing.M) { realtest.Main(m) }
 
 func open(t *testing.T) *Store {
-	s, err := Open(sqldb.Settings{URL: realtest.DatabaseURL(t)}, t.TempDir())
-	if err == nil {
-		t.Cleanup(func() { _ = s.Close() })
-		err = s.Prepare(t.Context())
-	}
+	settings := sqldb.Settings{URL: realtest.DatabaseURL(t)}
+	db, err := sqldb.Open(settings, t.TempDir(), Schema)
 	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _ = db.Close() })
+	s := New(db, settings, outbox.New(outbox.Options{DB: db, Table: OutboxTable, Topics: map[string]string{string(engine.Notifications): "n"}}))
+	if err := s.Prepare(t.Context()); err != nil {
 		t.Fatal(err)
 	}
 	return s
 }
 
-func TestARecordIsSeenOnceButANewTopicStartsAfresh(t *testing.T) {
+func TestPositionDetectsRedelivery(t *testing.T) {
 	s := open(t)
 	for i, c := range []struct {
 		partition      int32
@@ -34,8 +37,8 @@ func TestARecordIsSeenOnceButANewTopicStartsAfresh(t *testing.T) {
 		{0, 1, 30, false}, {0, 2, 20, false}, {1, 0, 5, true},
 		{0, 0, 40, true}, {0, 1, 40, true}, {0, 0, 40, false}, // the topic was made anew
 	} {
-		if err := s.Turn(t.Context(), "replica", func(tx engine.Tx) {
-			if first := tx.FirstSight(engine.Position{Topic: "t", Partition: c.partition, Offset: c.offset, Time: time.Unix(c.second, 0)}); first != c.first {
+		if err := s.Update(t.Context(), "replica", func(tx engine.Tx) {
+			if first := tx.Advance(engine.Position{Topic: "t", Partition: c.partition, Offset: c.offset, Time: time.Unix(c.second, 0)}); first != c.first {
 				t.Errorf("record %d: first is %v", i, first)
 			}
 		}); err != nil {
@@ -44,25 +47,25 @@ func TestARecordIsSeenOnceButANewTopicStartsAfresh(t *testing.T) {
 	}
 }
 
-func TestAFailedTurnLeavesNothing(t *testing.T) {
+func TestFailedUpdateRollsBack(t *testing.T) {
 	s := open(t)
-	err := s.Turn(t.Context(), "replica", func(tx engine.Tx) {
-		tx.Send(engine.Message{Body: []byte("{}")})
+	err := s.Update(t.Context(), "replica", func(tx engine.Tx) {
+		tx.Send(engine.Notifications, "key", []byte("{}"))
 		tx.Save(&engine.Run{Entity: "vnf", Locked: true})
 		tx.Save(&engine.Run{Entity: "vnf", Locked: true})
 	})
 	running, _ := s.Running(t.Context())
-	if messages, _ := s.Outbox(t.Context(), 1); err == nil || running > 0 || len(messages) > 0 {
-		t.Errorf("two runs with one lock gave %v, and left %d runs and %d messages", err, running, len(messages))
+	if messages, _ := s.outbox.Len(s.db.Read(t.Context())); err == nil || running > 0 || messages > 0 {
+		t.Errorf("two runs with one lock gave %v, and left %d runs and %d messages", err, running, messages)
 	}
 }
 
-func TestACallStaysWithItsReplica(t *testing.T) {
+func TestCallStaysWithReplica(t *testing.T) {
 	s := open(t)
-	r := &engine.Run{Phase: engine.Calling, Call: engine.Call{ID: "1", Lane: "A1"}}
+	r := &engine.Run{Phase: engine.Calling, Call: engine.Call{ID: "1", Actor: "A1"}}
 	saveAs := func(replica, wantCaller string) {
 		t.Helper()
-		err := s.Turn(t.Context(), replica, func(tx engine.Tx) { tx.Save(r) })
+		err := s.Update(t.Context(), replica, func(tx engine.Tx) { tx.Save(r) })
 		if calls, _ := s.Calls(t.Context(), wantCaller, "A1", 10, nil); err != nil || len(calls) != 1 {
 			t.Fatalf("%s has the calls %v; %v", wantCaller, calls, err)
 		}

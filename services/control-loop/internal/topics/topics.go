@@ -1,5 +1,5 @@
-// Package topics ties the engine and the actors to Kafka: events and answers come in; requests,
-// notifications and responses go out.
+// Package topics ties the engine and the actors to Kafka: events and answers come in, and requests
+// go out. Notifications and responses go through the outbox.
 package topics
 
 import (
@@ -7,7 +7,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"sync/atomic"
 	"time"
 
@@ -22,7 +21,7 @@ import (
 
 const (
 	maxEvent = 1 << 20
-	// maxBatch keeps a turn short, since timers and other replicas wait for it.
+	// maxBatch keeps a transaction short, since timers and other replicas wait for it.
 	maxBatch = 200
 )
 
@@ -48,8 +47,8 @@ func (s Settings) Validate() error {
 	return errors.Join(check("DCAE_TOPIC", s.Events), check("NOTIFICATION_TOPIC", s.Notifications), check("RESPONSE_TOPIC", s.Responses))
 }
 
-// A Link is the daemon's use of Kafka.
-type Link struct {
+// A Bus is the daemon's use of Kafka.
+type Bus struct {
 	Settings
 	Client  *kafka.Client
 	Log     logrus.FieldLogger
@@ -58,109 +57,99 @@ type Link struct {
 	consumer atomic.Pointer[kafka.Consumer]
 }
 
-func hopeless(err error) bool {
+// Outgoing maps the engine's topics to Kafka's, for the outbox.
+func (s Settings) Outgoing() map[string]string {
+	return map[string]string{string(engine.Notifications): s.Notifications, string(engine.Responses): s.Responses}
+}
+
+func isPermanent(err error) bool {
 	return errors.Is(err, kafka.ErrTooLarge) || errors.Is(err, kafka.ErrBadTopic)
 }
 
 func backoff() retry.Backoff { return retry.Backoff{Min: 50 * time.Millisecond, Max: 2 * time.Second} }
 
 // Send is the actors' [actor.Send].
-func (l *Link) Send(ctx context.Context, topic, key string, value []byte) error {
-	for pause := backoff(); ; {
-		err := l.Client.Publish(ctx, kafka.Record{Topic: topic, Key: []byte(key), Value: value})
-		if err == nil || hopeless(err) || !pause.Wait(ctx, nil) {
+func (b *Bus) Send(ctx context.Context, topic, key string, value []byte) error {
+	pause := backoff()
+	for {
+		err := b.Client.Publish(ctx, kafka.Record{Topic: topic, Key: []byte(key), Value: value})
+		if err == nil || isPermanent(err) || !pause.Wait(ctx, nil) {
 			return err
 		}
 	}
-}
-
-// Publish implements engine.Publisher. It drops a message that the broker will never take.
-func (l *Link) Publish(ctx context.Context, messages []engine.Message) error {
-	records := make([]kafka.Record, len(messages))
-	for i, m := range messages {
-		records[i] = (kafka.Record{Topic: l.Notifications, Key: []byte(m.Key), Value: m.Body})
-		if m.Response {
-			records[i].Topic = l.Responses
-		}
-	}
-	if err := l.Client.Publish(ctx, records...); !hopeless(err) {
-		return err
-	}
-	for _, r := range records {
-		if err := l.Client.Publish(ctx, r); hopeless(err) {
-			l.drop("too_large", err)
-		} else if err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (l *Link) drop(reason string, err error) {
-	l.Dropped(reason, 1)
-	l.Log.WithError(err).WithField("reason", reason).Warn("record dropped")
 }
 
 // Ready returns nil once no new event or answer will be missed.
-func (l *Link) Ready(ctx context.Context) error {
-	if consumer := l.consumer.Load(); consumer != nil {
+func (b *Bus) Ready(ctx context.Context) error {
+	if consumer := b.consumer.Load(); consumer != nil {
 		return consumer.Ready(ctx)
 	}
 	return errors.New("the topics are being created")
 }
 
 // Consume passes events and answers to the engine until ctx ends, and follows changes of the actors' topics.
-func (l *Link) Consume(ctx context.Context, e *engine.Engine, actors *actor.Set, identity string) {
+func (b *Bus) Consume(ctx context.Context, e *engine.Engine, actors *actor.Set, identity string) {
+	group := cmp.Or(b.Group, "control-loop-"+identity)
 	for ctx.Err() == nil {
-		select {
-		case <-actors.TopicsChanged():
-		default:
-		}
-		sinks, sources := actors.Topics()
-		session, end := context.WithCancel(ctx)
-		go func() {
-			select {
-			case <-actors.TopicsChanged():
-				l.consumer.Store(nil)
-				end()
-			case <-session.Done():
-			}
-		}()
-		if retry.Do(session, backoff(), func() error { return l.Client.EnsureTopics(session, append(sinks, l.Notifications, l.Responses)...) }) == nil {
-			consumer := l.Client.Consumer(kafka.Subscription{Topics: append(sources, l.Events), Group: cmp.Or(l.Group, "control-loop-"+identity), MaxBatch: maxBatch})
-			l.consumer.Store(consumer)
-			consumer.Run(session, func(ctx context.Context, records []kafka.Record) error { return l.handle(ctx, e, actors, records) })
-		}
-		end()
+		b.consumeUntilChange(ctx, e, actors, group)
 	}
 }
 
-func (l *Link) handle(ctx context.Context, e *engine.Engine, actors *actor.Set, records []kafka.Record) error {
+func (b *Bus) consumeUntilChange(ctx context.Context, e *engine.Engine, actors *actor.Set, group string) {
+	select {
+	case <-actors.TopicsChanged(): // the topics that are read next have that change
+	default:
+	}
+	sinks, sources := actors.Topics()
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	go func() {
+		select {
+		case <-actors.TopicsChanged():
+			b.consumer.Store(nil)
+			cancel()
+		case <-ctx.Done():
+		}
+	}()
+	createTopics := func() error { return b.Client.EnsureTopics(ctx, append(sinks, b.Notifications, b.Responses)...) }
+	if retry.Do(ctx, backoff(), createTopics) != nil {
+		return
+	}
+	consumer := b.Client.Consumer(kafka.Subscription{Topics: append(sources, b.Events), Group: group, MaxBatch: maxBatch})
+	b.consumer.Store(consumer)
+	consumer.Run(ctx, func(ctx context.Context, records []kafka.Record) error { return b.handle(ctx, e, actors, records) })
+}
+
+func (b *Bus) handle(ctx context.Context, e *engine.Engine, actors *actor.Set, records []kafka.Record) error {
+	type drop struct {
+		reason string
+		cause  error
+	}
 	var inputs []engine.Input
-	var drops []func() // a batch that fails comes again, and must count only once
+	var drops []drop // counted last, since a batch that fails comes again
 	for _, r := range records {
-		if in, reason, err := l.read(r, actors); err != nil {
-			drops = append(drops, func() {
-				l.drop(reason, fmt.Errorf("%s, partition %d, offset %d: %w", r.Topic, r.Partition, r.Offset, err))
-			})
-		} else {
+		in, reason, err := b.read(r, actors)
+		switch {
+		case err != nil:
+			drops = append(drops, drop{reason, fmt.Errorf("%s, partition %d, offset %d: %w", r.Topic, r.Partition, r.Offset, err)})
+		case in.Event != nil || in.Answer.Result != "": // an answer without a result only says "accepted"
 			inputs = append(inputs, in)
 		}
 	}
-	inputs = slices.DeleteFunc(inputs, func(in engine.Input) bool { return in.Event == nil && in.Answer.Result == "" })
 	if len(inputs) > 0 {
 		if err := e.Receive(ctx, inputs); err != nil {
 			return err
 		}
 	}
-	for _, drop := range drops {
-		drop()
+	for _, d := range drops {
+		b.Dropped(d.reason, 1)
+		b.Log.WithError(d.cause).WithField("reason", d.reason).Warn("record dropped")
 	}
 	return nil
 }
 
-func (l *Link) read(r kafka.Record, actors *actor.Set) (_ engine.Input, dropReason string, _ error) {
-	if r.Topic != l.Events {
+func (b *Bus) read(r kafka.Record, actors *actor.Set) (_ engine.Input, dropReason string, _ error) {
+	if r.Topic != b.Events {
 		if answer, understood := actors.Read(r.Value); understood {
 			return engine.Input{Answer: answer}, "", nil
 		}

@@ -14,30 +14,33 @@ const (
 	retryPause    = time.Second
 	lookupTimeout = 90 * time.Second
 	// maxAttempts ends a run whose policies lead in a circle, which need not take any time.
-	maxAttempts   = 1000
-	inventoryLane = "A&AI"
-	timedOut      = "Control Loop timed out"
+	maxAttempts    = 1000
+	inventoryActor = "A&AI"
+	timedOut       = "Control Loop timed out"
+	// rejected is the result of a run whose event was not fit to start one.
+	rejected = "rejected"
 )
 
-// A turn moves runs on within one transaction. It waits for nothing: calls and messages are stored
+// A transaction moves runs on. It waits for nothing: calls and messages are stored
 // with the runs, and are made and sent after the commit.
-type turn struct {
+type transaction struct {
 	*Engine
 	tx  Tx
 	now time.Time
 
-	// What to do once the turn is committed.
-	lanes    map[string]bool
-	sent     bool
-	dropped  []drop
-	finished []*Run
+	// What to do after the commit.
+	actorsToWake map[string]bool
+	dropped      []drop
+	finished     []*Run
 }
 
 type drop struct{ reason, subject string }
 
-func (t *turn) drop(reason, subject string) { t.dropped = append(t.dropped, drop{reason, subject}) }
+func (t *transaction) drop(reason, subject string) {
+	t.dropped = append(t.dropped, drop{reason, subject})
+}
 
-func (t *turn) event(e controlloop.Event) {
+func (t *transaction) event(e controlloop.Event) {
 	if strings.EqualFold(e.Status, controlloop.Abated) {
 		t.abate(e)
 		return
@@ -51,18 +54,20 @@ func (t *turn) event(e controlloop.Event) {
 		return
 	}
 	r := &Run{Loop: *loop, Event: e, Started: t.now, Fingerprint: fingerprint(e)}
-	if reason := objection(e); reason != "" {
-		t.finish(r, "rejected", reason)
-	} else if t.tx.ByFingerprint(r.Fingerprint) != nil {
+	if reason := rejectionReason(e); reason != "" {
+		t.finish(r, rejected, reason)
+		t.tx.Save(r)
+		return
+	}
+	if t.tx.ByFingerprint(r.Fingerprint) != nil {
 		t.drop("absorbed", e.RequestID)
 		return
-	} else {
-		t.start(r)
 	}
+	t.start(r)
 	t.tx.Save(r)
 }
 
-func (t *turn) start(r *Run) {
+func (t *transaction) start(r *Run) {
 	t.notify(r, controlloop.Active, "", nil)
 	key, lookUp := entityKey(r.Event)
 	switch entity := r.Event.AAI[key]; {
@@ -71,13 +76,13 @@ func (t *turn) start(r *Run) {
 	case entity != "":
 		t.lock(r, entity)
 	case lookUp:
-		t.call(r, Resolving, Call{ID: uuid.NewString(), Lane: inventoryLane}, lookupTimeout)
+		t.call(r, Resolving, Call{ID: uuid.NewString(), Actor: inventoryActor}, lookupTimeout)
 	default:
 		t.finish(r, controlloop.FailureException.Final(), fmt.Sprintf("the target is %s, which AAI lacks", key))
 	}
 }
 
-func (t *turn) lock(r *Run, entity string) {
+func (t *transaction) lock(r *Run, entity string) {
 	r.Entity = entity
 	if holder := t.tx.ByLock(entity); holder != nil {
 		t.finish(r, controlloop.Failure.Final(), fmt.Sprintf("the target %s is locked by request %s of %s", entity, holder.Event.RequestID, holder.Loop.Name))
@@ -88,7 +93,7 @@ func (t *turn) lock(r *Run, entity string) {
 }
 
 // follow goes to a policy or a final result. why is the last attempt's message.
-func (t *turn) follow(r *Run, next, why string) {
+func (t *transaction) follow(r *Run, next, why string) {
 	switch {
 	case r.Loop.Policy(next) != nil:
 		r.Policy, r.Retried = next, 0
@@ -104,7 +109,7 @@ func (t *turn) follow(r *Run, next, why string) {
 	}
 }
 
-func (t *turn) abate(e controlloop.Event) {
+func (t *transaction) abate(e controlloop.Event) {
 	runs := t.tx.ByRequest(e.Loop, e.RequestID)
 	if len(runs) == 0 {
 		t.drop("unmatched_abated", e.RequestID)
@@ -121,7 +126,7 @@ func (t *turn) abate(e controlloop.Event) {
 	}
 }
 
-func (t *turn) undo(r *Run) {
+func (t *transaction) undo(r *Run) {
 	r.Undoing = true
 	if r.Loop.Abated == "" {
 		t.finish(r, controlloop.Success.Final(), "")
@@ -130,7 +135,7 @@ func (t *turn) undo(r *Run) {
 	}
 }
 
-func (t *turn) attempt(r *Run) {
+func (t *transaction) attempt(r *Run) {
 	if t.passed(r.Deadline()) {
 		t.finish(r, controlloop.FailureTimeout.Final(), timedOut)
 		return
@@ -139,22 +144,25 @@ func (t *turn) attempt(r *Run) {
 		t.finish(r, controlloop.Failure.Final(), fmt.Sprintf("the run has made %d attempts, which is the most that one may", maxAttempts))
 		return
 	}
-	p, op, id := r.Loop.Policy(r.Policy), r.operation(), uuid.NewString()
+	p := r.Loop.Policy(r.Policy)
+	id := uuid.NewString()
 	r.History = append(r.History, controlloop.Attempt{Actor: p.Actor, Operation: p.Recipe, Target: r.Entity, Start: t.now.UnixMilli(), SubRequestID: id})
 	t.notifyOperation(r, controlloop.OperationStarted)
 
-	route, known := t.opts.Actors.Route(p.Actor, p.Recipe)
 	if denial := t.denial(r); denial != "" {
 		t.conclude(r, Outcome{Result: controlloop.FailureGuard, Message: denial})
-	} else if !known {
-		t.conclude(r, Outcome{Result: controlloop.FailureException, Message: noActor(p).Error()})
-	} else {
-		if p.Timeout > 0 {
-			route.Timeout = time.Duration(p.Timeout) * time.Second
-		}
-		t.tx.NoteAttempt(op, t.now)
-		t.call(r, Calling, Call{ID: id, Lane: route.Name, Responds: route.Responds}, route.Timeout)
+		return
 	}
+	route, known := t.opts.Actors.Route(p.Actor, p.Recipe)
+	if !known {
+		t.conclude(r, Outcome{Result: controlloop.FailureException, Message: noActor(p).Error()})
+		return
+	}
+	if p.Timeout > 0 {
+		route.Timeout = time.Duration(p.Timeout) * time.Second
+	}
+	t.tx.NoteAttempt(r.operation(), t.now)
+	t.call(r, Calling, Call{ID: id, Actor: route.Name, Responds: route.Responds}, route.Timeout)
 }
 
 func noActor(p *controlloop.Policy) error {
@@ -162,7 +170,7 @@ func noActor(p *controlloop.Policy) error {
 }
 
 // denial asks the guards once for each operation. Its retries have the same permission.
-func (t *turn) denial(r *Run) string {
+func (t *transaction) denial(r *Run) string {
 	if r.Retried > 0 {
 		return ""
 	}
@@ -176,18 +184,18 @@ func (t *turn) denial(r *Run) string {
 	return r.Loop.Policy(r.Policy).Accumulation.Judge(op, t.now, count)
 }
 
-func (t *turn) guards() []*controlloop.Guard {
+func (t *transaction) guards() []*controlloop.Guard {
 	return append(t.tx.Deployed().Guards(), t.opts.Files().Guards()...)
 }
 
-func (t *turn) call(r *Run, phase Phase, call Call, timeout time.Duration) {
+func (t *transaction) call(r *Run, phase Phase, call Call, timeout time.Duration) {
 	r.Phase, r.Call, r.PhaseEnds = phase, call, t.now.Add(timeout)
-	t.lanes[call.Lane] = true
+	t.actorsToWake[call.Actor] = true
 }
 
-func (t *turn) answer(a Answer) {
+func (t *transaction) answer(a Answer) {
 	r := t.tx.ByCall(a.SubRequestID)
-	if r == nil || r.Call.Lane != a.Actor {
+	if r == nil || r.Call.Actor != a.Actor {
 		t.drop("unmatched_answer", a.SubRequestID)
 		return
 	}
@@ -196,7 +204,7 @@ func (t *turn) answer(a Answer) {
 }
 
 // conclude ends the attempt in progress, and goes where its result leads.
-func (t *turn) conclude(r *Run, o Outcome) {
+func (t *transaction) conclude(r *Run, o Outcome) {
 	p := r.Loop.Policy(r.Policy)
 	again := o.Result == controlloop.Failure && r.Retried < p.Retry
 	if o.Result == controlloop.Failure && !again && p.Retry > 0 {
@@ -211,7 +219,7 @@ func (t *turn) conclude(r *Run, o Outcome) {
 	if r.Call.Responds {
 		t.respond(r, o.Payload)
 	}
-	r.Call, r.PhaseEnds = Call{}, time.Time{}
+	r.endCall()
 	if again {
 		r.Phase, r.PhaseEnds = Pausing, t.now.Add(retryPause)
 	} else {
@@ -219,15 +227,16 @@ func (t *turn) conclude(r *Run, o Outcome) {
 	}
 }
 
-func (t *turn) closeAttempt(r *Run, o Outcome) {
+func (t *transaction) closeAttempt(r *Run, o Outcome) {
 	last := &r.History[len(r.History)-1]
-	last.End, last.Outcome, last.Message = t.now.UnixMilli(), o.Result.Outcome(), o.Message
+	last.End = t.now.UnixMilli()
+	last.Outcome, last.Message = o.Result.Outcome(), o.Message
 }
 
-func (t *turn) passed(moment time.Time) bool { return !moment.IsZero() && !t.now.Before(moment) }
+func (t *transaction) passed(moment time.Time) bool { return !moment.IsZero() && !t.now.Before(moment) }
 
 // expire does what is due, if anything is.
-func (t *turn) expire(r *Run) {
+func (t *transaction) expire(r *Run) {
 	switch {
 	case t.passed(r.Deadline()):
 		if r.Phase == Calling || r.Phase == Waiting {
@@ -239,15 +248,21 @@ func (t *turn) expire(r *Run) {
 		r.Retried++
 		t.attempt(r)
 	case r.Phase == Resolving:
-		t.finish(r, controlloop.FailureTimeout.Final(), "A&AI did not tell the target's id in time")
+		t.finish(r, controlloop.FailureTimeout.Final(), "A&AI did not return the target's id in time")
 	default:
-		t.conclude(r, Outcome{Result: controlloop.FailureTimeout, Message: "no answer from " + r.Call.Lane + " in time"})
+		t.conclude(r, Outcome{Result: controlloop.FailureTimeout, Message: "no answer from " + r.Call.Actor + " in time"})
 	}
 }
 
-func (t *turn) finish(r *Run, result, message string) {
-	r.Phase, r.Result, r.Message, r.Ended = Finished, result, message, t.now
-	r.Locked, r.Fingerprint, r.Policy, r.Call, r.PhaseEnds = false, "", "", Call{}, time.Time{}
+func (t *transaction) finish(r *Run, result, message string) {
+	r.Phase = Finished
+	r.Ended = t.now
+	r.Result, r.Message = result, message
+	r.Locked = false
+	r.Fingerprint = ""
+	r.Policy = ""
+	r.endCall()
+	// A finished run is kept for days, and needs no more of its loop than the names.
 	r.Loop = controlloop.Loop{Name: r.Loop.Name, PolicyName: r.Loop.PolicyName, Version: r.Loop.Version}
 	kind := controlloop.FinalFailure
 	switch result {
@@ -255,7 +270,7 @@ func (t *turn) finish(r *Run, result, message string) {
 		kind = controlloop.FinalSuccess
 	case controlloop.FinalOpenLoop:
 		kind = controlloop.FinalOpen
-	case "rejected":
+	case rejected:
 		kind = controlloop.Rejected
 	}
 	t.notify(r, kind, message, r.History)

@@ -14,67 +14,75 @@ import (
 )
 
 // counters are the row of loop_state.
-type counters struct{ lastRun, lastMessage, revision int64 }
+type counters struct{ lastRun, revision int64 }
 
 // exclusively runs fn while it holds the lock on that row, and stores what fn makes of it.
 func (s *Store) exclusively(ctx context.Context, fn func(sqldb.Tx, *counters) error) error {
-	return s.Write(ctx, func(tx sqldb.Tx) error {
-		query := `SELECT last_run, last_message, revision FROM loop_state`
+	return s.db.Write(ctx, func(tx sqldb.Tx) error {
+		query := `SELECT last_run, revision FROM loop_state`
 		if s.postgres {
-			// A replica that freezes or vanishes in mid-turn must not hold up the others for long.
+			// A replica that freezes or vanishes in a transaction must not hold up the others for long.
 			query += ` WHERE set_config('idle_in_transaction_session_timeout', '10s', true) <> '' FOR UPDATE`
 		}
 		before, _, err := sqldb.One(tx, func(row sqldb.Row) (c counters, err error) {
-			err = row.Scan(&c.lastRun, &c.lastMessage, &c.revision)
+			err = row.Scan(&c.lastRun, &c.revision)
 			return c, err
 		}, query)
 		if err != nil {
 			return err
 		}
 		after := before
-		if err = fn(tx, &after); err == nil && after != before {
-			_, err = tx.Exec(`UPDATE loop_state SET last_run = $1, last_message = $2, revision = $3`, after.lastRun, after.lastMessage, after.revision)
+		if err := fn(tx, &after); err != nil || after == before {
+			return err
 		}
+		_, err = tx.Exec(`UPDATE loop_state SET last_run = $1, revision = $2`, after.lastRun, after.revision)
 		return err
 	})
 }
 
-func (s *Store) Turn(ctx context.Context, replica string, fn func(engine.Tx)) error {
-	return s.exclusively(ctx, func(tx sqldb.Tx, c *counters) error {
-		t := &turn{counters: c, store: s, tx: tx, replica: replica, marks: map[partition]mark{}}
+func (s *Store) Update(ctx context.Context, replica string, fn func(engine.Tx)) error {
+	t := &transaction{store: s, replica: replica, positions: map[partition]position{}}
+	err := s.exclusively(ctx, func(tx sqldb.Tx, c *counters) error {
+		t.tx = tx
+		t.counters = c
 		fn(t)
-		for p, m := range t.marks {
+		for p, at := range t.positions {
 			t.exec(`INSERT INTO loop_positions VALUES ($1, $2, $3, $4)
-				ON CONFLICT (topic, part) DO UPDATE SET last_offset = excluded.last_offset, latest = excluded.latest`, p.topic, p.number, m.offset, m.latest)
+				ON CONFLICT (topic, part) DO UPDATE SET last_offset = excluded.last_offset, latest = excluded.latest`, p.topic, p.number, at.offset, at.latest)
 		}
 		return t.err
 	})
+	if t.sent {
+		s.outbox.Wake()
+	}
+	return err
 }
 
-// A turn keeps its first error, and does nothing after it.
-type turn struct {
+// A transaction keeps its first error, and does nothing after it.
+type transaction struct {
 	*counters
-	store   *Store
-	tx      sqldb.Tx
-	replica string
-	marks   map[partition]mark
-	err     error
+	store     *Store
+	tx        sqldb.Tx
+	replica   string
+	positions map[partition]position
+	sent      bool
+	err       error
 }
 
-func (t *turn) exec(statement string, args ...any) {
+func (t *transaction) exec(statement string, args ...any) {
 	if t.err == nil {
 		_, t.err = t.tx.Exec(statement, args...)
 	}
 }
 
-func all[T any](t *turn, scan func(sqldb.Row) (T, error), query string, args ...any) (rows []T) {
+func all[T any](t *transaction, scan func(sqldb.Row) (T, error), query string, args ...any) (rows []T) {
 	if t.err == nil {
 		rows, t.err = sqldb.All(t.tx, scan, query, args...)
 	}
 	return rows
 }
 
-func one[T any](t *turn, scan func(sqldb.Row) (T, error), query string, args ...any) (row T) {
+func one[T any](t *transaction, scan func(sqldb.Row) (T, error), query string, args ...any) (row T) {
 	if rows := all(t, scan, query, args...); len(rows) > 0 {
 		return rows[0]
 	}
@@ -86,23 +94,24 @@ type partition struct {
 	number int64
 }
 
-type mark struct{ offset, latest int64 }
+// A position is the last offset that was taken from a partition, and the latest time on any of its records.
+type position struct{ offset, latest int64 }
 
-// FirstSight goes by the time as well as the offset, since a topic that is made anew starts from 0 again.
-func (t *turn) FirstSight(at engine.Position) bool {
-	p := partition{at.Topic, int64(at.Partition)}
-	m, known := t.marks[p]
+// Advance goes by the time as well as the offset, since a topic that is made anew starts from 0 again.
+func (t *transaction) Advance(to engine.Position) (isNew bool) {
+	p := partition{to.Topic, int64(to.Partition)}
+	at, known := t.positions[p]
 	if !known {
-		m = mark{offset: -1}
-		all(t, func(row sqldb.Row) (any, error) { return nil, row.Scan(&m.offset, &m.latest) },
+		at = position{offset: -1}
+		all(t, func(row sqldb.Row) (any, error) { return nil, row.Scan(&at.offset, &at.latest) },
 			`SELECT last_offset, latest FROM loop_positions WHERE topic = $1 AND part = $2`, p.topic, p.number)
 	}
-	first := at.Offset > m.offset || nanos(at.Time) > m.latest
-	if first {
-		m = mark{at.Offset, max(m.latest, nanos(at.Time))}
+	isNew = to.Offset > at.offset || nanos(to.Time) > at.latest
+	if isNew {
+		at = position{to.Offset, max(at.latest, nanos(to.Time))}
 	}
-	t.marks[p] = m
-	return first
+	t.positions[p] = at
+	return isNew
 }
 
 // A deployment is the deployed policies of one revision.
@@ -111,7 +120,7 @@ type deployment struct {
 	set      *catalog.Set
 }
 
-func (t *turn) Deployed() *catalog.Set {
+func (t *transaction) Deployed() *catalog.Set {
 	if cached := t.store.deployed.Load(); cached != nil && cached.revision == t.revision {
 		return cached.set
 	}
@@ -122,14 +131,14 @@ func (t *turn) Deployed() *catalog.Set {
 	return set
 }
 
-func (t *turn) Save(r *engine.Run) {
+func (t *transaction) Save(r *engine.Run) {
 	body, err := jsondoc.Encode(r)
 	if err != nil {
 		t.err = err
 	}
 	changing := []any{
 		key(r.Entity), string(r.Phase), time.Now().UnixNano(), orNull(nanos(r.Due())), orNull(nanos(r.Ended)), orNull(r.Fingerprint),
-		when(r.Locked, key(r.Entity)), orNull(r.Call.ID), when(r.NeedsCaller(), t.replica), orNull(r.Call.Lane), string(body),
+		when(r.Locked, key(r.Entity)), orNull(r.Call.ID), when(r.NeedsCaller(), t.replica), orNull(r.Call.Actor), string(body),
 	}
 	if r.ID == 0 {
 		t.lastRun++
@@ -152,20 +161,20 @@ func when(condition bool, value any) any {
 
 func orNull[T comparable](value T) any { return when(value != *new(T), value) }
 
-func (t *turn) ByFingerprint(fingerprint string) *engine.Run {
+func (t *transaction) ByFingerprint(fingerprint string) *engine.Run {
 	return one(t, scanRun, selectRuns+`WHERE fingerprint = $1`, fingerprint)
 }
 
-func (t *turn) ByLock(entity string) *engine.Run {
+func (t *transaction) ByLock(entity string) *engine.Run {
 	return one(t, scanRun, selectRuns+`WHERE locked = $1`, key(entity))
 }
 
-func (t *turn) ByCall(id string) *engine.Run {
+func (t *transaction) ByCall(id string) *engine.Run {
 	return one(t, scanRun, selectRuns+`WHERE call_id = $1`, key(id))
 }
 
 // ByRequest names one indexed column only, so that no planner prefers the loop's index.
-func (t *turn) ByRequest(loop, requestID string) (runs []*engine.Run) {
+func (t *transaction) ByRequest(loop, requestID string) (runs []*engine.Run) {
 	for _, r := range all(t, scanRun, selectRuns+`WHERE request = $1 AND phase <> 'finished'`, key(requestID)) {
 		if r.Loop.Name == loop {
 			runs = append(runs, r)
@@ -174,11 +183,11 @@ func (t *turn) ByRequest(loop, requestID string) (runs []*engine.Run) {
 	return runs
 }
 
-func (t *turn) Due(now, changedSince time.Time, limit int) []*engine.Run {
+func (t *transaction) Due(now, changedSince time.Time, limit int) []*engine.Run {
 	return all(t, scanRun, selectRuns+`WHERE due <= $1 AND (changed >= $2 OR phase = 'pausing') ORDER BY due LIMIT $3`, nanos(now), nanos(changedSince), limit)
 }
 
-func (t *turn) TakeOver(replica string) {
+func (t *transaction) TakeOver(replica string) {
 	t.exec(`UPDATE loop_runs SET caller = $1 WHERE caller = $2`, t.replica, replica)
 }
 
@@ -186,15 +195,17 @@ func operation(op controlloop.Operation) string {
 	return key(fmt.Sprintf("%q %q %q", strings.ToLower(op.Actor), strings.ToLower(op.Recipe), op.Target))
 }
 
-func (t *turn) NoteAttempt(op controlloop.Operation, at time.Time) {
+func (t *transaction) NoteAttempt(op controlloop.Operation, at time.Time) {
 	t.exec(`INSERT INTO loop_attempts VALUES ($1, $2)`, operation(op), nanos(at))
 }
 
-func (t *turn) CountAttempts(op controlloop.Operation, since time.Time) int {
+func (t *transaction) CountAttempts(op controlloop.Operation, since time.Time) int {
 	return one(t, sqldb.Column[int], `SELECT COUNT(*) FROM loop_attempts WHERE operation = $1 AND started > $2`, operation(op), nanos(since))
 }
 
-func (t *turn) Send(m engine.Message) {
-	t.lastMessage++
-	t.exec(`INSERT INTO loop_outbox VALUES ($1, $2, $3, $4)`, t.lastMessage, m.Response, append([]byte{}, m.Key...), m.Body)
+func (t *transaction) Send(topic engine.Topic, key string, body []byte) {
+	if t.err == nil {
+		t.sent = true
+		t.err = t.store.outbox.AddTo(t.tx, string(topic), key, body)
+	}
 }

@@ -30,7 +30,7 @@ func TestParseMessage(t *testing.T) {
 	}
 }
 
-func TestAbsentValuesAreLeftOutButPhaseZeroIsNot(t *testing.T) {
+func TestMessageOmitsOnlyAbsentValues(t *testing.T) {
 	got, _ := clamp.Message{Type: clamp.LoopUpdate, StartPhase: new(0), Result: new(false)}.Encode()
 	if want := `{"messageType":"CONTROL_LOOP_UPDATE","result":false,"startPhase":0}`; string(got) != want {
 		t.Errorf("got %s, want %s", got, want)

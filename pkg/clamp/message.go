@@ -215,9 +215,12 @@ func SplitDefinitions(all []Definition, typeOf func(int) ID) (portions [][]Defin
 		n := len(d.Node.Properties) + len(d.Node.Description) + 2*len(d.ID.Name) + 300
 		size += n
 		if size > maxPriming {
-			portions, size, index = append(portions, nil), n, map[ID]int{}
+			portions = append(portions, nil)
+			size = n
+			index = map[ID]int{}
 		}
-		portion, t := &portions[len(portions)-1], typeOf(i)
+		portion := &portions[len(portions)-1]
+		t := typeOf(i)
 		if _, listed := index[t]; !listed {
 			index[t] = len(*portion)
 			*portion = append(*portion, Definitions{ParticipantType: t})

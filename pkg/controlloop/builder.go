@@ -22,7 +22,8 @@ type Builder struct {
 // it gets a trigger it is an open loop.
 func NewBuilder(header Loop) *Builder {
 	b := &Builder{loop: header}
-	b.loop.Trigger, b.loop.Policies = cmp.Or(header.Trigger, FinalOpenLoop), nil
+	b.loop.Trigger = cmp.Or(header.Trigger, FinalOpenLoop)
+	b.loop.Policies = nil
 	for _, p := range header.Policies {
 		b.add(p)
 	}
@@ -44,7 +45,8 @@ func (b *Builder) After(earlier string, p Policy, on ...Result) (id string) {
 
 // OnAbated turns abatement on, adds the policy that runs after the ABATED event, and returns its id.
 func (b *Builder) OnAbated(p Policy) (id string) {
-	b.loop.Abatement, b.loop.Abated = true, b.add(p)
+	b.loop.Abatement = true
+	b.loop.Abated = b.add(p)
 	return b.loop.Abated
 }
 
@@ -65,7 +67,10 @@ func (b *Builder) Link(from, to string, on ...Result) {
 
 func (b *Builder) add(p Policy) string {
 	links := p.Links
-	p.ID, p.Links = cmp.Or(p.ID, uuid.NewString()), map[Result]string{}
+	if p.ID == "" {
+		p.ID = uuid.NewString()
+	}
+	p.Links = map[Result]string{}
 	maps.Copy(p.Links, links)
 	b.loop.Policies = append(b.loop.Policies, p)
 	return p.ID
@@ -87,7 +92,9 @@ func (b *Builder) Build() ([]byte, Problems) {
 		Header   Loop     `json:"controlLoop"`
 		Policies []policy `json:"policies,omitempty"`
 	}{Header: b.loop}
-	file.Header.Version, file.Header.PolicyName, file.Header.Policies = cmp.Or(b.loop.Version, "2.0.0"), "", nil
+	file.Header.Version = cmp.Or(b.loop.Version, "2.0.0")
+	file.Header.PolicyName = ""
+	file.Header.Policies = nil
 	for _, p := range b.loop.Policies {
 		written := policy{p, p.Next(Success), p.Next(Failure), p.Next(FailureRetries), p.Next(FailureTimeout), p.Next(FailureException), p.Next(FailureGuard)}
 		written.Links = nil

@@ -35,7 +35,7 @@ func ExampleBuilder() {
 	//     p2 -->|"failure<br/>failure_timeout<br/>failure_exception<br/>failure_guard"| final_failure
 }
 
-func TestTheBuilderWritesTheDocumentedPolicies(t *testing.T) {
+func TestBuilderWritesDocumentedPolicies(t *testing.T) {
 	want := parse(t, string(read(t, "service.yaml"))).Loops[0]
 	b := controlloop.NewBuilder(controlloop.Loop{Name: want.Name, Version: "1.0.0", Timeout: 1200, Services: want.Services, Resources: want.Resources})
 	policy := func(n int, recipe string, retry, timeout int) controlloop.Policy {
@@ -56,7 +56,7 @@ func TestTheBuilderWritesTheDocumentedPolicies(t *testing.T) {
 	equal(t, want, parse(t, string(text)).Loops[0])
 }
 
-func TestTheBuilderReportsMistakes(t *testing.T) {
+func TestBuilderReportsMistakes(t *testing.T) {
 	b := controlloop.NewBuilder(controlloop.Loop{Name: "L"})
 	first := b.Trigger(controlloop.Policy{Actor: "APPC", Recipe: "Restart"})
 	b.After("absent", controlloop.Policy{ID: "x", Actor: "APPC", Target: controlloop.Target{Type: "VM"}}, controlloop.Failure)
@@ -69,7 +69,7 @@ func TestTheBuilderReportsMistakes(t *testing.T) {
 	}
 }
 
-func TestAGraphShowsAbatementAndKeepsTextAsText(t *testing.T) {
+func TestGraphShowsAbatementAndEscapesText(t *testing.T) {
 	b := controlloop.NewBuilder(controlloop.Loop{Name: "a\"]\n<b>#1;"})
 	pnf := controlloop.Target{Type: "PNF"}
 	b.Trigger(controlloop.Policy{ID: "end", Actor: "A1", Recipe: "PutPolicy", Target: pnf})

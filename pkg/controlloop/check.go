@@ -49,7 +49,8 @@ func (r *reader) checkPaths(d *draft, index map[string]int) {
 		for _, result := range results {
 			next, line := p.Next(result), d.sources[i].lineOf(string(result))
 			if j, known := index[next]; known {
-				forward[i], backward[j] = append(forward[i], j), append(backward[j], i)
+				forward[i] = append(forward[i], j)
+				backward[j] = append(backward[j], i)
 				continue
 			}
 			exits = append(exits, i) // also for a broken link, which is one problem and not two

@@ -21,7 +21,9 @@ type draft struct {
 func (r *reader) newDraft(header object, nameKey, triggerKey, abatedKey string) *draft {
 	d := &draft{header: header, nameKey: nameKey, triggerKey: triggerKey, abatedKey: abatedKey}
 	d.Name, d.Trigger = header.required(nameKey, "the loop"), header.required(triggerKey, "the loop")
-	d.Timeout, d.Abatement, d.Abated = header.count("timeout", 0), header.flag("abatement"), header.text(abatedKey)
+	d.Timeout = header.count("timeout", 0)
+	d.Abatement = header.flag("abatement")
+	d.Abated = header.text(abatedKey)
 	if strings.EqualFold(d.Trigger, FinalOpenLoop) {
 		d.Trigger = FinalOpenLoop
 	}
@@ -44,13 +46,14 @@ func (r *reader) plainLoop(doc object) {
 		})
 	}
 	pnf := header.child("pnf")
-	d.PNF = (PNF{pnf.text("PNFName"), pnf.text("PNFType")})
+	d.PNF = PNF{pnf.text("PNFName"), pnf.text("PNFType")}
 	if d.PNF == (PNF{}) && len(d.Resources) == 0 {
 		r.warn(header.line, "the loop names neither resources nor a pnf")
 	}
 	for _, o := range doc.children("policies") {
 		p, owner := r.policy(o, "retry", "actor", "recipe", "target", "payload", "operationsAccumulateParams")
-		p.Actor, p.Recipe, p.Payload = o.required("actor", owner), o.required("recipe", owner), payload(o.child("payload"))
+		p.Actor, p.Recipe = o.required("actor", owner), o.required("recipe", owner)
+		p.Payload = payload(o.child("payload"))
 		if o.node.Get("target").Is(yamldoc.Map) {
 			p.Target = target(o.child("target"), "type", o.child("target"))
 		} else if o.required("target", owner) != "" {
@@ -89,7 +92,8 @@ func (d *draft) add(p Policy, source object, owner string) {
 	if p.Actor != "" && p.Recipe != "" && !Runnable(p.Actor, p.Recipe) {
 		source.r.warn(source.lineOf("actor"), "%s: ricstack cannot run recipe %q of actor %q, so it gives failure_exception", owner, p.Recipe, p.Actor)
 	}
-	d.Policies, d.sources = append(d.Policies, p), append(d.sources, source)
+	d.Policies = append(d.Policies, p)
+	d.sources = append(d.sources, source)
 }
 
 func target(o object, typeKey string, ids object) Target {

@@ -40,7 +40,8 @@ func (l *Loop) Mermaid() string {
 			case result == FailureRetries && p.Retry == 0, result == Failure && p.Retry > 0:
 				continue // it cannot happen
 			case next == Success.Final() && l.Abatement && !undoing[p.ID]:
-				place, waits = "abated", true
+				place = "abated"
+				waits = true
 			case strings.HasPrefix(next, Failure.Final()) && isFinal(next):
 				place = node(Failure.Final())
 			default:
@@ -69,8 +70,11 @@ func (l *Loop) Mermaid() string {
 // from returns the ids of the policies that can be reached from one, itself included.
 func (l *Loop) from(id string) map[string]bool {
 	seen := map[string]bool{}
-	for queue := []string{id}; len(queue) > 0; queue = queue[1:] {
-		if p := l.Policy(queue[0]); p != nil && !seen[p.ID] {
+	queue := []string{id}
+	for len(queue) > 0 {
+		p := l.Policy(queue[0])
+		queue = queue[1:]
+		if p != nil && !seen[p.ID] {
 			seen[p.ID] = true
 			for _, next := range p.Links {
 				queue = append(queue, next)

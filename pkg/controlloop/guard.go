@@ -109,9 +109,11 @@ func (r *reader) plainGuards(doc object) {
 		// the time range, and its restart sample runs three targets together in one entry.
 		g := Guard{
 			ID: o.required("id", "a guard"), Name: o.text("name"), Description: o.text("description"), Loop: match.text("controlLoopName"),
-			Actor: cmp.Or(match.text("actor"), o.text("actor")), Recipe: cmp.Or(match.text("recipe"), o.text("recipe")),
-			Targets: match.texts("targets"),
+			Actor: match.text("actor"), Recipe: match.text("recipe"), Targets: match.texts("targets"),
 		}
+		outerActor, outerRecipe := o.text("actor"), o.text("recipe")
+		g.Actor = cmp.Or(g.Actor, outerActor)
+		g.Recipe = cmp.Or(g.Recipe, outerRecipe)
 		for _, target := range g.Targets {
 			if words := strings.Fields(target); len(words) > 1 {
 				g.Targets = append(g.Targets, words...)
@@ -145,11 +147,14 @@ func plainConstraint(o object) Constraint {
 
 func (r *reader) toscaGuard(o object, name, kind string) {
 	o.only("id", "actor", "operation", "timeRange", "limit", "timeWindow", "timeUnits", "blacklist")
-	c, owner := Constraint{}, fmt.Sprintf("guard %q", name)
+	var c Constraint
+	owner := fmt.Sprintf("guard %q", name)
 	if kind == TypeFrequencyLimiter {
 		o.required("limit", owner)
 		c.Limit, c.WindowSeconds = o.count("limit", 0), window(o, "timeWindow", "timeUnits")
-	} else if c.Blacklist = o.texts("blacklist"); !o.has("blacklist") {
+	} else if o.has("blacklist") {
+		c.Blacklist = o.texts("blacklist")
+	} else {
 		r.fail(o.line, "%s has no blacklist", owner)
 	}
 	c.Start, c.End = timeRange(o.child("timeRange"), "start_time", "end_time")

@@ -36,7 +36,7 @@ func equal(t testing.TB, want, got any) {
 	}
 }
 
-func TestTheDocumentedPolicies(t *testing.T) {
+func TestDocumentedPolicies(t *testing.T) {
 	file, problems := controlloop.Parse(read(t, "service.yaml"))
 	equal(t, controlloop.Problems{{Line: 19, Warning: true, Message: "the loop's timeout, 1200 s, is less than the sum of its policies' timeouts, 1500 s"}}, problems)
 	loop := file.Loops[0]
@@ -53,7 +53,7 @@ func TestTheDocumentedPolicies(t *testing.T) {
 	equal(t, controlloop.FinalOpenLoop, file.Loops[0].Trigger)
 }
 
-func TestEveryFormGivesTheSameLoop(t *testing.T) {
+func TestFormsGiveSameLoop(t *testing.T) {
 	want := []controlloop.Loop{{
 		Name: "L", PolicyName: "L", Version: "1.10", Trigger: "1", Timeout: 900, Abatement: true, Abated: "undo",
 		Policies: []controlloop.Policy{
@@ -81,7 +81,7 @@ policies:
 	}
 }
 
-func TestEveryProblemIsReportedWithItsLine(t *testing.T) {
+func TestProblemsHaveLines(t *testing.T) {
 	file, problems := controlloop.Parse([]byte(`controlLoop:
   controlLoopName: " "
   trigger_policy: a

@@ -2,7 +2,6 @@ package yamldoc
 
 import (
 	"bytes"
-	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -65,12 +64,16 @@ func ParseAll(raw []byte) ([]*Node, error) {
 		}
 	}
 	if limit := freeMarks + len(text)/bytesPerMark; marks(text) > limit {
+		if jsonErr != nil {
+			return nil, jsonErr
+		}
 		reason := fmt.Sprintf("the YAML is too dense: at this length it may have %d commas, brackets, keys and list items", limit)
-		return nil, cmp.Or(jsonErr, error(&jsondoc.Error{Reason: reason}))
+		return nil, &jsondoc.Error{Reason: reason}
 	}
 	var docs []*Node
 	b := builder{anchors: map[*yaml.Node]*built{}}
-	for dec := yaml.NewDecoder(bytes.NewReader(text)); ; {
+	dec := yaml.NewDecoder(bytes.NewReader(text))
+	for {
 		var doc yaml.Node
 		switch err := dec.Decode(&doc); {
 		case errors.Is(err, io.EOF):
@@ -152,7 +155,8 @@ func syntaxError(text []byte, err error) error {
 
 // parserError returns io.EOF for a text without a fault.
 func parserError(text []byte) (err error) {
-	for dec := yaml.NewDecoder(bytes.NewReader(text)); err == nil; {
+	dec := yaml.NewDecoder(bytes.NewReader(text))
+	for err == nil {
 		err = dec.Decode(&yaml.Node{})
 	}
 	return err
@@ -329,7 +333,8 @@ func (r *jsonReader) value() *Node {
 	case json.Delim:
 		var ms members
 		for r.dec.More() {
-			if v := r.value(); t == '[' {
+			v := r.value() // in an object, the key
+			if t == '[' {
 				n.Items = append(n.Items, v)
 			} else {
 				ms.set(Member{v.Text, v.Line, r.value()})

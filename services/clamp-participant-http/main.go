@@ -10,7 +10,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/clamp/participant"
 	"github.com/ricstack/ricstack/pkg/daemon"
 	"github.com/ricstack/ricstack/services/clamp-participant-http/internal/api"
-	"github.com/ricstack/ricstack/services/clamp-participant-http/internal/dialogue"
+	"github.com/ricstack/ricstack/services/clamp-participant-http/internal/requests"
 )
 
 type config struct {
@@ -31,7 +31,7 @@ func setup(d *daemon.Daemon, cfg config) error {
 	p, err := participant.Attach(d, cfg.Participant, participant.Options{
 		ID:      clamp.ID{Name: "HttpParticipant0", Version: "1.0.0"},
 		Type:    clamp.ID{Name: "org.onap.k8s.controlloop.HttpControlLoopParticipant", Version: "2.3.4"},
-		Handler: dialogue.Handler{Client: client},
+		Handler: requests.Handler{Client: client},
 	})
 	if err != nil {
 		return err

@@ -22,7 +22,7 @@ func start(t *testing.T) (*clamptest.Peer, *daemontest.Instance) {
 	return peer, p
 }
 
-func TestRequestsGoOutAsWrittenAndOnlyOnTheWayToPassive(t *testing.T) {
+func TestRequestsAreSentAsWritten(t *testing.T) {
 	peer, p := start(t)
 	p.CheckOpenAPI()
 	sink := daemontest.NewSink(t)
@@ -62,7 +62,7 @@ configurationEntitiies:
 	peer.WantAck(e, clamp.Passive)
 }
 
-func TestAFailedRequestStopsTheElementAndIsWhereARepeatResumes(t *testing.T) {
+func TestElementResumesAtFailedRequest(t *testing.T) {
 	peer, _ := start(t)
 	var calls [3]atomic.Int32
 	server := daemontest.Serve(t, func(w http.ResponseWriter, r *http.Request) {

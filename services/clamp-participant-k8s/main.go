@@ -11,6 +11,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/sqldb"
 	"github.com/ricstack/ricstack/services/clamp-participant-k8s/internal/api"
 	"github.com/ricstack/ricstack/services/clamp-participant-k8s/internal/charts"
+	"github.com/ricstack/ricstack/services/clamp-participant-k8s/internal/element"
 	"github.com/ricstack/ricstack/services/clamp-participant-k8s/internal/helm"
 	"github.com/ricstack/ricstack/services/clamp-participant-k8s/internal/store"
 )
@@ -43,7 +44,7 @@ func setup(d *daemon.Daemon, cfg config) error {
 	_, err = participant.Attach(d, cfg.Participant, participant.Options{
 		ID:      clamp.ID{Name: "K8sParticipant0", Version: "1.0.0"},
 		Type:    clamp.ID{Name: "org.onap.k8s.controlloop.K8SControlLoopParticipant", Version: "2.3.4"},
-		Handler: s,
+		Handler: element.Handler{Charts: s},
 	})
 	return err
 }

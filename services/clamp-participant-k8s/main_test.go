@@ -17,7 +17,7 @@ import (
 
 const cell = `{"name": "cell", "version": "0.1.0"}`
 
-func TestAnOnboardedChartIsKeptInstalledAndUninstalled(t *testing.T) {
+func TestOnboardedChartLifeCycle(t *testing.T) {
 	f := start(t)
 	f.CheckOpenAPI()
 	f.Get(base+"/charts").WantJSON(200, `{"charts": []}`)
@@ -132,7 +132,7 @@ func TestElementsFindTheirCharts(t *testing.T) {
 	f.has("ran/configmaps/f", "onboarded")
 }
 
-func TestAReleaseIsItsElementsAlone(t *testing.T) {
+func TestReleaseBelongsToItsElement(t *testing.T) {
 	f := start(t)
 	f.onboard(map[string]string{"chart": f.archive(nil)}).Want(200)
 	const chart = "chart: {chartId: " + cell + "}"
@@ -153,7 +153,7 @@ func TestAReleaseIsItsElementsAlone(t *testing.T) {
 	f.has("default/pods/cell")
 }
 
-func TestAPodThatIsNotReadyFailsTheElement(t *testing.T) {
+func TestUnreadyPodFailsElement(t *testing.T) {
 	f := start(t)
 	f.onboard(map[string]string{"chart": f.archive(nil)}).Want(200)
 	e := f.Define("{uninitializedToPassiveTimeout: 1, chart: {chartId: " + cell + ", overrideParams: {image.tag: broken}}}")
@@ -167,7 +167,7 @@ func TestAPodThatIsNotReadyFailsTheElement(t *testing.T) {
 	f.has("default/pods/cell")
 }
 
-func TestARepositoryOutsideTheAllowListIsTheCallersFault(t *testing.T) {
+func TestRepositoryOutsideAllowListIs400(t *testing.T) {
 	f := start(t)
 	f.Stop()
 	f.env["ALLOWED_URLS"] = "https://charts.example"

@@ -110,7 +110,7 @@ func batch(action string) string {
 		`","pdpType":"drools","policies":[{"name":"a/b","version":"3.0.0"}]}],"name":"defaultGroup"}]}`
 }
 
-func TestASharedPolicyGoesWithTheLastElementThatNeedsIt(t *testing.T) {
+func TestSharedPolicyGoesWithLastElement(t *testing.T) {
 	f := start(t)
 	first, second := f.element(), f.element()
 	for loop, e := range map[string]clamp.Element{"first": first, "second": second} {
@@ -125,7 +125,7 @@ func TestASharedPolicyGoesWithTheLastElementThatNeedsIt(t *testing.T) {
 	f.move("first", first, clamp.Uninitialised, remove...)
 }
 
-func TestAnErrorAnswerFailsTheElement(t *testing.T) {
+func TestErrorAnswerFailsElement(t *testing.T) {
 	f := start(t)
 	e := f.element()
 	f.answer(map[string]int{"POST /api/v1/policies": 400})

@@ -10,7 +10,7 @@ import (
 
 func TestMain(m *testing.M) { clamptest.Main(m) }
 
-func TestItObeysAndReportsWhatItIsTold(t *testing.T) {
+func TestSimulatorObeysAndReports(t *testing.T) {
 	const base = "/onap/participantsim/v2"
 	peer := clamptest.NewPeer(t)
 	sim := daemontest.Start(t, service, peer.Env())

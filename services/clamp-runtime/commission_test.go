@@ -22,7 +22,7 @@ func lacks(t *testing.T, r daemontest.Reply, text string) {
 	}
 }
 
-func TestDefinitionsCoexistAndGoWithTheirOwnElements(t *testing.T) {
+func TestDefinitionsCoexist(t *testing.T) {
 	r := alone(t, daemontest.Env{})
 	r.Get(base+"/commission").WantJSON(200, `[]`)
 	r.Get(base+"/commission/toscaservicetemplate").Want(400, "nothing is commissioned")
@@ -49,7 +49,7 @@ func TestDefinitionsCoexistAndGoWithTheirOwnElements(t *testing.T) {
 	r.Get(base + "/commission/toscaservicetemplate").Want(400)
 }
 
-func TestABadTemplateIsNamedAndStoresNothing(t *testing.T) {
+func TestBadTemplateStoresNothing(t *testing.T) {
 	r := alone(t, daemontest.Env{})
 	bomb, inputs := "a0: &a0 [x]\n", "topology_template:\n  inputs: {i: {default: "+strings.Repeat("x", 1<<20)+"}}\n  node_templates:\n    n: {type: tosca.nodes.Root, properties: {p: ["+strings.Repeat("{get_input: i},", 100)+"]}}"
 	for i := 1; i < 12; i++ {
@@ -75,7 +75,7 @@ func TestABadTemplateIsNamedAndStoresNothing(t *testing.T) {
 	r.Get(base+"/commission/toscaservicetemplate").Want(400, "nothing is commissioned")
 }
 
-func TestAnInstanceHoldsItsDefinitionsInPlace(t *testing.T) {
+func TestInstanceProtectsItsDefinition(t *testing.T) {
 	r := alone(t, daemontest.Env{})
 	r.Post(base+"/commission", template).Want(200)
 	const properties = base + "/commission/getCommonOrInstanceProperties"
@@ -97,7 +97,7 @@ func TestAnInstanceHoldsItsDefinitionsInPlace(t *testing.T) {
 	r.Get(base+"/commission/elements").Want(200, "blue")
 }
 
-func TestAListOfInstancesIsStoredWholeOrNotAtAll(t *testing.T) {
+func TestInstanceListIsAtomic(t *testing.T) {
 	r := alone(t, daemontest.Env{})
 	r.Post(base+"/commission", template).Want(200)
 	edit := func(old, replacement string) string { return strings.Replace(instance("bad"), old, replacement, 1) }

@@ -25,7 +25,7 @@ func (f *fixture) refuses(states ...clamp.State) {
 	}
 }
 
-func TestALoopGoesThroughItsPhasesAndStates(t *testing.T) {
+func TestInstancePhasesAndStates(t *testing.T) {
 	f := start(t)
 	f.CheckOpenAPI()
 	f.ready()
@@ -69,7 +69,7 @@ func TestALoopGoesThroughItsPhasesAndStates(t *testing.T) {
 	}
 }
 
-func TestARefusedCommandChangesNothing(t *testing.T) {
+func TestRefusedCommandChangesNothing(t *testing.T) {
 	f := start(t)
 	f.Post(base+"/commission", template).Want(200)
 	f.Post(base+"/instantiation", instances(instance("l"))).Want(200)
@@ -138,7 +138,7 @@ func TestSupervisionRepeatsAndThenGivesUp(t *testing.T) {
 	f.reaches(clamp.Passive, clamp.Passive)
 }
 
-func TestAnOrderGivenWithoutABrokerGoesOutLater(t *testing.T) {
+func TestOrderWaitsForBroker(t *testing.T) {
 	f := start(t)
 	f.ready()
 	f.Stop()

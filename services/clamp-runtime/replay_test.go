@@ -11,7 +11,7 @@ import (
 	"github.com/ricstack/ricstack/services/clamp-runtime/internal/store"
 )
 
-func TestARecordDeliveredAgainIsAppliedOnce(t *testing.T) {
+func TestRedeliveredRecordIsAppliedOnce(t *testing.T) {
 	db, err := sqldb.Open(sqldb.Settings{URL: realtest.DatabaseURL(t)}, t.TempDir(), store.Schema)
 	if err == nil {
 		defer db.Close()

@@ -37,7 +37,7 @@ topology_template:
       type: org.onap.policy.clamp.controlloop.ControlLoop
       properties: {elements: [first, second]}`
 
-func TestALoopArrivesThoughTheRuntimeAndThenAParticipantAreKilled(t *testing.T) {
+func TestCLAMPInstanceSurvivesKills(t *testing.T) {
 	t.Parallel()
 	calls := make(chan string, 100)
 	gates := map[string]chan struct{}{"/held1": make(chan struct{}), "/held2": make(chan struct{})}
@@ -83,7 +83,7 @@ func TestALoopArrivesThoughTheRuntimeAndThenAParticipantAreKilled(t *testing.T) 
 	}
 }
 
-func TestThePolicyParticipantDeploysInControlLoop(t *testing.T) {
+func TestPolicyParticipantDeploysInControlLoop(t *testing.T) {
 	t.Parallel()
 	policies := harness.StartDaemon(t, "control-loop", daemontest.Env{"KAFKA_BROKERS": kafkatest.Brokers(t)})
 	server := "{hostname: 127.0.0.1, port: " + policies.URL[strings.LastIndexByte(policies.URL, ':')+1:] + "}"
@@ -104,7 +104,7 @@ func TestThePolicyParticipantDeploysInControlLoop(t *testing.T) {
 	policies.Get(policy).Want(404)
 }
 
-func TestTheExampleLoopPutsItsPolicy(t *testing.T) {
+func TestCLAMPExamplePutsItsPolicy(t *testing.T) {
 	t.Parallel()
 	agent, runtime := daemontest.NewSink(t), harness.StartCLAMP(t)
 	runtime.Participant("http", "{}")

@@ -99,12 +99,14 @@ func storm(t *testing.T, rig *looptest.Rig, n int, survivor *harness.Daemon, dis
 		}
 		rig.Send("events", events...)
 		var answers []string
-		for disrupted := false; len(attempts) < (half+1)*n/2; {
+		disrupted := false
+		for len(attempts) < (half+1)*n/2 {
 			q := rig.Request("lcm")
 			if first, repeated := attempts[q.ID]; repeated && first != q.SubID {
 				t.Fatalf("request %s was run twice", q.ID)
 			}
-			attempts[q.ID], answers = q.SubID, append(answers, q.LCMAnswer(400))
+			attempts[q.ID] = q.SubID
+			answers = append(answers, q.LCMAnswer(400))
 			if !disrupted && strings.HasPrefix(q.ID, fmt.Sprint(half)) {
 				disrupted = true
 				disrupt(half)
@@ -120,7 +122,7 @@ func storm(t *testing.T, rig *looptest.Rig, n int, survivor *harness.Daemon, dis
 	survivor.Get(fmt.Sprint("/control-loop/v1/runs/", n+1)).Want(404)
 }
 
-func TestKill9InAStormOfEventsLosesAndRepeatsNoRun(t *testing.T) {
+func TestLoopBurstSurvivesKill9(t *testing.T) {
 	t.Parallel()
 	rig := looptest.New(t, faultLoops)
 	d := rig.Start()
@@ -145,7 +147,7 @@ func TestLoopReplicasRunEachEventOnce(t *testing.T) {
 }
 
 // Replicas in different consumer groups each get every record, which is the worst that a rebalance can do.
-func TestLoopReplicasThatBothGetEveryEventRunItOnce(t *testing.T) {
+func TestLoopReplicasDeduplicateEvents(t *testing.T) {
 	realtest.Require(t)
 	t.Parallel()
 	rig := looptest.New(t, faultLoops)
@@ -157,7 +159,7 @@ func TestLoopReplicasThatBothGetEveryEventRunItOnce(t *testing.T) {
 	await.Equal(t, 400, func() float64 { return a.Metric(redelivered) + b.Metric(redelivered) })
 }
 
-func TestALoopReplicaAdoptsTheCallsOfADeadOneOnly(t *testing.T) {
+func TestLoopReplicaAdoptsOnlyOrphanedCalls(t *testing.T) {
 	realtest.Require(t)
 	t.Parallel()
 	rig := looptest.New(t, faultLoops)

@@ -36,7 +36,7 @@ func TestLoopValidateAndGraph(t *testing.T) {
 	}
 }
 
-func TestTheExampleLoopsWithTheResponder(t *testing.T) {
+func TestLoopExamplesWithResponder(t *testing.T) {
 	t.Parallel()
 	rig := looptest.New(t, "")
 	rig.Env["POLICY_DIR"], rig.Env["CONFIG_FILE"] = exampleLoop(""), ""
@@ -61,7 +61,7 @@ func TestTheExampleLoopsWithTheResponder(t *testing.T) {
 	}
 }
 
-func TestTheStacksLoopKeepsAnA1PolicyWhileTheAlarmLasts(t *testing.T) {
+func TestLoopOfLocalStackKeepsA1Policy(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()
 	upDetached(t, dir, "infra", "message-router", "a1-mediator", "policy-agent", "control-loop").Want(0)

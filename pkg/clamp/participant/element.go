@@ -54,14 +54,14 @@ func (e *Element) Timeout(fallback time.Duration) time.Duration {
 		{clamp.Running, clamp.Passive}:       "runningToPassiveTimeout",
 		{clamp.Passive, clamp.Uninitialised}: "passiveToUninitializedTimeout",
 	}[[2]clamp.State{e.From, e.To}]
-	if seconds := count(e.Properties, name); seconds > 0 {
+	if seconds := wholeNumber(e.Properties, name); seconds > 0 {
 		return time.Duration(seconds) * time.Second
 	}
 	return fallback
 }
 
-// count returns a property that is a whole number, quoted or not, and otherwise 0.
-func count(properties json.RawMessage, name string) int {
+// wholeNumber returns a property that is a whole number, quoted or not, and otherwise 0.
+func wholeNumber(properties json.RawMessage, name string) int {
 	n, _ := yamldoc.Parse(properties) // a nil node has no members
 	value, _ := strconv.ParseInt(n.Get(name).Scalar(), 10, 32)
 	return max(int(value), 0)
@@ -75,7 +75,7 @@ func (e *Element) Once(ctx context.Context, name string, part func() error) erro
 	if slices.Contains(e.done, name) {
 		return nil
 	}
-	if err := errors.Join(ctx.Err(), e.stopping.Err()); err != nil {
+	if err := e.interrupted(ctx); err != nil {
 		return err
 	}
 	if err := part(); err != nil {
@@ -86,6 +86,15 @@ func (e *Element) Once(ctx context.Context, name string, part func() error) erro
 		r.Done = e.done
 		return tx.put(r)
 	})
+}
+
+// interrupted returns an error if no further work may begin. Work in progress gets time to finish at a
+// stop, so ctx is still alive then.
+func (e *Element) interrupted(ctx context.Context) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	return e.stopping.Err()
 }
 
 // Others returns the participant's other elements that are ordered to be in the state, or beyond it,
@@ -99,13 +108,13 @@ func (e *Element) Others(ctx context.Context, atLeast clamp.State) (others []*El
 	return others, err
 }
 
-// ladder has the states in which an element rests, in order.
-var ladder = []clamp.State{clamp.Uninitialised, clamp.Passive, clamp.Running}
+// levels has the states in which an element rests, from the lowest up.
+var levels = []clamp.State{clamp.Uninitialised, clamp.Passive, clamp.Running}
 
-// level places a state on the ladder. One that lies between two counts as the one it started from.
+// level returns a state's index in levels. One that lies between two counts as the one it started from.
 func level(s clamp.State) int {
 	from, _, _ := strings.Cut(string(s), "2")
-	return max(slices.Index(ladder, clamp.State(from)), 0)
+	return max(slices.Index(levels, clamp.State(from)), 0)
 }
 
 type key struct {
@@ -128,7 +137,7 @@ type record struct {
 	Busy  bool     `json:"busy"`
 	Order string   `json:"order,omitempty"` // the id of the message to answer
 	Done  []string `json:"done,omitempty"`
-	// Next is the element as it was ordered anew while its earlier life was still being undone.
+	// Next is the element as it was ordered anew while its earlier start was still being undone.
 	Next *record `json:"next,omitempty"`
 }
 
@@ -146,7 +155,10 @@ func (r *record) element(from, to clamp.State) *Element {
 
 // order sets the element on its way.
 func (r *record) order(target clamp.State, message string) {
-	r.OrderedState, r.Target, r.Order, r.ErrorDetails, r.Busy = target, target, message, "", true
+	r.OrderedState, r.Target = target, target
+	r.Order = message
+	r.ErrorDetails = ""
+	r.Busy = true
 	r.Reach = max(r.Reach, level(target))
 }
 
@@ -154,9 +166,9 @@ func (r *record) order(target clamp.State, message string) {
 func (r *record) step() (from, to clamp.State, ok bool) {
 	switch at, target := level(r.State), level(r.Target); {
 	case r.Reach > target:
-		return ladder[r.Reach], ladder[r.Reach-1], true
+		return levels[r.Reach], levels[r.Reach-1], true
 	case at < target:
-		return ladder[at], ladder[at+1], true
+		return levels[at], levels[at+1], true
 	}
 	return "", "", false
 }
@@ -168,13 +180,21 @@ func (r *record) moved(from, to clamp.State) {
 		r.State = to
 		return
 	}
-	r.State, r.Reach = ladder[min(level(r.State), level(to))], max(level(to), level(r.Target))
+	r.State = levels[min(level(r.State), level(to))]
+	r.Reach = max(level(to), level(r.Target))
 }
 
+// force puts the element in a state without any work, and forgets its order.
 func (r *record) force(state, ordered clamp.State) {
 	if ordered != "" {
 		r.OrderedState = ordered
 	}
-	r.State, r.Target, r.Reach = state, ladder[level(state)], level(state)
-	r.Busy, r.Order, r.ErrorDetails, r.Done, r.Next = false, "", "", nil, nil
+	r.State = state
+	r.Target = levels[level(state)]
+	r.Reach = level(state)
+	r.Busy = false
+	r.Order = ""
+	r.ErrorDetails = ""
+	r.Done = nil
+	r.Next = nil
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/clamp"
 	"github.com/ricstack/ricstack/pkg/kafka"
 	"github.com/ricstack/ricstack/pkg/sqldb"
+	"github.com/ricstack/ricstack/pkg/wake"
 )
 
 // consume stores what a batch orders in one transaction. The work itself comes after.
@@ -24,7 +25,7 @@ func (p *Participant) consume(ctx context.Context, records []kafka.Record) error
 		switch {
 		case errors.Is(err, clamp.ErrOtherType) || !m.IsFor(p.id, p.kind):
 		case err != nil:
-			p.log.WithError(err).WithField("offset", r.Offset).Warn("a record was skipped")
+			p.log.WithError(err).WithField("offset", r.Offset).Warn("skipped a record that is not a valid CLAMP message")
 			p.dropped("bad_message", 1)
 		case m.Type == clamp.RegisterAck:
 			if m.Result == nil || *m.Result {
@@ -32,11 +33,11 @@ func (p *Participant) consume(ctx context.Context, records []kafka.Record) error
 			}
 		case m.Type == clamp.StatusRequest:
 			asked = true
-		case m.Type != clamp.LoopUpdate || len(p.mine(m)) > 0:
+		case m.Type != clamp.LoopUpdate || len(p.ownElements(m)) > 0:
 			orders = append(orders, m)
 		}
 	}
-	if err := p.take(ctx, orders); err != nil {
+	if err := p.storeOrders(ctx, orders); err != nil {
 		return err
 	}
 	if asked {
@@ -70,8 +71,8 @@ func checkOrder(m clamp.Message) error {
 	return nil
 }
 
-// mine returns the message's elements that are this participant's to run.
-func (p *Participant) mine(m clamp.Message) (elements []clamp.Element) {
+// ownElements returns the message's elements that are this participant's to run.
+func (p *Participant) ownElements(m clamp.Message) (elements []clamp.Element) {
 	for _, a := range m.Assignments {
 		for _, e := range a.Elements {
 			id := cmp.Or(e.ParticipantID, a.ParticipantID)
@@ -84,7 +85,7 @@ func (p *Participant) mine(m clamp.Message) (elements []clamp.Element) {
 	return elements
 }
 
-func (p *Participant) take(ctx context.Context, orders []clamp.Message) error {
+func (p *Participant) storeOrders(ctx context.Context, orders []clamp.Message) error {
 	if len(orders) == 0 {
 		return nil
 	}
@@ -92,9 +93,9 @@ func (p *Participant) take(ctx context.Context, orders []clamp.Message) error {
 	err := p.store.write(ctx, func(tx storeTx) error {
 		for _, m := range orders {
 			var changed []*record
-			fresh, err := tx.firstSight(m.ID)
+			isNew, err := tx.rememberOrder(m.ID)
 			switch {
-			case err != nil || !fresh:
+			case err != nil || !isNew:
 			case m.Type == clamp.ParticipantUpdate:
 				err = p.prime(tx, m)
 			case m.Type == clamp.LoopUpdate:
@@ -102,11 +103,13 @@ func (p *Participant) take(ctx context.Context, orders []clamp.Message) error {
 			default:
 				changed, err = p.changeState(tx, m)
 			}
-			for _, r := range changed {
-				err = cmp.Or(err, tx.put(r))
-			}
 			if err != nil {
 				return err
+			}
+			for _, r := range changed {
+				if err := tx.put(r); err != nil {
+					return err
+				}
 			}
 			ordered = append(ordered, changed...)
 		}
@@ -114,7 +117,7 @@ func (p *Participant) take(ctx context.Context, orders []clamp.Message) error {
 	})
 	// Also after an error, which does not always mean that nothing was committed.
 	for _, r := range ordered {
-		p.workers.wake(r.key(), r.Target)
+		p.schedule(r)
 	}
 	return err
 }
@@ -141,18 +144,22 @@ func (p *Participant) prime(tx storeTx, m clamp.Message) error {
 
 // start notes all of the participant's elements in the loop, and starts those of the message's phase.
 func (p *Participant) start(tx storeTx, m clamp.Message) (changed []*record, err error) {
-	for _, e := range p.mine(m) {
+	phase := 0
+	if m.StartPhase != nil {
+		phase = *m.StartPhase
+	}
+	for _, e := range p.ownElements(m) {
 		old, err := tx.element(key{m.Loop, e.ID})
 		if err != nil {
 			return nil, err
 		}
 		fresh := &record{Element: e, Loop: m.Loop, Target: clamp.Uninitialised}
-		fresh.State, fresh.OrderedState = clamp.Uninitialised, clamp.Passive
+		fresh.State = clamp.Uninitialised
+		fresh.OrderedState = clamp.Passive
 		if fresh.Properties, err = tx.properties(e.Definition); err != nil {
 			return nil, err
 		}
-		phase := count(fresh.Properties, "startPhase")
-		due := phase == *cmp.Or(m.StartPhase, new(0))
+		due := wholeNumber(fresh.Properties, "startPhase") == phase
 		if due {
 			fresh.Started = time.Now()
 			fresh.order(clamp.Passive, m.ID)
@@ -162,7 +169,9 @@ func (p *Participant) start(tx storeTx, m clamp.Message) (changed []*record, err
 			changed = append(changed, fresh)
 		case !due:
 		case old.Target == clamp.Uninitialised:
-			old.Next, old.Order, old.Busy = fresh, m.ID, true
+			old.Next = fresh
+			old.Order = m.ID
+			old.Busy = true
 			changed = append(changed, old)
 		default: // a repeat: what is finished stays so, and what failed is tried again
 			if old.Properties == nil {
@@ -186,7 +195,7 @@ func (p *Participant) changeState(tx storeTx, m clamp.Message) ([]*record, error
 	}
 	// ricstack's runtime lists the elements when it repeats an order, so that a participant which
 	// has lost its data can say so.
-	for _, e := range p.mine(m) {
+	for _, e := range p.ownElements(m) {
 		if slices.ContainsFunc(known, func(r *record) bool { return r.ID == e.ID }) {
 			continue
 		}
@@ -207,9 +216,20 @@ func (p *Participant) from(m clamp.Message) clamp.Message {
 }
 
 func (p *Participant) ack(r *record) clamp.Message {
-	ok, text := r.ErrorDetails == "", cmp.Or(r.ErrorDetails, "the element is "+string(r.State))
+	ok := r.ErrorDetails == ""
+	text := cmp.Or(r.ErrorDetails, "the element is "+string(r.State))
 	return p.from(clamp.Message{
 		Type: clamp.LoopStateChangeAck, ResponseTo: r.Order, Loop: r.Loop, Result: &ok, Text: text,
 		Results: map[string]clamp.ElementResult{r.ID: {State: r.State, Result: &ok, Text: text}},
 	})
+}
+
+// pruneOrders forgets, every hour, the orders that Kafka can no longer deliver again.
+func (p *Participant) pruneOrders(ctx context.Context) {
+	for ctx.Err() == nil {
+		if err := p.store.forgetOldOrders(ctx); err != nil && ctx.Err() == nil {
+			p.log.WithError(err).Warn("cannot delete the ids of old orders; trying again in an hour")
+		}
+		wake.Sleep(ctx, time.Hour, nil)
+	}
 }

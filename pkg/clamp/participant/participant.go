@@ -21,6 +21,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/sqldb"
 	"github.com/ricstack/ricstack/pkg/textfile"
 	"github.com/ricstack/ricstack/pkg/wake"
+	"github.com/ricstack/ricstack/pkg/workqueue"
 )
 
 // A Handler does the work of elements.
@@ -67,7 +68,8 @@ type Participant struct {
 	topic    string
 	log      logrus.FieldLogger
 	dropped  func(reason string, n int)
-	workers  workers
+	queue    *workqueue.Queue[key]
+	active   activeSteps
 	report   wake.Signal // asks for a status now
 
 	mu         sync.Mutex
@@ -108,16 +110,18 @@ func Attach(d *daemon.Daemon, s Settings, opts Options) (*Participant, error) {
 		DB: db, Table: "clamp_participant_outbox", Owner: p.id.String(),
 		Kafka: p.kafka, Topic: p.topic, Key: clamp.Key, Log: d.Log, Dropped: p.dropped,
 	})}
-	p.workers.init(p.work)
+	p.active.steps = map[key]*activeStep{}
+	p.queue = workqueue.New(workqueue.Options[key]{Work: p.work, Workers: maxWorkers})
 
 	consumer := kafkad.Consume(d, p.kafka, kafka.Subscription{Topics: []string{p.topic}, Group: p.topic + "." + p.id.String()}, p.consume)
 	d.Go("outbox", p.store.outbox.Run)
 	d.Go("elements", p.runElements)
 	d.Go("status", func(ctx context.Context) {
 		if consumer.WaitReady(ctx) == nil {
-			p.announce(ctx)
+			p.registerAndReport(ctx)
 		}
 	})
+	d.Go("old orders", p.pruneOrders)
 	d.Defer("deregister", p.deregister)
 	d.Gauge("clamp_participant_registered", "1 once the runtime has acknowledged the participant.", func() float64 {
 		if p.isRegistered() {
@@ -213,12 +217,16 @@ func (p *Participant) SetElement(ctx context.Context, id string, state, ordered 
 			if err != nil {
 				return err
 			}
-			if r != nil {
-				r.force(state, ordered)
-				element = r.view()
-				if err := errors.Join(tx.put(r), tx.send(p.ack(r))); err != nil {
-					return err
-				}
+			if r == nil {
+				continue
+			}
+			r.force(state, ordered)
+			element = r.view()
+			if err := tx.put(r); err != nil {
+				return err
+			}
+			if err := tx.send(p.ack(r)); err != nil {
+				return err
 			}
 		}
 		return nil

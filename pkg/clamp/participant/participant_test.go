@@ -85,7 +85,7 @@ func (f *fixture) status() clamp.Message {
 	return f.Next(clamp.Status)
 }
 
-func TestAnElementGoesUpAndDownAndIsForgotten(t *testing.T) {
+func TestElementLifeCycle(t *testing.T) {
 	f := start(t)
 	e := f.Define("parts: [a]")
 	order := f.Start("l", 0, e)
@@ -113,7 +113,7 @@ func TestAnElementGoesUpAndDownAndIsForgotten(t *testing.T) {
 	f.Next(clamp.Deregister)
 }
 
-func TestOnlyItsOwnElementsOfThePhaseStart(t *testing.T) {
+func TestPhaseStartsOnlyOwnElements(t *testing.T) {
 	f := start(t)
 	early, late, foreign := f.Define("parts: [early]"), f.Define("{parts: [late], startPhase: '2', startDelay: 20}"), f.Define("parts: [foreign]")
 	foreign.ParticipantID = clamp.ParseID("another:1")
@@ -151,7 +151,7 @@ func TestFinishedWorkIsNotRepeated(t *testing.T) {
 	}
 }
 
-func TestAStartThatIsCalledOffIsUndoneBeforeTheNext(t *testing.T) {
+func TestCancelledStartIsUndoneBeforeNext(t *testing.T) {
 	f := start(t)
 	e := f.Define("parts: [a]")
 	f.Start("l", 0, e)
@@ -167,7 +167,7 @@ func TestAStartThatIsCalledOffIsUndoneBeforeTheNext(t *testing.T) {
 	}
 }
 
-func TestWhatItCannotDoIsReported(t *testing.T) {
+func TestBadOrdersAreReported(t *testing.T) {
 	f := start(t)
 	f.SendText("not JSON", `{"messageType":"CONTROL_LOOP_STATE_CHANGE","controlLoopId":"l:1","orderedState":"UP"}`, `{"messageType":"NEW"}`)
 	f.AwaitDropped("participant", "bad_message", 2)
@@ -185,7 +185,7 @@ func TestWhatItCannotDoIsReported(t *testing.T) {
 	f.WantAck(e, clamp.Uninitialised, "no record")
 }
 
-func TestTheFileGivesTheIdentityAndThePace(t *testing.T) {
+func TestConfigFileSetsIdentityAndInterval(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "application.yaml")
 	text := "participant:\n  intermediaryParameters:\n    reportingTimeIntervalMs: 10\n    participantId: {name: mine, version: 2.0.0}\n"
 	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {

@@ -14,7 +14,7 @@ import (
 const (
 	// maxStatusElements keeps a status well under the 1 MiB that a stock broker takes.
 	maxStatusElements = 1000
-	farewellTimeout   = 2 * time.Second
+	deregisterTimeout = 2 * time.Second
 )
 
 func (p *Participant) isRegistered() bool {
@@ -27,50 +27,49 @@ func (p *Participant) setRegistered() {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if !p.registered {
-		p.registered, p.statistics.State, p.statistics.Health = true, clamp.ParticipantPassive, clamp.Healthy
+		p.registered = true
+		p.statistics.State, p.statistics.Health = clamp.ParticipantPassive, clamp.Healthy
 		p.log.WithField("participant", p.id.String()).Info("registered with the runtime")
 		p.report.Raise()
 	}
 }
 
-func (p *Participant) executed(began time.Time) {
+func (p *Participant) countExecution(began time.Time) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	s, took := &p.statistics, time.Since(began)
+	s := &p.statistics
+	took := time.Since(began)
 	s.EventCount++
 	s.LastEnterTime, s.LastExecutionTime = began.UnixMilli(), took.Milliseconds()
 	s.AverageExecutionTime += (took.Seconds()*1000 - s.AverageExecutionTime) / float64(s.EventCount)
 }
 
-// announce registers until the runtime answers, and from then on sends the status.
-func (p *Participant) announce(ctx context.Context) {
-	pause := retry.Backoff{Min: 500 * time.Millisecond, Max: 3 * time.Second}
-	var tidied time.Time
-	for due := false; ctx.Err() == nil; {
-		var err error
-		var wait time.Duration
-		if due {
-			err = p.sendStatus(ctx)
+// registerAndReport registers until the runtime answers, and from then on sends the status.
+func (p *Participant) registerAndReport(ctx context.Context) {
+	backoff := retry.Backoff{Min: 500 * time.Millisecond, Max: 3 * time.Second}
+	var failures retry.Streak
+	record := func(err error) {
+		if failures.Record(err) && ctx.Err() == nil {
+			p.log.WithError(err).Warn("cannot report to the runtime; retrying")
 		}
-		if p.isRegistered() {
-			p.mu.Lock()
-			wait = p.interval
-			p.mu.Unlock()
-		} else {
-			err, wait = p.publish(ctx, p.from(clamp.NewMessage(clamp.Register))), pause.Next()
-		}
-		if err == nil && time.Since(tidied) > time.Hour {
-			tidied, err = time.Now(), p.store.forgetOldOrders(ctx)
-		}
-		if err != nil && ctx.Err() == nil {
-			p.log.WithError(err).Warn("cannot report to the runtime")
+	}
+	for ctx.Err() == nil {
+		p.mu.Lock()
+		registered := p.registered
+		wait := p.interval
+		p.mu.Unlock()
+		if !registered {
+			record(p.publish(ctx, p.from(clamp.NewMessage(clamp.Register))))
+			wait = backoff.Next()
 		}
 		select {
 		case <-ctx.Done():
 		case <-p.report:
-			due = true
+			record(p.sendStatus(ctx))
 		case <-time.After(wait):
-			due = p.isRegistered()
+			if p.isRegistered() {
+				record(p.sendStatus(ctx))
+			}
 		}
 	}
 }
@@ -114,10 +113,12 @@ func (p *Participant) sendStatus(ctx context.Context) error {
 	i, size := 0, 0
 	for _, info := range loops {
 		if size >= maxStatusElements {
-			i, size = i+1, 0
+			i++
+			size = 0
 		}
 		m := part(i)
-		m.Loops, size = append(m.Loops, info), size+len(info.Statistics.Elements.List)
+		m.Loops = append(m.Loops, info)
+		size += len(info.Statistics.Elements.List)
 	}
 	if asked {
 		all, err := p.store.definitions(ctx)
@@ -160,14 +161,14 @@ func (p *Participant) deregister(ctx context.Context) error {
 	if !p.isRegistered() {
 		return nil
 	}
-	ctx, cancel := context.WithTimeout(ctx, farewellTimeout)
+	ctx, cancel := context.WithTimeout(ctx, deregisterTimeout)
 	defer cancel()
 	err := p.store.outbox.Flush(ctx)
 	if err == nil {
 		err = p.publish(ctx, p.from(clamp.NewMessage(clamp.Deregister)))
 	}
 	if err != nil {
-		p.log.WithError(err).Warn("cannot deregister")
+		p.log.WithError(err).Warn("cannot deregister; the runtime will notice that the participant is silent")
 	}
 	return nil
 }

@@ -17,8 +17,8 @@ var migrations embed.FS
 
 var schema = sqldb.Schema{Name: "clamp-participant", Migrations: migrations}
 
-// orderMemory is how long the ids of orders are kept. It is Kafka's default retention.
-const orderMemory = 7 * 24 * time.Hour
+// orderRetention is how long the ids of orders are kept. It is Kafka's default retention.
+const orderRetention = 7 * 24 * time.Hour
 
 type store struct {
 	db     *sqldb.DB
@@ -62,7 +62,7 @@ func (s store) definitions(ctx context.Context) ([]*primed, error) {
 }
 
 func (s store) forgetOldOrders(ctx context.Context) error {
-	_, err := s.db.Exec(ctx, `DELETE FROM clamp_participant_orders WHERE owner = $1 AND at < $2`, s.owner, time.Now().Add(-orderMemory).Unix())
+	_, err := s.db.Exec(ctx, `DELETE FROM clamp_participant_orders WHERE owner = $1 AND at < $2`, s.owner, time.Now().Add(-orderRetention).Unix())
 	return err
 }
 
@@ -135,8 +135,8 @@ func (t storeTx) forgetDefinitions() error {
 	return t.exec(`DELETE FROM clamp_participant_definitions WHERE owner = $1`)
 }
 
-// firstSight notes a message's id, and reports whether it is new. A message without one always is.
-func (t storeTx) firstSight(id string) (bool, error) {
+// rememberOrder notes a message's id, and reports whether it is new. A message without one always is.
+func (t storeTx) rememberOrder(id string) (bool, error) {
 	if id == "" || sqldb.CheckKey(id) != nil {
 		return true, nil
 	}

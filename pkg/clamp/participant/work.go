@@ -3,7 +3,6 @@ package participant
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"runtime/debug"
 	"sync"
@@ -12,162 +11,155 @@ import (
 	"github.com/sirupsen/logrus"
 
 	"github.com/ricstack/ricstack/pkg/clamp"
+	"github.com/ricstack/ricstack/pkg/grace"
 	"github.com/ricstack/ricstack/pkg/retry"
+	"github.com/ricstack/ricstack/pkg/wake"
 )
 
 const (
-	// maxWorkers is how many elements change at once. The others wait their turn.
+	// maxWorkers is how many elements change at once. The others wait in the queue.
 	maxWorkers = 256
-	// stopGrace lets the work in hand be finished at a stop, so that it is not repeated.
+	// stopGrace lets the steps in progress be finished at a stop, so that they are not repeated.
 	stopGrace = 10 * time.Second
 )
 
-var (
-	errCalledOff = errors.New("the order was called off")
-	storeBackoff = retry.Backoff{Min: 50 * time.Millisecond, Max: 2 * time.Second}
-)
+var storeBackoff = retry.Backoff{Min: 50 * time.Millisecond, Max: 2 * time.Second}
 
-// workers runs one goroutine for each element that has something to do.
-type workers struct {
-	work     func(stopping context.Context, k key, j *job) (more bool)
-	stopping context.Context
-	stop     context.CancelFunc
-	slots    chan struct{}
-	running  sync.WaitGroup
-
-	mu   sync.Mutex
-	jobs map[key]*job
+// activeSteps lets an order cancel a step up that would take its element beyond the ordered state.
+type activeSteps struct {
+	mu    sync.Mutex
+	steps map[key]*activeStep
 }
 
-type job struct {
-	woken   bool        // an order has come since the record was read
-	target  clamp.State // of that order
-	rising  clamp.State // where the step in progress leads, if it leads up
-	callOff context.CancelCauseFunc
+type activeStep struct {
+	cancel  context.CancelFunc
+	upTo    clamp.State // where the step leads, if it leads up
+	ordered clamp.State // by an order that has come since the step began
 }
 
-func (w *workers) init(work func(context.Context, key, *job) bool) {
-	w.work, w.slots, w.jobs = work, make(chan struct{}, maxWorkers), map[key]*job{}
-	w.stopping, w.stop = context.WithCancel(context.Background())
-}
-
-// wake has an element's record looked at. A step up beyond the target is called off.
-func (w *workers) wake(k key, target clamp.State) {
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	if j := w.jobs[k]; j != nil {
-		j.woken, j.target = true, target
-		j.check()
-	} else if w.stopping.Err() == nil {
-		j = &job{}
-		w.jobs[k] = j
-		w.running.Go(func() { w.run(k, j) })
+// begin is called before the element's record is read, so that no order can fall between the two.
+func (a *activeSteps) begin(k key, cancel context.CancelFunc) (end func()) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	a.steps[k] = &activeStep{cancel: cancel}
+	return func() {
+		a.mu.Lock()
+		defer a.mu.Unlock()
+		delete(a.steps, k)
 	}
 }
 
-func (j *job) check() {
-	if j.woken && level(j.rising) > level(j.target) {
-		j.callOff(errCalledOff)
+// update changes what is known of an element's step, if it has one, and cancels one that is unwanted.
+func (a *activeSteps) update(k key, change func(*activeStep)) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	s := a.steps[k]
+	if s == nil {
+		return
+	}
+	change(s)
+	if s.ordered != "" && level(s.upTo) > level(s.ordered) {
+		s.cancel()
 	}
 }
 
-// rise announces a step up, and how to call it off.
-func (w *workers) rise(j *job, to clamp.State, callOff context.CancelCauseFunc) {
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	j.rising, j.callOff = to, callOff
-	j.check()
+// schedule has an element carry out the order that was just stored.
+func (p *Participant) schedule(r *record) {
+	p.active.update(r.key(), func(s *activeStep) { s.ordered = r.Target })
+	p.queue.Add(r.key())
 }
 
-func (w *workers) run(k key, j *job) {
-	w.slots <- struct{}{}
-	defer func() { <-w.slots }()
-	for more := true; more; {
-		more = w.stopping.Err() == nil && w.work(w.stopping, k, j)
-		w.mu.Lock()
-		more = more || j.woken
-		if !more {
-			delete(w.jobs, k)
-		}
-		*j = job{}
-		w.mu.Unlock()
-	}
-}
-
-// runElements takes up what the last process left unfinished, and at the stop waits for the workers.
+// runElements resumes what the last process left unfinished, and at the stop waits for the workers.
 func (p *Participant) runElements(ctx context.Context) {
 	_ = retry.Do(ctx, storeBackoff, func() error { // it fails only at the stop
 		return p.store.each(ctx, func(r *record) {
 			if r.Busy {
-				p.workers.wake(r.key(), clamp.Running) // the highest target calls nothing off
+				p.queue.Add(r.key())
 			}
 		}, "")
 	})
 	<-ctx.Done()
-	p.workers.mu.Lock()
-	p.workers.stop()
-	p.workers.mu.Unlock()
-	p.workers.running.Wait()
+	p.queue.Stop()
 }
 
-// work makes an element's next step, and reports whether another may follow.
-func (p *Participant) work(stopping context.Context, k key, j *job) (more bool) {
+// work makes an element's next step. It fails only if the participant is stopping.
+func (p *Participant) work(stopping context.Context, k key) error {
+	ctx, cancel := grace.Extend(stopping, stopGrace)
+	defer cancel()
+	defer p.active.begin(k, cancel)()
+
 	var r *record
-	err := retry.Do(stopping, storeBackoff, func() (err error) { r, err = p.store.element(stopping, k); return err })
+	err := retry.Do(stopping, storeBackoff, func() (err error) {
+		r, err = p.store.element(stopping, k)
+		return err
+	})
 	if err != nil || r == nil || !r.Busy {
-		return false
+		return err
 	}
 	from, to, moving := r.step()
 	var failure error
 	if moving {
-		ctx, cancel := context.WithCancelCause(context.WithoutCancel(stopping))
-		defer cancel(nil)
-		defer context.AfterFunc(stopping, func() { time.AfterFunc(stopGrace, func() { cancel(nil) }) })()
 		if level(to) > level(from) {
-			p.workers.rise(j, to, cancel)
+			p.active.update(k, func(s *activeStep) { s.upTo = to })
 		}
 		e := r.element(from, to)
-		e.p, e.done, e.stopping = p, r.Done, stopping
+		e.p = p
+		e.done = r.Done
+		e.stopping = stopping
 		failure = p.change(ctx, e, r.Started)
+		// The order that cancelled the step has queued the element again. After a stop, the next process does.
 		if failure != nil && (ctx.Err() != nil || stopping.Err() != nil) {
-			return true // called off, or left for the next process
+			return nil
 		}
 	}
-	err = p.update(stopping, k, func(tx storeTx, now *record) error {
-		if !now.Busy {
+
+	var hasMore bool
+	err = p.update(stopping, k, func(tx storeTx, current *record) (err error) {
+		if !current.Busy {
 			return nil
 		}
 		if moving && failure == nil {
-			now.moved(from, to)
+			current.moved(from, to)
 		}
-		_, next, further := now.step()
-		more = true
-		switch {
-		case failure != nil && next == to:
-			now.ErrorDetails = cmp.Or(failure.Error(), "failed")
-		case further:
-			return tx.put(now)
-		case now.Next != nil:
-			return tx.put(now.Next)
-		}
-		more, now.Busy = false, false
-		if now.Reach == 0 {
-			return cmp.Or(tx.remove(k), tx.send(p.ack(now)))
-		}
-		return cmp.Or(tx.put(now), tx.send(p.ack(now)))
+		hasMore, err = p.storeOutcome(tx, current, to, failure)
+		return err
 	})
-	return more && err == nil
+	if hasMore {
+		p.queue.Add(k)
+	}
+	return err
+}
+
+// storeOutcome stores an element after a step, and acknowledges its order unless there is more to do.
+func (p *Participant) storeOutcome(tx storeTx, r *record, stepTo clamp.State, failure error) (hasMore bool, err error) {
+	_, next, further := r.step()
+	switch {
+	case failure != nil && next == stepTo: // the failure of a step that is no longer wanted does not count
+		r.ErrorDetails = cmp.Or(failure.Error(), "failed")
+	case further:
+		return true, tx.put(r)
+	case r.Next != nil:
+		return true, tx.put(r.Next)
+	}
+	r.Busy = false
+	if r.Reach == 0 {
+		err = tx.remove(r.key())
+	} else {
+		err = tx.put(r)
+	}
+	if err != nil {
+		return false, err
+	}
+	return false, tx.send(p.ack(r))
 }
 
 // change calls the handler.
 func (p *Participant) change(ctx context.Context, e *Element, started time.Time) (err error) {
 	if e.From == clamp.Uninitialised {
-		select {
-		case <-time.After(time.Until(started.Add(time.Duration(count(e.Properties, "startDelay")) * time.Millisecond))):
-		case <-ctx.Done():
-			return ctx.Err()
-		case <-e.stopping.Done():
-			return e.stopping.Err()
+		delay := time.Duration(wholeNumber(e.Properties, "startDelay")) * time.Millisecond
+		wake.Sleep(ctx, time.Until(started.Add(delay)), e.stopping.Done())
+		if err := e.interrupted(ctx); err != nil {
+			return err
 		}
 	}
 	log := p.log.WithFields(logrus.Fields{"loop": e.Loop.String(), "element": e.ID, "from": e.From, "to": e.To})
@@ -177,11 +169,11 @@ func (p *Participant) change(ctx context.Context, e *Element, started time.Time)
 			log.Errorf("the handler panicked: %v\n%s", v, debug.Stack())
 			err = fmt.Errorf("the participant's handler panicked: %v", v)
 		}
-		p.executed(began)
-		if err != nil && ctx.Err() == nil {
-			log.WithError(err).Warn("an element did not change")
-		} else if err == nil {
-			log.Debug("an element changed")
+		p.countExecution(began)
+		if err == nil {
+			log.Debug("element changed its state")
+		} else if ctx.Err() == nil {
+			log.WithError(err).Warn("cannot change the element's state; trying again when the runtime repeats the order")
 		}
 	}()
 	return p.handler.Change(ctx, e)
@@ -199,10 +191,7 @@ func (p *Participant) update(stopping context.Context, k key, change func(storeT
 			return change(tx, r)
 		})
 	}
-	err := try()
-	if err != nil {
-		p.log.WithError(err).WithField("element", k.id).Warn("cannot store an element's progress; trying again")
-		err = retry.Do(stopping, storeBackoff, try)
-	}
-	return err
+	return retry.Persist(stopping, storeBackoff, try, func(err error) {
+		p.log.WithError(err).WithField("element", k.id).Warn("cannot store the element's progress; retrying")
+	})
 }

@@ -1,4 +1,4 @@
-package dialogue
+package requests
 
 import (
 	"net/url"

@@ -1,5 +1,5 @@
-// Package dialogue turns an HTTP element's properties into requests, and makes them.
-package dialogue
+// Package requests turns an HTTP element's properties into requests, and makes them.
+package requests
 
 import (
 	"context"

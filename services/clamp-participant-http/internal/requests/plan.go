@@ -1,7 +1,6 @@
-package dialogue
+package requests
 
 import (
-	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -51,7 +50,10 @@ func plan(text json.RawMessage) (requests []request, err error) {
 	}
 
 	// The participant's guide has a map, and misspells its name. Real templates have a list.
-	given := cmp.Or(properties.Get("configurationEntities"), properties.Get("configurationEntitiies"))
+	given := properties.Get("configurationEntities")
+	if given == nil {
+		given = properties.Get("configurationEntitiies")
+	}
 	if !given.Is(yamldoc.List) && !given.Is(yamldoc.Map) {
 		return nil, errors.New("configurationEntities: want a list or a mapping")
 	}
@@ -60,13 +62,14 @@ func plan(text json.RawMessage) (requests []request, err error) {
 		entities = append(entities, yamldoc.Member{Key: strconv.Itoa(i + 1), Value: item})
 	}
 	for _, m := range entities {
-		entity := cmp.Or(nameOf(m.Value.Get("configurationEntityId")), nameOf(m.Value.Get("ID")), m.Key)
+		entity := nameOf(m.Value, m.Key, "configurationEntityId", "ID")
 		sequence := m.Value.Get("restSequence")
 		if !sequence.Is(yamldoc.List) {
 			return nil, fmt.Errorf("entity %s: restSequence: want a list", entity)
 		}
 		for i, item := range sequence.Items {
-			r := request{header: header.Clone(), name: fmt.Sprintf("entity %s, request %s", entity, cmp.Or(nameOf(item.Get("restRequestId")), strconv.Itoa(i+1)))}
+			name := nameOf(item, strconv.Itoa(i+1), "restRequestId")
+			r := request{header: header.Clone(), name: fmt.Sprintf("entity %s, request %s", entity, name)}
 			if err := r.fill(base, item); err != nil {
 				return nil, fmt.Errorf("%s: %w", r.name, err)
 			}
@@ -76,7 +79,18 @@ func plan(text json.RawMessage) (requests []request, err error) {
 	return requests, nil
 }
 
-func nameOf(id *yamldoc.Node) string { return cmp.Or(id.Get("name").Scalar(), id.Scalar()) }
+// nameOf returns the name in the first of the keys that holds an identifier, or else the fallback.
+func nameOf(n *yamldoc.Node, fallback string, keys ...string) string {
+	for _, key := range keys {
+		if name := n.Get(key, "name").Scalar(); name != "" {
+			return name
+		}
+		if text := n.Get(key).Scalar(); text != "" {
+			return text
+		}
+	}
+	return fallback
+}
 
 // eachValue visits a mapping of scalars, or of lists of them.
 func eachValue(parent *yamldoc.Node, key string, visit func(name, value string) error) error {
@@ -144,7 +158,10 @@ func target(base string, n *yamldoc.Node) (string, error) {
 		return "", errors.New("path: want text")
 	}
 	params := map[string]string{}
-	failure := eachValue(n, "pathParams", func(name, value string) error { params[name] = value; return nil })
+	failure := eachValue(n, "pathParams", func(name, value string) error {
+		params[name] = value
+		return nil
+	})
 	expand := func(text string, escape func(string) string) string {
 		return special.ReplaceAllStringFunc(text, func(match string) string {
 			switch {
@@ -166,6 +183,9 @@ func target(base string, n *yamldoc.Node) (string, error) {
 	if written != "" {
 		query = append(query, expand(written, url.QueryEscape))
 	}
+	if failure != nil {
+		return "", failure
+	}
 	err := eachValue(n, "queryParams", func(name, value string) error {
 		query = append(query, url.QueryEscape(name)+"="+url.QueryEscape(value))
 		return nil
@@ -173,5 +193,5 @@ func target(base string, n *yamldoc.Node) (string, error) {
 	if len(query) > 0 {
 		address += "?" + strings.Join(query, "&")
 	}
-	return address, cmp.Or(failure, err)
+	return address, err
 }

@@ -1,5 +1,3 @@
-// Package charts has the participant's rules: where a chart comes from, and whose a release is.
-// Start with [Service].
 package charts
 
 import (

@@ -10,13 +10,13 @@ import (
 	"time"
 
 	"github.com/ricstack/ricstack/pkg/clamp"
-	"github.com/ricstack/ricstack/pkg/clamp/participant"
 	"github.com/ricstack/ricstack/pkg/fault"
 )
 
-const defaultTimeout = 60 * time.Second
+// DefaultTimeout is how long an install or an uninstall may take, unless an element has its own limit.
+const DefaultTimeout = 60 * time.Second
 
-// A Service is safe for concurrent use. It is also the handler of the participant's elements.
+// A Service is safe for concurrent use.
 type Service struct {
 	Store        Store
 	Cluster      Cluster
@@ -55,19 +55,25 @@ func (s *Service) Delete(ctx context.Context, id clamp.ID) error {
 // Install installs an onboarded chart, without waiting for its pods.
 func (s *Service) Install(ctx context.Context, id clamp.ID) error {
 	c, err := s.Store.Chart(ctx, id)
-	if c == nil {
-		return cmp.Or(err, notOnboarded(id))
+	if err != nil {
+		return err
 	}
-	return s.Cluster.Install(ctx, *c, "chart "+id.String(), defaultTimeout, false)
+	if c == nil {
+		return notOnboarded(id)
+	}
+	return s.Cluster.Install(ctx, *c, "chart "+id.String(), DefaultTimeout, false)
 }
 
 // Uninstall undoes [Service.Install].
 func (s *Service) Uninstall(ctx context.Context, id clamp.ID) error {
 	c, err := s.Store.Chart(ctx, id)
-	if c == nil {
-		return cmp.Or(err, notOnboarded(id))
+	if err != nil {
+		return err
 	}
-	return s.Cluster.Uninstall(ctx, c.Info, "chart "+id.String(), defaultTimeout)
+	if c == nil {
+		return notOnboarded(id)
+	}
+	return s.Cluster.Uninstall(ctx, c.Info, "chart "+id.String(), DefaultTimeout)
 }
 
 // AddRepository stores a repository that answers, in place of any with its name.
@@ -81,31 +87,28 @@ func (s *Service) AddRepository(ctx context.Context, r Repository) error {
 	return s.Store.PutRepository(ctx, r)
 }
 
-// Change installs an element's chart on the way to PASSIVE, and uninstalls it on the way back.
-func (s *Service) Change(ctx context.Context, e *participant.Element) error {
-	var properties struct {
-		Chart Info `json:"chart"`
-	}
-	err := e.Decode(&properties)
-	if err == nil {
-		err = properties.Chart.complete()
-	}
-	info, owner := properties.Chart, "element "+e.Loop.String()+" "+e.ID
-	switch {
-	case e.From == clamp.Uninitialised && err != nil:
+// InstallFor installs the chart of a loop's element, and waits until its resources are ready.
+func (s *Service) InstallFor(ctx context.Context, owner string, info Info, timeout time.Duration) error {
+	if err := info.complete(); err != nil {
 		return err
-	case e.From == clamp.Uninitialised:
-		c, err := s.find(ctx, info)
-		if err != nil {
-			return err
-		}
-		return s.Cluster.Install(ctx, c, owner, e.Timeout(defaultTimeout), true)
-	case e.To == clamp.Uninitialised && err == nil: // with bad properties, nothing was installed
-		if err := s.Cluster.Uninstall(ctx, info, owner, e.Timeout(defaultTimeout)); !errors.Is(err, ErrConflict) {
-			return err
-		}
 	}
-	return nil
+	c, err := s.find(ctx, info)
+	if err != nil {
+		return err
+	}
+	return s.Cluster.Install(ctx, c, owner, timeout, true)
+}
+
+// UninstallFor undoes [Service.InstallFor], also one that failed. Another owner's release stays.
+func (s *Service) UninstallFor(ctx context.Context, owner string, info Info, timeout time.Duration) error {
+	if info.complete() != nil {
+		return nil // nothing can have been installed
+	}
+	err := s.Cluster.Uninstall(ctx, info, owner, timeout)
+	if errors.Is(err, ErrConflict) {
+		return nil
+	}
+	return err
 }
 
 // find gets an element's chart from its repository. If it names none, the known ones are searched, and

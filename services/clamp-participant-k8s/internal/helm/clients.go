@@ -38,7 +38,9 @@ func connect(kubeconfig, namespace string) (*clients, error) {
 	if err != nil {
 		return nil, err
 	}
-	config.Timeout, config.QPS, config.Burst, config.WarningHandler = requestTimeout, requestsPerSecond, requestBurst, rest.NoWarnings{}
+	config.Timeout = requestTimeout
+	config.QPS, config.Burst = requestsPerSecond, requestBurst
+	config.WarningHandler = rest.NoWarnings{}
 	client, err := discovery.NewDiscoveryClientForConfig(config)
 	if err != nil {
 		return nil, err

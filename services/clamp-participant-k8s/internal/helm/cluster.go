@@ -103,7 +103,8 @@ func (c *Cluster) configure(ctx context.Context, namespace string) (*action.Conf
 	// Only the waits end with ctx. An install whose own context ends goes on in the background, where it
 	// would race with the uninstall that follows.
 	client := cfg.KubeClient.(*kube.Client)
-	client.Namespace, client.WaitContext = namespace, ctx //nolint:staticcheck // the polling waiter takes no other context
+	client.Namespace = namespace
+	client.WaitContext = ctx //nolint:staticcheck // the polling waiter takes no other context
 	return cfg, nil
 }
 
@@ -122,8 +123,11 @@ func (c *Cluster) Install(ctx context.Context, from charts.Chart, owner string, 
 			}
 		}
 		install := action.NewInstall(cfg)
-		install.ReleaseName, install.Namespace, install.CreateNamespace = from.Release, from.Namespace, true
-		install.Labels, install.Timeout, install.WaitStrategy = map[string]string{ownerLabel: label(owner)}, timeout, kube.HookOnlyStrategy
+		install.ReleaseName, install.Namespace = from.Release, from.Namespace
+		install.CreateNamespace = true
+		install.Labels = map[string]string{ownerLabel: label(owner)}
+		install.Timeout = timeout
+		install.WaitStrategy = kube.HookOnlyStrategy
 		if wait {
 			install.WaitStrategy = kube.LegacyStrategy
 		}
@@ -150,7 +154,9 @@ func (c *Cluster) Uninstall(ctx context.Context, i charts.Info, owner string, ti
 
 func uninstall(cfg *action.Configuration, name string, timeout time.Duration) error {
 	u := action.NewUninstall(cfg)
-	u.Timeout, u.WaitStrategy, u.DeletionPropagation = timeout, kube.LegacyStrategy, "background"
+	u.Timeout = timeout
+	u.WaitStrategy = kube.LegacyStrategy
+	u.DeletionPropagation = "background"
 	_, err := u.Run(name)
 	return err
 }

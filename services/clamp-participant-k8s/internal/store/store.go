@@ -40,8 +40,15 @@ func list[T any](ctx context.Context, s *Store, table string, order func(a, b T)
 	all := []T{}
 	err := s.db.Read(ctx).Each(func(row sqldb.Row) error {
 		doc, err := sqldb.Column[[]byte](row)
-		all = append(all, *new(T))
-		return cmp.Or(err, json.Unmarshal(doc, &all[len(all)-1]))
+		if err != nil {
+			return err
+		}
+		var item T
+		if err := json.Unmarshal(doc, &item); err != nil {
+			return err
+		}
+		all = append(all, item)
+		return nil
 	}, `SELECT doc FROM `+table)
 	slices.SortFunc(all, order)
 	return all, err

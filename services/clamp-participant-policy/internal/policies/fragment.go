@@ -25,7 +25,8 @@ func contentsOf(fragment []byte) (c contents, err error) {
 	parents := map[string]string{}
 	for _, m := range members(root.Get("policy_types")) {
 		id := idOf(m)
-		c.types, parents[id.Name] = append(c.types, id), m.Value.Get("derived_from").Scalar()
+		c.types = append(c.types, id)
+		parents[id.Name] = m.Value.Get("derived_from").Scalar()
 	}
 	depth := func(id clamp.ID) (n int) {
 		for name := id.Name; name != "" && n <= len(parents); name = parents[name] {
@@ -47,10 +48,11 @@ func members(n *yamldoc.Node) []yamldoc.Member {
 }
 
 func idOf(m yamldoc.Member) clamp.ID {
-	return clamp.ID{
-		Name:    cmp.Or(m.Value.Get("name").Scalar(), m.Key),
-		Version: cmp.Or(m.Value.Get("version").Scalar(), m.Value.Get("metadata", "policy-version").Scalar(), "1.0.0"),
+	version := m.Value.Get("version").Scalar()
+	if version == "" {
+		version = m.Value.Get("metadata", "policy-version").Scalar()
 	}
+	return clamp.ID{Name: cmp.Or(m.Value.Get("name").Scalar(), m.Key), Version: cmp.Or(version, "1.0.0")}
 }
 
 // without returns c less what the other has too.

@@ -44,7 +44,7 @@ type Handler struct {
 	log      logrus.FieldLogger
 	settings atomic.Pointer[settings]
 	// Elements share policies, so one's removal must not overlap another's creation.
-	turn keylock.Map[struct{}]
+	oneAtATime keylock.Map[struct{}]
 }
 
 // New returns a handler that is yet to be configured.
@@ -74,8 +74,11 @@ func (h *Handler) Configure(c *clamp.Config) error {
 		api: server("participant.policyApiParameters."), pap: server("participant.policyPapParameters."),
 		group: c.Text("participant.pdpGroup", "defaultGroup"), pdpType: c.Text("participant.pdpType", "apex"),
 	}
-	if err := cmp.Or(httpcall.CheckURL(s.api), httpcall.CheckURL(s.pap)); err != nil {
-		return fmt.Errorf("the hostname of policyApiParameters or policyPapParameters: %w", err)
+	if err := httpcall.CheckURL(s.api); err != nil {
+		return fmt.Errorf("the hostname of policyApiParameters: %w", err)
+	}
+	if err := httpcall.CheckURL(s.pap); err != nil {
+		return fmt.Errorf("the hostname of policyPapParameters: %w", err)
 	}
 	if c.Err() == nil {
 		h.settings.Store(s)
@@ -90,7 +93,7 @@ func (h *Handler) Change(ctx context.Context, e *participant.Element) error {
 	if err != nil || len(own.types)+len(own.policies) == 0 {
 		return err
 	}
-	unlock, err := h.turn.Lock(ctx, struct{}{})
+	unlock, err := h.oneAtATime.Lock(ctx, struct{}{})
 	if err != nil {
 		return err
 	}
@@ -110,7 +113,7 @@ func (h *Handler) Change(ctx context.Context, e *participant.Element) error {
 		return err
 	}
 	for _, other := range others {
-		if e.From == clamp.Running && s.place(other) != s.place(e) {
+		if e.From == clamp.Running && s.subgroup(other) != s.subgroup(e) {
 			continue
 		}
 		theirs, err := contentsOf(other.Fragment)
@@ -131,10 +134,12 @@ type step struct {
 	e *participant.Element
 }
 
-// place returns an element's PDP group and type.
-func (s step) place(e *participant.Element) [2]string {
+// A subgroup is where the PAP deploys a policy.
+type subgroup struct{ group, pdpType string }
+
+func (s step) subgroup(e *participant.Element) subgroup {
 	properties, _ := yamldoc.Parse(e.Properties) // a nil node has no members
-	return [2]string{cmp.Or(properties.Get("pdpGroup").Scalar(), s.group), cmp.Or(properties.Get("pdpType").Scalar(), s.pdpType)}
+	return subgroup{cmp.Or(properties.Get("pdpGroup").Scalar(), s.group), cmp.Or(properties.Get("pdpType").Scalar(), s.pdpType)}
 }
 
 // call makes a request that has not succeeded before. what names it.
@@ -142,7 +147,7 @@ func (s step) call(ctx context.Context, what, method, target string, body []byte
 	return s.e.Once(ctx, what, func() error {
 		_, err := s.h.client.Do(ctx, method, target, body)
 		if slices.Contains(harmless, httpcall.Status(err)) {
-			s.h.log.WithError(err).Info("no need to " + what)
+			s.h.log.WithError(err).Info("cannot " + what + "; going on, since that does no harm")
 		} else if err != nil {
 			return fmt.Errorf("%s: %w", what, err)
 		}
@@ -164,13 +169,16 @@ func (s step) create(ctx context.Context, c contents) error {
 
 func (s step) deploy(ctx context.Context, c contents, action string) error {
 	type object = map[string]any
-	place, verb, harmless := s.place(s.e), "deploy", []int(nil)
+	to := s.subgroup(s.e)
+	verb := "deploy"
+	var harmless []int
 	if action == http.MethodDelete {
-		verb, harmless = "undeploy", []int{http.StatusNotFound}
+		verb = "undeploy"
+		harmless = []int{http.StatusNotFound}
 	}
 	for _, id := range c.policies {
 		body, err := jsondoc.Encode(object{"groups": []object{{
-			"name": place[0], "deploymentSubgroups": []object{{"pdpType": place[1], "action": action, "policies": []clamp.ID{id}}},
+			"name": to.group, "deploymentSubgroups": []object{{"pdpType": to.pdpType, "action": action, "policies": []clamp.ID{id}}},
 		}}})
 		if err == nil {
 			err = s.call(ctx, verb+" the policy "+id.String(), http.MethodPost, s.pap+batchPath, body, harmless...)

@@ -21,7 +21,7 @@ func Handler(r *loops.Runtime, log logrus.FieldLogger, dropped func(reason strin
 			case err == nil:
 				deliveries = append(deliveries, loops.Delivery{Message: m, Partition: record.Partition, Position: loops.Position{Offset: record.Offset, Millis: record.Time.UnixMilli()}})
 			case !errors.Is(err, clamp.ErrOtherType):
-				log.WithError(err).WithField("offset", record.Offset).Warn("a record was skipped")
+				log.WithError(err).WithField("offset", record.Offset).Warn("skipped a record that is not a valid CLAMP message")
 				dropped("bad_message", 1)
 			}
 		}

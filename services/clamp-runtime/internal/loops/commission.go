@@ -226,7 +226,10 @@ func (r *Runtime) ElementDefinitions(ctx context.Context, filter clamp.ID) (elem
 func commissioned(tx Tx, filter clamp.ID) (*tosca.Catalog, []*tosca.Node, error) {
 	catalog := &tosca.Catalog{}
 	nodes, err := tx.Nodes().List(clamp.ID{})
-	if err = cmp.Or(err, tx.Value(catalogValue, catalog)); err != nil {
+	if err != nil {
+		return nil, nil, err
+	}
+	if err := tx.Value(catalogValue, catalog); err != nil {
 		return nil, nil, err
 	}
 	nodes = slices.DeleteFunc(nodes, func(n *tosca.Node) bool { return !n.Owner.IsZero() })

@@ -226,7 +226,10 @@ func (r *Runtime) InstantiateFrom(ctx context.Context, doc *yamldoc.Node, filter
 			return err
 		}
 		l.Origin, l.Copies, affected = loop.ID, ids, append([]clamp.ID{id}, ids...)
-		return cmp.Or(tx.Loops().Put(id, l), broadcast(tx, priming(copies, false)))
+		if err := tx.Loops().Put(id, l); err != nil {
+			return err
+		}
+		return broadcast(tx, priming(copies, false))
 	})
 	return affected, err
 }

@@ -159,7 +159,7 @@ func (l *Loop) order(defs definitions, ordered clamp.State) error {
 	}
 	// A start that is called off has elements that look undone already. It waits for a word from them.
 	if fresh || len(l.Elements) == 0 {
-		return l.settle(defs)
+		return l.advance(defs)
 	}
 	return nil
 }
@@ -214,8 +214,8 @@ func (l *Loop) pending() (ids []string) {
 	return ids
 }
 
-// settle ends a transition whose elements have all arrived, or starts the next phase if it is due.
-func (l *Loop) settle(defs definitions) error {
+// advance ends a transition whose elements have all arrived, or starts the next phase if it is due.
+func (l *Loop) advance(defs definitions) error {
 	pending := l.pending()
 	switch {
 	case l.State.Orderable():

@@ -57,7 +57,10 @@ func (r *Runtime) Receive(ctx context.Context, deliveries []Delivery) error {
 				return err
 			}
 		}
-		return cmp.Or(tx.AddStatistics(b.participants, b.elements), tx.SetValue(positionValue, positions))
+		if err := tx.AddStatistics(b.participants, b.elements); err != nil {
+			return err
+		}
+		return tx.SetValue(positionValue, positions)
 	})
 	for reason, n := range b.drops {
 		if err == nil && n > 0 {
@@ -124,7 +127,10 @@ func (b *batch) apply(m clamp.Message) error {
 			err = b.welcome(p)
 		}
 	}
-	return cmp.Or(err, b.tx.Participants().Put(p.ID, p))
+	if err != nil {
+		return err
+	}
+	return b.tx.Participants().Put(p.ID, p)
 }
 
 // welcome primes a participant, and repeats the orders that wait for it.
@@ -141,7 +147,10 @@ func (b *batch) welcome(p *Participant) error {
 			continue
 		}
 		l.ErrorDetails, l.Wait = "", waiting{Since: time.Now()}
-		if err := cmp.Or(l.send(b.defs, true), b.tx.Loops().Put(l.ID(), l)); err != nil {
+		if err := l.send(b.defs, true); err != nil {
+			return err
+		}
+		if err := b.tx.Loops().Put(l.ID(), l); err != nil {
 			return err
 		}
 	}
@@ -174,12 +183,18 @@ func (b *batch) ack(m clamp.Message) error {
 		return err
 	}
 	b.drops["unknown_element"] += l.note(m)
-	return cmp.Or(l.settle(b.defs), b.tx.Loops().Put(m.Loop, l))
+	if err := l.advance(b.defs); err != nil {
+		return err
+	}
+	return b.tx.Loops().Put(m.Loop, l)
 }
 
 // collect takes a status's statistics, and fills in what they lack from the message.
 func (b *batch) collect(m clamp.Message) {
-	sent := cmp.Or(m.Timestamp, time.Now().UTC())
+	sent := m.Timestamp
+	if sent.IsZero() {
+		sent = time.Now().UTC()
+	}
 	if m.Statistics != nil {
 		s := *m.Statistics
 		s.ParticipantID, s.Time = m.ParticipantID, cmp.Or(s.Time, sent)

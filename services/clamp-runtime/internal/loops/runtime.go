@@ -1,4 +1,4 @@
-// Package loops has the runtime's rules: commissioning, instances and their state machine, the
+// Package loops holds the rules of the CLAMP runtime: commissioning, instances and their state machine, the
 // participants' register, and supervision. Every change is one transaction, which also stores the
 // messages that it causes. Start with [New].
 package loops

@@ -1,7 +1,6 @@
 package loops
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"strings"
@@ -81,7 +80,7 @@ func (r *Runtime) superviseLoops(tx Tx, t Timing) error {
 		case l.State.Orderable():
 			continue
 		case len(l.pending()) == 0:
-			err = l.settle(defs)
+			err = l.advance(defs)
 		case !l.Wait.over(t.StatusWait):
 			continue
 		case l.Wait.Retries < t.Retries:
@@ -92,7 +91,10 @@ func (r *Runtime) superviseLoops(tx Tx, t Timing) error {
 			l.Wait = waiting{}
 			r.log.WithField("instance", l.ID().String()).Warn(l.ErrorDetails)
 		}
-		if err := cmp.Or(err, tx.Loops().Put(l.ID(), l)); err != nil {
+		if err != nil {
+			return err
+		}
+		if err := tx.Loops().Put(l.ID(), l); err != nil {
 			return err
 		}
 	}

@@ -1,4 +1,4 @@
-// Package requests turns an HTTP element's properties into requests, and makes them.
+// Package requests makes the requests of HTTP elements.
 package requests
 
 import (
@@ -15,6 +15,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/clamp"
 	"github.com/ricstack/ricstack/pkg/clamp/participant"
 	"github.com/ricstack/ricstack/pkg/httpcall"
+	"github.com/ricstack/ricstack/services/clamp-participant-http/internal/plan"
 )
 
 const defaultTimeout = 20 * time.Second
@@ -33,7 +34,7 @@ func (h Handler) Change(ctx context.Context, e *participant.Element) error {
 	if err := e.Decode(&properties); err != nil {
 		return err
 	}
-	requests, err := plan(properties)
+	requests, err := plan.Read(properties)
 	if err != nil {
 		return fmt.Errorf("the properties of %s: %w", e.Definition, err)
 	}
@@ -41,28 +42,28 @@ func (h Handler) Change(ctx context.Context, e *participant.Element) error {
 	for i, r := range requests {
 		// The place names a request, since templates give several the same id.
 		if err := e.Once(ctx, strconv.Itoa(i), func() error { return h.send(ctx, r, timeout) }); err != nil {
-			return fmt.Errorf("%s (%s %s): %w", r.name, r.method, r.path, err)
+			return fmt.Errorf("%s (%s %s): %w", r.Name, r.Method, r.Path, err)
 		}
 	}
 	return nil
 }
 
-func (h Handler) send(ctx context.Context, r request, timeout time.Duration) error {
+func (h Handler) send(ctx context.Context, r plan.Request, timeout time.Duration) error {
 	ctx, cancel := context.WithTimeout(ctx, timeout)
 	defer cancel()
-	req, err := http.NewRequestWithContext(ctx, r.method, r.url, strings.NewReader(r.body))
+	req, err := http.NewRequestWithContext(ctx, r.Method, r.URL, strings.NewReader(r.Body))
 	if err == nil {
-		req.Header, req.Host = r.header.Clone(), r.header.Get("Host")
+		req.Header, req.Host = http.Header(r.Header).Clone(), r.Header.Get("Host")
 		var answer httpcall.Answer
 		answer, err = h.Client.Send(req)
 		switch {
 		case answer.Status == 0:
-		case r.expected == 0:
+		case r.Expected == 0:
 			return err
-		case answer.Status == r.expected:
+		case answer.Status == r.Expected:
 			return nil
 		default:
-			return fmt.Errorf("expected %d, and the server %w", r.expected, (*httpcall.StatusError)(&answer))
+			return fmt.Errorf("expected %d, and the server %w", r.Expected, (*httpcall.StatusError)(&answer))
 		}
 	}
 	if errors.Is(ctx.Err(), context.DeadlineExceeded) {

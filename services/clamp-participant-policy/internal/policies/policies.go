@@ -21,6 +21,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/jsondoc"
 	"github.com/ricstack/ricstack/pkg/keylock"
 	"github.com/ricstack/ricstack/pkg/yamldoc"
+	"github.com/ricstack/ricstack/services/clamp-participant-policy/internal/fragment"
 )
 
 const (
@@ -89,8 +90,8 @@ func (h *Handler) Configure(c *clamp.Config) error {
 // Change creates the fragment's types and policies on the way to PASSIVE, and deploys the policies on
 // the way to RUNNING. On the way back it undoes that, except for what another element still needs.
 func (h *Handler) Change(ctx context.Context, e *participant.Element) error {
-	own, err := contentsOf(e.Fragment)
-	if err != nil || len(own.types)+len(own.policies) == 0 {
+	own, err := fragment.Read(e.Fragment)
+	if err != nil || len(own.Types)+len(own.Policies) == 0 {
 		return err
 	}
 	unlock, err := h.oneAtATime.Lock(ctx, struct{}{})
@@ -116,11 +117,11 @@ func (h *Handler) Change(ctx context.Context, e *participant.Element) error {
 		if e.From == clamp.Running && s.subgroup(other) != s.subgroup(e) {
 			continue
 		}
-		theirs, err := contentsOf(other.Fragment)
+		theirs, err := fragment.Read(other.Fragment)
 		if err != nil {
 			return err
 		}
-		own = own.without(theirs)
+		own = own.Without(theirs)
 	}
 	if e.From == clamp.Running {
 		return s.deploy(ctx, own, http.MethodDelete)
@@ -155,19 +156,19 @@ func (s step) call(ctx context.Context, what, method, target string, body []byte
 	})
 }
 
-func (s step) create(ctx context.Context, c contents) error {
-	if len(c.types) > 0 {
+func (s step) create(ctx context.Context, c fragment.Contents) error {
+	if len(c.Types) > 0 {
 		if err := s.call(ctx, "create the policy types", http.MethodPost, s.api+typesPath, s.e.Fragment); err != nil {
 			return err
 		}
 	}
-	if len(c.policies) == 0 {
+	if len(c.Policies) == 0 {
 		return nil
 	}
 	return s.call(ctx, "create the policies", http.MethodPost, s.api+policiesPath, s.e.Fragment)
 }
 
-func (s step) deploy(ctx context.Context, c contents, action string) error {
+func (s step) deploy(ctx context.Context, c fragment.Contents, action string) error {
 	type object = map[string]any
 	to := s.subgroup(s.e)
 	verb := "deploy"
@@ -176,7 +177,7 @@ func (s step) deploy(ctx context.Context, c contents, action string) error {
 		verb = "undeploy"
 		harmless = []int{http.StatusNotFound}
 	}
-	for _, id := range c.policies {
+	for _, id := range c.Policies {
 		body, err := jsondoc.Encode(object{"groups": []object{{
 			"name": to.group, "deploymentSubgroups": []object{{"pdpType": to.pdpType, "action": action, "policies": []clamp.ID{id}}},
 		}}})
@@ -191,16 +192,16 @@ func (s step) deploy(ctx context.Context, c contents, action string) error {
 }
 
 // remove leaves a type that policies from elsewhere use, which the API answers with 406 or 409.
-func (s step) remove(ctx context.Context, c contents) error {
+func (s step) remove(ctx context.Context, c fragment.Contents) error {
 	path := func(id clamp.ID) string {
 		return "/" + httpcall.Segment(id.Name) + "/versions/" + httpcall.Segment(id.Version)
 	}
-	for _, id := range c.policies {
+	for _, id := range c.Policies {
 		if err := s.call(ctx, "delete the policy "+id.String(), http.MethodDelete, s.api+policiesPath+path(id), nil, http.StatusNotFound); err != nil {
 			return err
 		}
 	}
-	for _, id := range c.types {
+	for _, id := range c.Types {
 		err := s.call(ctx, "delete the policy type "+id.String(), http.MethodDelete, s.api+typesPath+path(id), nil,
 			http.StatusNotFound, http.StatusNotAcceptable, http.StatusConflict)
 		if err != nil {

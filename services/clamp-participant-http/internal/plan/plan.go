@@ -1,10 +1,17 @@
-package requests
+// Package plan holds the rules of the HTTP participant: which requests an element's properties stand
+// for. Start with [Read].
+//
+// An element has a base URL, headers, and configuration entities, each of which is a sequence of requests.
+// All are read before the first is made, so a malformed element makes none. They are made once, in order,
+// on the element's way from UNINITIALISED to PASSIVE. No other change of state makes a request.
+package plan
 
 import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"net/http"
+	"maps"
+	"net/textproto"
 	"net/url"
 	"regexp"
 	"slices"
@@ -13,31 +20,31 @@ import (
 
 	"golang.org/x/net/http/httpguts"
 
-	"github.com/ricstack/ricstack/pkg/httpcall"
 	"github.com/ricstack/ricstack/pkg/yamldoc"
 )
 
-type request struct {
-	name, path        string // as they were written, for errors
-	method, url, body string
-	header            http.Header
-	expected          int // 0 for any 2xx
+// A Request is one that an element makes.
+type Request struct {
+	Name, Path        string // as they were written, for errors
+	Method, URL, Body string
+	Header            textproto.MIMEHeader
+	Expected          int // the status, or 0 for any 2xx
 }
 
-// plan returns the element's requests in the order in which they were written.
-func plan(text json.RawMessage) (requests []request, err error) {
+// Read returns the requests in an element's properties, in the order in which they were written.
+func Read(text json.RawMessage) (requests []Request, err error) {
 	properties, err := yamldoc.Parse(text)
 	if err != nil {
 		return nil, err
 	}
 	base := properties.Get("baseUrl").Scalar()
-	if err := httpcall.CheckURL(base); err != nil {
-		return nil, fmt.Errorf("baseUrl: %w", err)
+	if u, err := url.Parse(base); err != nil || u.Scheme != "http" && u.Scheme != "https" || u.Hostname() == "" {
+		return nil, errors.New("baseUrl: want an absolute http or https URL") // err would quote a password
 	}
 	if strings.ContainsAny(base, "?#") {
 		return nil, errors.New("baseUrl: it cannot have a query; use queryParams")
 	}
-	header := http.Header{}
+	header := textproto.MIMEHeader{}
 	err = eachValue(properties, "httpHeaders", func(name, value string) error {
 		header.Add(name, value)
 		if !httpguts.ValidHeaderFieldName(name) || !httpguts.ValidHeaderFieldValue(value) {
@@ -69,9 +76,9 @@ func plan(text json.RawMessage) (requests []request, err error) {
 		}
 		for i, item := range sequence.Items {
 			name := nameOf(item, strconv.Itoa(i+1), "restRequestId")
-			r := request{header: header.Clone(), name: fmt.Sprintf("entity %s, request %s", entity, name)}
+			r := Request{Header: maps.Clone(header), Name: fmt.Sprintf("entity %s, request %s", entity, name)}
 			if err := r.fill(base, item); err != nil {
-				return nil, fmt.Errorf("%s: %w", r.name, err)
+				return nil, fmt.Errorf("%s: %w", r.Name, err)
 			}
 			requests = append(requests, r)
 		}
@@ -116,35 +123,35 @@ func eachValue(parent *yamldoc.Node, key string, visit func(name, value string) 
 	return nil
 }
 
-var methods = []string{http.MethodGet, http.MethodPut, http.MethodPost, http.MethodDelete, http.MethodPatch, http.MethodHead, http.MethodOptions}
+var methods = []string{"GET", "PUT", "POST", "DELETE", "PATCH", "HEAD", "OPTIONS"}
 
-func (r *request) fill(base string, n *yamldoc.Node) (err error) {
-	r.method = strings.ToUpper(n.Get("httpMethod").Scalar())
-	if !slices.Contains(methods, r.method) {
-		return fmt.Errorf("httpMethod: want one of %s, and it is %q", strings.Join(methods, ", "), r.method)
+func (r *Request) fill(base string, n *yamldoc.Node) (err error) {
+	r.Method = strings.ToUpper(n.Get("httpMethod").Scalar())
+	if !slices.Contains(methods, r.Method) {
+		return fmt.Errorf("httpMethod: want one of %s, and it is %q", strings.Join(methods, ", "), r.Method)
 	}
 	if expected := n.Get("expectedResponse"); !expected.Is(yamldoc.Null) {
-		if r.expected, err = strconv.Atoi(expected.Text); err != nil || r.expected < 100 || r.expected > 599 {
+		if r.Expected, err = strconv.Atoi(expected.Text); err != nil || r.Expected < 100 || r.Expected > 599 {
 			return fmt.Errorf("expectedResponse: want a status from 100 to 599, and it is %s", expected.JSON())
 		}
 	}
-	if r.url, err = target(base, n); err != nil {
+	if r.URL, err = target(base, n); err != nil {
 		return err
 	}
-	r.path, _, _ = strings.Cut(n.Get("path").Scalar(), "?")
+	r.Path, _, _ = strings.Cut(n.Get("path").Scalar(), "?")
 
 	body := n.Get("body")
 	if body.Get("get_input") != nil {
 		return errors.New("body: its input has no value")
 	}
-	r.body = body.Scalar()
+	r.Body = body.Scalar()
 	if body.Is(yamldoc.Map) || body.Is(yamldoc.List) {
-		r.body = string(body.JSON())
+		r.Body = string(body.JSON())
 	}
-	if r.body != "" && r.header.Get("Content-Type") == "" {
-		r.header.Set("Content-Type", "text/plain; charset=utf-8")
-		if json.Valid([]byte(r.body)) {
-			r.header.Set("Content-Type", "application/json")
+	if r.Body != "" && r.Header.Get("Content-Type") == "" {
+		r.Header.Set("Content-Type", "text/plain; charset=utf-8")
+		if json.Valid([]byte(r.Body)) {
+			r.Header.Set("Content-Type", "application/json")
 		}
 	}
 	return nil
@@ -152,6 +159,14 @@ func (r *request) fill(base string, n *yamldoc.Node) (err error) {
 
 // special matches a parameter, an escape, or a character that a URL cannot hold as it is.
 var special = regexp.MustCompile(`\{[\w.-]+\}|%[0-9a-fA-F]{2}|[^\w.~!$&'()*+,;=:@/?-]`)
+
+// pathSegment also escapes "." and "..", with which a parameter would lead to another path.
+func pathSegment(value string) string {
+	if strings.Trim(value, ".") == "" && len(value) <= 2 {
+		return strings.ReplaceAll(value, ".", "%2E")
+	}
+	return url.PathEscape(value)
+}
 
 func target(base string, n *yamldoc.Node) (string, error) {
 	if n.Get("path").Is(yamldoc.Map) || n.Get("path").Is(yamldoc.List) {
@@ -178,7 +193,7 @@ func target(base string, n *yamldoc.Node) (string, error) {
 		})
 	}
 	path, written, _ := strings.Cut(n.Get("path").Scalar(), "?")
-	address := strings.TrimRight(base, "/") + "/" + expand(strings.TrimLeft(path, "/"), httpcall.Segment)
+	address := strings.TrimRight(base, "/") + "/" + expand(strings.TrimLeft(path, "/"), pathSegment)
 	var query []string
 	if written != "" {
 		query = append(query, expand(written, url.QueryEscape))

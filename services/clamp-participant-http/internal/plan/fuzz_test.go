@@ -1,4 +1,4 @@
-package requests
+package plan
 
 import (
 	"net/url"
@@ -16,10 +16,10 @@ func FuzzPlan(f *testing.F) {
 		properties, _ := jsondoc.Encode(object{"baseUrl": "http://cu:8080", "configurationEntities": []object{{"restSequence": []object{{
 			"httpMethod": "put", "path": path, "pathParams": object{"id": parameter}, "queryParams": object{"q": query},
 		}}}}})
-		requests, _ := plan(properties)
+		requests, _ := Read(properties)
 		for _, r := range requests {
-			if u, err := url.Parse(r.url); err != nil || u.Host != "cu:8080" || u.User != nil || u.Fragment != "" || !u.Query().Has("q") {
-				t.Errorf("got %q, %v", r.url, err)
+			if u, err := url.Parse(r.URL); err != nil || u.Host != "cu:8080" || u.User != nil || u.Fragment != "" || !u.Query().Has("q") {
+				t.Errorf("got %q, %v", r.URL, err)
 			}
 		}
 	})

@@ -1,4 +1,10 @@
-package policies
+// Package fragment holds the rules of the policy participant: which policies and policy types an element
+// stands for, and which of them it shares with others. Start with [Read].
+//
+// The runtime sends each policy element a fragment of its template, with the policies and their types.
+// These are created on the way to PASSIVE, and the policies are deployed on the way to RUNNING. The way
+// back undoes each step, except for what another element still needs.
+package fragment
 
 import (
 	"cmp"
@@ -8,24 +14,25 @@ import (
 	"github.com/ricstack/ricstack/pkg/yamldoc"
 )
 
-// contents names what an element's fragment defines.
-type contents struct {
-	policies []clamp.ID
-	types    []clamp.ID // each before the one it derives from, which is the order of deleting
+// Contents names what an element's fragment defines.
+type Contents struct {
+	Policies []clamp.ID
+	Types    []clamp.ID // each before the one it derives from, which is the order of deleting
 }
 
-func contentsOf(fragment []byte) (c contents, err error) {
+// Read lists what a fragment defines.
+func Read(fragment []byte) (c Contents, err error) {
 	root, err := yamldoc.Parse(fragment)
 	if err != nil {
 		return c, err
 	}
 	for _, m := range members(root.Get("topology_template", "policies")) {
-		c.policies = append(c.policies, idOf(m))
+		c.Policies = append(c.Policies, idOf(m))
 	}
 	parents := map[string]string{}
 	for _, m := range members(root.Get("policy_types")) {
 		id := idOf(m)
-		c.types = append(c.types, id)
+		c.Types = append(c.Types, id)
 		parents[id.Name] = m.Value.Get("derived_from").Scalar()
 	}
 	depth := func(id clamp.ID) (n int) {
@@ -34,7 +41,7 @@ func contentsOf(fragment []byte) (c contents, err error) {
 		}
 		return n
 	}
-	slices.SortStableFunc(c.types, func(a, b clamp.ID) int { return depth(b) - depth(a) })
+	slices.SortStableFunc(c.Types, func(a, b clamp.ID) int { return depth(b) - depth(a) })
 	return c, nil
 }
 
@@ -55,10 +62,10 @@ func idOf(m yamldoc.Member) clamp.ID {
 	return clamp.ID{Name: cmp.Or(m.Value.Get("name").Scalar(), m.Key), Version: cmp.Or(version, "1.0.0")}
 }
 
-// without returns c less what the other has too.
-func (c contents) without(other contents) contents {
+// Without returns c less what the other has too.
+func (c Contents) Without(other Contents) Contents {
 	less := func(own, shared []clamp.ID) []clamp.ID {
 		return slices.DeleteFunc(own, func(id clamp.ID) bool { return slices.Contains(shared, id) })
 	}
-	return contents{less(c.policies, other.policies), less(c.types, other.types)}
+	return Contents{less(c.Policies, other.Policies), less(c.Types, other.Types)}
 }

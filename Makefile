@@ -31,7 +31,10 @@ TAGS := -tags nomsgpack
 # -count=1, because the test cache knows nothing of the programs and servers that tests start. "make lint" vets.
 GO_TEST = $(if $(RECORD),go run ./test/summary '$(RECORD)' go test -json,go test) $(TAGS) -count=1 -vet=off -timeout 30m $(TESTFLAGS)
 
-.PHONY: build demo test test-real conformance summary lint fuzz openapi check-generated tidy clean help
+OPENAPI_DIR := api/openapi
+GENERATED   := api/openapi deploy/docker-compose.yaml deploy/docker-compose.tls.yaml
+
+.PHONY: build demo test test-real conformance summary lint fuzz generate openapi check-generated tidy clean help
 
 build: ## put every binary in bin/, or those named in ONLY
 	go build $(TAGS) $(BUILDFLAGS) -ldflags '$(LDFLAGS)' -o '$(BIN)/' $(addprefix ./,$(if $(ONLY),$(filter $(addprefix %/,$(ONLY)),$(PROGRAMS)),$(PROGRAMS)))
@@ -62,6 +65,9 @@ fuzz: ## run each fuzz target for FUZZTIME
 		go test "./$$(dirname "$$file")" -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 1x; \
 	done
 
+generate: openapi ## write api/openapi, and the compose files from deploy/helm/daemons.yaml
+	go run ./deploy/internal/generate
+
 # swag reads a service's handlers, and each package that their annotations name as pkg.Type.
 openapi: $(SWAG) ## generate api/openapi from the handlers' annotations
 	@set -e; for service in $(SERVICES); do \
@@ -70,7 +76,7 @@ openapi: $(SWAG) ## generate api/openapi from the handlers' annotations
 			for dir in pkg/$$name pkg/*/$$name services/$$service/internal/$$name; do if [ -d $$dir ]; then dirs=$$dirs,$$dir; fi; done; \
 		done; \
 		$(SWAG) init --quiet --dir $$dirs --generalInfo api.go --outputTypes yaml --output .tools/openapi; \
-		mv .tools/openapi/swagger.yaml api/openapi/$$service.yaml; \
+		mv .tools/openapi/swagger.yaml $(OPENAPI_DIR)/$$service.yaml; \
 	done
 
 # With one version of each dependency everywhere, a module built alone is the one that was tested.
@@ -78,8 +84,13 @@ tidy: ## give every module the workspace's versions, and tidy it
 	go work sync
 	@set -e; for module in $(MODULES); do (cd $$module && GOWORK=off go mod tidy); done
 
-check-generated: openapi ## fail if api/openapi is stale, or a module is untidy or needs the workspace
-	git diff --exit-code -- api/openapi
+# It overwrites nothing, so a file that was edited by hand fails too.
+check-generated: ## fail if "make generate" would change a file or git lacks one, or a module is untidy or needs the workspace
+	go run ./deploy/internal/generate -check
+	rm -rf .tools/fresh-openapi && mkdir -p .tools/fresh-openapi
+	$(MAKE) --no-print-directory openapi OPENAPI_DIR=.tools/fresh-openapi
+	@diff -ru -x '*.go' api/openapi .tools/fresh-openapi || { echo 'api/openapi is stale or was edited by hand; run "make generate"' >&2; exit 1; }
+	@! git ls-files --others -- $(GENERATED) | sed 's/$$/ is not in git; add it/' | grep . >&2
 	@set -e; for module in $(MODULES); do (cd $$module && GOWORK=off go mod tidy -diff && GOWORK=off go list -export ./... >/dev/null); done
 
 clean: ## remove what was built

@@ -6,6 +6,9 @@
 #   docker compose --profile monitoring up -d --wait
 #
 # A profile starts its containers, and the variable beside it tells the other daemons of them.
+#
+# "make generate" writes this file from helm/daemons.yaml and internal/generate/docker-compose.yaml.tmpl.
+# Put settings of your own in a second compose file.
 name: ricstack
 
 x-build: &build
@@ -54,6 +57,8 @@ x-kafka: &kafka
 x-sdl: &sdl
   DBAAS_SERVICE_HOST: redis
   DBAAS_SERVICE_PORT: 6379
+x-nats: &nats
+  NATS_URL: nats://nats:4222
 x-pm-store: &pm-store
   S3_ENDPOINT: ${S3_ENDPOINT:-}
   S3_ACCESS_KEY: ${S3_ENDPOINT:+ricstack}
@@ -62,6 +67,35 @@ x-pm-store: &pm-store
 x-routed: &routed
   RMR_RTG_SVC: xapp-manager:4561
   RMR_CTL_PORT: 4561
+
+x-targets: &targets |
+  - targets:
+      - xapp-manager:8080
+      - a1-mediator:10000
+      - policy-agent:8081
+      - ics:8083
+      - dmaap-mediator-producer:8085
+      - message-router:3904
+      - ves-collector:8443
+      - pm-collector:8087
+      - pm-producer:8084
+      - control-loop:9696
+      - clamp-runtime:6969
+      - clamp-participant-http:6971
+      - clamp-participant-k8s:6972
+      - clamp-participant-policy:6973
+      - admission-xapp:8090
+      - rapp-catalogue:8680
+      - gateway:9090
+  # Those of the profile "simulators" are not missed when they are down.
+  - labels: {optional: "true"}
+    targets:
+      - a1-sim:8086
+      - a1-pe-sim:9998
+      - sleeping-cell-rapp:8382
+      - clamp-participant-sim:6974
+      - e2-sim:8088
+      - threshold-xapp:8091
 
 services:
   # Generates the passwords and certificates that are missing, and ends. The hosts are for docker-compose.tls.yaml.
@@ -72,12 +106,12 @@ services:
     build: {<<: *build, args: {<<: *args, PROGRAM: ricstack}}
     command: >-
       ricstack secrets /secrets --password postgres --password s3 --password grafana
-      --host xapp-manager --host a1-mediator --host admission-xapp --host policy-agent --host ics
+      --host xapp-manager --host a1-mediator --host policy-agent --host ics
       --host dmaap-mediator-producer --host message-router --host ves-collector --host pm-collector
       --host pm-producer --host control-loop --host clamp-runtime --host clamp-participant-http
-      --host clamp-participant-k8s --host clamp-participant-policy --host rapp-catalogue --host a1-sim
-      --host a1-pe-sim --host e2-sim --host clamp-participant-sim --host threshold-xapp --host sleeping-cell-rapp
-      --host gateway
+      --host clamp-participant-k8s --host clamp-participant-policy --host admission-xapp
+      --host rapp-catalogue --host gateway --host a1-sim --host a1-pe-sim --host sleeping-cell-rapp
+      --host clamp-participant-sim --host e2-sim --host threshold-xapp
     volumes: ["secrets:/secrets"]
 
   postgres:
@@ -167,25 +201,6 @@ services:
     ports: ["127.0.0.1:10000:10000", "127.0.0.1:4562:4562"]
     depends_on: {redis: *healthy, xapp-manager: *healthy}
 
-  admission-xapp:
-    <<: *daemon
-    image: ${RICSTACK_IMAGES:-localhost/ricstack}/admission-xapp:${RICSTACK_VERSION:-devel}
-    build: {<<: *build, args: {<<: *args, PROGRAM: admission-xapp}}
-    command: [admission-xapp]
-    environment:
-      <<: [*sdl, *routed]
-      LISTEN_ADDR: ":8090"
-      RMR_PORT: 4560
-      RMR_SRC_ID: admission-xapp
-      XAPP_MANAGER_URL: http://xapp-manager:8080
-      PUBLIC_URL: http://admission-xapp:8090
-      SUBSCRIPTION_MANAGER_URL: http://e2-sim:8088
-      VES_COLLECTOR_URL: http://ves-collector:8443
-      OPERATING_MODE: CONTROL
-      GNODEB: ${SIMULATORS:+gnb_001_001_b5c67788}
-    ports: ["127.0.0.1:8090:8090", "127.0.0.1:4560:4560"]
-    depends_on: {redis: *healthy, xapp-manager: *healthy, ves-collector: *healthy}
-
   policy-agent:
     <<: *daemon
     image: ${RICSTACK_IMAGES:-localhost/ricstack}/policy-agent:${RICSTACK_VERSION:-devel}
@@ -221,10 +236,10 @@ services:
     environment:
       <<: *kafka
       LISTEN_ADDR: ":8085"
-      CONFIG_FILE: /config/types.json
       ICS_URL: http://ics:8083
       PUBLIC_URL: http://dmaap-mediator-producer:8085
       DMAAP_MR_ADDR: http://message-router:3904
+      CONFIG_FILE: /config/types.json
     ports: ["127.0.0.1:8085:8085"]
     volumes: ["./config/dmaap-mediator-producer:/config:ro"]
     depends_on: {kafka: *healthy, ics: *healthy}
@@ -249,9 +264,9 @@ services:
     environment:
       <<: *kafka
       LISTEN_ADDR: ":8443"
-      AUDIT_LOG: ${SIMULATORS:+false} # a simulated cell reports five times a second
       VES_TOPICS: "notification=unauthenticated.VES_NOTIFICATION_OUTPUT,file-ready|\
         3GPP-PerformanceAssurance=unauthenticated.SEC_3GPP_PERFORMANCEASSURANCE_OUTPUT,file-ready"
+      AUDIT_LOG: ${SIMULATORS:+false} # a simulated cell reports five times a second
     ports: ["127.0.0.1:8443:8443"]
     depends_on: {kafka: *healthy}
 
@@ -276,9 +291,9 @@ services:
     environment:
       <<: [*database, *kafka, *pm-store]
       LISTEN_ADDR: ":8084"
-      CONFIG_FILE: /config/types.json
       ICS_URL: http://ics:8083
       PUBLIC_URL: http://pm-producer:8084
+      CONFIG_FILE: /config/types.json
     ports: ["127.0.0.1:8084:8084"]
     volumes: [*secrets, "pm:/data", "./config/pm-producer:/config:ro"]
     depends_on: {<<: *after-secrets, postgres: *healthy, kafka: *healthy, ics: *healthy}
@@ -291,8 +306,8 @@ services:
     environment:
       <<: [*database, *kafka]
       LISTEN_ADDR: ":9696"
-      POLICY_DIR: /config
       POLICY_AGENT_URL: http://policy-agent:8081
+      POLICY_DIR: /config
     ports: ["127.0.0.1:9696:9696"]
     volumes: [*secrets, "./config/control-loop:/config:ro"]
     depends_on: {<<: *after-secrets, postgres: *healthy, kafka: *healthy}
@@ -347,6 +362,25 @@ services:
     volumes: [*secrets, "./config/clamp-participant-policy:/config:ro"]
     depends_on: {<<: *after-secrets, postgres: *healthy, kafka: *healthy, clamp-runtime: *healthy}
 
+  admission-xapp:
+    <<: *daemon
+    image: ${RICSTACK_IMAGES:-localhost/ricstack}/admission-xapp:${RICSTACK_VERSION:-devel}
+    build: {<<: *build, args: {<<: *args, PROGRAM: admission-xapp}}
+    command: [admission-xapp]
+    environment:
+      <<: [*sdl, *routed]
+      LISTEN_ADDR: ":8090"
+      RMR_PORT: 4560
+      RMR_SRC_ID: admission-xapp
+      XAPP_MANAGER_URL: http://xapp-manager:8080
+      PUBLIC_URL: http://admission-xapp:8090
+      SUBSCRIPTION_MANAGER_URL: http://e2-sim:8088
+      VES_COLLECTOR_URL: http://ves-collector:8443
+      OPERATING_MODE: CONTROL
+      GNODEB: ${SIMULATORS:+gnb_001_001_b5c67788}
+    ports: ["127.0.0.1:8090:8090", "127.0.0.1:4560:4560"]
+    depends_on: {redis: *healthy, xapp-manager: *healthy, ves-collector: *healthy}
+
   rapp-catalogue:
     <<: *daemon
     image: ${RICSTACK_IMAGES:-localhost/ricstack}/rapp-catalogue:${RICSTACK_VERSION:-devel}
@@ -368,16 +402,19 @@ services:
     environment:
       LISTEN_ADDR: ":9090"
       DAEMON_URLS: "xapp-manager=http://xapp-manager:8080,a1-mediator=http://a1-mediator:10000,\
-        admission-xapp=http://admission-xapp:8090,policy-agent=http://policy-agent:8081,ics=http://ics:8083,\
-        dmaap-mediator-producer=http://dmaap-mediator-producer:8085,message-router=http://message-router:3904,\
-        ves-collector=http://ves-collector:8443,pm-collector=http://pm-collector:8087,\
-        pm-producer=http://pm-producer:8084,control-loop=http://control-loop:9696,\
-        clamp-runtime=http://clamp-runtime:6969,clamp-participant-http=http://clamp-participant-http:6971,\
+        policy-agent=http://policy-agent:8081,ics=http://ics:8083,\
+        dmaap-mediator-producer=http://dmaap-mediator-producer:8085,\
+        message-router=http://message-router:3904,ves-collector=http://ves-collector:8443,\
+        pm-collector=http://pm-collector:8087,pm-producer=http://pm-producer:8084,\
+        control-loop=http://control-loop:9696,clamp-runtime=http://clamp-runtime:6969,\
+        clamp-participant-http=http://clamp-participant-http:6971,\
         clamp-participant-k8s=http://clamp-participant-k8s:6972,\
-        clamp-participant-policy=http://clamp-participant-policy:6973,rapp-catalogue=http://rapp-catalogue:8680\
-        ${SIMULATORS:+,a1-sim=http://a1-sim:8086,a1-pe-sim=http://a1-pe-sim:9998,e2-sim=http://e2-sim:8088,\
-        clamp-participant-sim=http://clamp-participant-sim:6974,threshold-xapp=http://threshold-xapp:8091,\
-        sleeping-cell-rapp=http://sleeping-cell-rapp:8382}"
+        clamp-participant-policy=http://clamp-participant-policy:6973,\
+        admission-xapp=http://admission-xapp:8090,rapp-catalogue=http://rapp-catalogue:8680\
+        ${SIMULATORS:+,a1-sim=http://a1-sim:8086,a1-pe-sim=http://a1-pe-sim:9998,\
+        sleeping-cell-rapp=http://sleeping-cell-rapp:8382,\
+        clamp-participant-sim=http://clamp-participant-sim:6974,e2-sim=http://e2-sim:8088,\
+        threshold-xapp=http://threshold-xapp:8091}"
     ports: ["127.0.0.1:9090:9090"]
 
   # Its own port, 8085, is also that of dmaap-mediator-producer.
@@ -402,31 +439,31 @@ services:
       VNF_CONFIG_FILE: /config/vnf.config
       TOPOLOGY_CELL_CONFIG_FILE: /config/cells.json
       TOPOLOGY_UE_CONFIG_FILE: /config/ue.json
-      POLICY_TYPE_FILE: /config/policy-type.json
       VES_COLLECTOR_PROTOCOL: http
-      VES_DEFAULTINTERVAL: 0.2 # so that a failure plays out in seconds
-      VES_FAILING_CHECKOUT_DELAY: 0.3
       FTP_SERVER_PROTOCOL: http # it serves its PM files itself
       FTP_SERVER_FILEPATH: pm-files
+      POLICY_TYPE_FILE: /config/policy-type.json
+      VES_DEFAULTINTERVAL: 0.2 # so that a failure plays out in seconds
+      VES_FAILING_CHECKOUT_DELAY: 0.3
     ports: ["127.0.0.1:9998:9998"]
     volumes: ["a1-pe-sim:/data", "./config/a1-pe-sim:/config:ro"]
     depends_on: {ves-collector: *healthy}
 
-  e2-sim:
+  sleeping-cell-rapp:
     <<: *daemon
     profiles: [simulators]
-    image: ${RICSTACK_IMAGES:-localhost/ricstack}/e2-sim:${RICSTACK_VERSION:-devel}
-    build: {<<: *build, args: {<<: *args, PROGRAM: e2-sim}}
-    command: [e2-sim]
+    image: ${RICSTACK_IMAGES:-localhost/ricstack}/sleeping-cell-rapp:${RICSTACK_VERSION:-devel}
+    build: {<<: *build, args: {<<: *args, PROGRAM: sleeping-cell-rapp}}
+    command: [sleeping-cell-rapp]
     environment:
-      <<: [*sdl, *kafka]
-      LISTEN_ADDR: ":8088"
-      RMR_PORT: 38000
-      RMR_SRC_ID: e2-sim
-      XAPP_MANAGER_URL: http://xapp-manager:8080
-      NATS_URL: nats://nats:4222
-    ports: ["127.0.0.1:8088:8088", "127.0.0.1:38000:38000"]
-    depends_on: {redis: *healthy, kafka: *healthy, nats: *healthy, xapp-manager: *healthy}
+      LISTEN_ADDR: ":8382"
+      ICS_URL: http://ics:8083
+      PUBLIC_URL: http://sleeping-cell-rapp:8382
+      DMAAP_MR_ADDR: http://message-router:3904
+      SLOT: 0.2s # the interval of a1-pe-sim's reports
+      AUDIT_LOG: "false" # each report would be a line
+    ports: ["127.0.0.1:8382:8382"]
+    depends_on: {dmaap-mediator-producer: *healthy, message-router: *healthy}
 
   clamp-participant-sim:
     <<: *daemon
@@ -440,6 +477,21 @@ services:
     ports: ["127.0.0.1:6974:6974"]
     volumes: [*secrets]
     depends_on: {<<: *after-secrets, postgres: *healthy, kafka: *healthy, clamp-runtime: *healthy}
+
+  e2-sim:
+    <<: *daemon
+    profiles: [simulators]
+    image: ${RICSTACK_IMAGES:-localhost/ricstack}/e2-sim:${RICSTACK_VERSION:-devel}
+    build: {<<: *build, args: {<<: *args, PROGRAM: e2-sim}}
+    command: [e2-sim]
+    environment:
+      <<: [*sdl, *kafka, *nats]
+      LISTEN_ADDR: ":8088"
+      RMR_PORT: 38000
+      RMR_SRC_ID: e2-sim
+      XAPP_MANAGER_URL: http://xapp-manager:8080
+    ports: ["127.0.0.1:8088:8088", "127.0.0.1:38000:38000"]
+    depends_on: {redis: *healthy, kafka: *healthy, nats: *healthy, xapp-manager: *healthy}
 
   threshold-xapp:
     <<: *daemon
@@ -456,22 +508,6 @@ services:
       PUBLIC_URL: http://threshold-xapp:8091
     ports: ["127.0.0.1:8091:8091"]
     depends_on: {redis: *healthy, xapp-manager: *healthy}
-
-  sleeping-cell-rapp:
-    <<: *daemon
-    profiles: [simulators]
-    image: ${RICSTACK_IMAGES:-localhost/ricstack}/sleeping-cell-rapp:${RICSTACK_VERSION:-devel}
-    build: {<<: *build, args: {<<: *args, PROGRAM: sleeping-cell-rapp}}
-    command: [sleeping-cell-rapp]
-    environment:
-      LISTEN_ADDR: ":8382"
-      ICS_URL: http://ics:8083
-      PUBLIC_URL: http://sleeping-cell-rapp:8382
-      DMAAP_MR_ADDR: http://message-router:3904
-      SLOT: 0.2s
-      AUDIT_LOG: "false" # each report would be a line
-    ports: ["127.0.0.1:8382:8382"]
-    depends_on: {dmaap-mediator-producer: *healthy, message-router: *healthy}
 
   # The command, from the image that "secrets" builds: docker compose run --rm cli policy list
   cli:
@@ -509,6 +545,8 @@ services:
     command: [--config.file=/config/prometheus.yaml, --storage.tsdb.path=/prometheus]
     ports: ["127.0.0.1:9091:9090"]
     volumes: ["prometheus:/prometheus", "./prometheus:/config:ro"]
+    configs: [{source: prometheus-targets, target: /etc/prometheus/targets.yaml}]
+    labels: {ricstack.targets: *targets} # so that new targets make Compose replace the container
     healthcheck: {<<: *check, test: [CMD, wget, -q, -O, /dev/null, "http://127.0.0.1:9090/-/ready"]}
 
   grafana:
@@ -529,6 +567,9 @@ services:
       - ./grafana/dashboards:/etc/grafana/provisioning/dashboards:ro
     healthcheck: {<<: *check, test: [CMD, wget, -q, -O, /dev/null, "http://127.0.0.1:3000/api/health"]}
     depends_on: {<<: *after-secrets, prometheus: *healthy}
+
+configs:
+  prometheus-targets: {content: *targets}
 
 volumes:
   secrets:

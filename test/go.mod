@@ -9,6 +9,7 @@ require (
 	github.com/nats-io/nats.go v1.56.0
 	github.com/oasdiff/yaml v0.1.3
 	github.com/redis/go-redis/v9 v9.24.0
+	github.com/ricstack/ricstack/deploy v0.0.0
 	github.com/ricstack/ricstack/pkg v0.0.0
 	helm.sh/helm/v4 v4.3.2
 	k8s.io/api v0.37.2
@@ -172,5 +173,6 @@ require (
 
 replace (
 	github.com/ricstack/ricstack/api => ../api
+	github.com/ricstack/ricstack/deploy => ../deploy
 	github.com/ricstack/ricstack/pkg => ../pkg
 )

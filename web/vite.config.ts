@@ -18,6 +18,6 @@ export default defineConfig({
       checks: { moduleLevelDirective: false, bundlerTimings: false }, // "use client" means nothing without a server that renders
     },
   },
-  server: { proxy: { '^/(api/|gateway/|swagger/|console/config.json)': { target: gateway } } },
+  server: { proxy: { '^/(api/|gateway/|swagger/|console/(config|diagram).json)': { target: gateway } } },
   test: { include: ['src/**/*.test.ts'], isolate: false },
 });

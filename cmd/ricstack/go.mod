@@ -6,6 +6,7 @@ require (
 	github.com/dustin/go-humanize v1.1.0
 	github.com/klauspost/compress v1.20.5
 	github.com/nats-io/nats-server/v2 v2.15.3
+	github.com/ricstack/ricstack/deploy v0.0.0
 	github.com/ricstack/ricstack/pkg v0.0.0
 	github.com/sirupsen/logrus v1.10.2
 	github.com/spf13/cobra v1.10.2
@@ -77,5 +78,6 @@ require (
 
 replace (
 	github.com/ricstack/ricstack/api => ../../api
+	github.com/ricstack/ricstack/deploy => ../../deploy
 	github.com/ricstack/ricstack/pkg => ../../pkg
 )

@@ -6,16 +6,27 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
-	"slices"
 	"syscall"
 
 	"github.com/spf13/cobra"
 
 	"github.com/ricstack/ricstack/cmd/ricstack/internal/show"
+	"github.com/ricstack/ricstack/deploy"
 	"github.com/ricstack/ricstack/pkg/version"
 )
 
 func main() {
+	if err := run(); err != nil {
+		fmt.Fprintln(os.Stderr, "ricstack:", show.SafeLines(err.Error())) // errors quote ids and daemons' answers
+		os.Exit(1)
+	}
+}
+
+func run() error {
+	// The commands read the manifest while they are built, where they cannot report a mistake in it.
+	if _, err := deploy.Load(); err != nil {
+		return err
+	}
 	root := &cobra.Command{
 		Use:           "ricstack",
 		Short:         "Run the O-RAN RIC control plane on this machine, and work with it",
@@ -34,14 +45,11 @@ func main() {
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w (see %s --help)", err, cmd.CommandPath())
 	})
-	root.AddCommand(slices.Concat(stackCommands(), dailyCommands(), brokerCommands(), xappCommands(), pmCommands(), loopCommands())...)
+	root.AddCommand(commands()...)
 
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
 	context.AfterFunc(ctx, stop) // a second signal ends the process at once
 	// With SIGPIPE handled, a reader that has gone, as in "ricstack up | head", costs only the output.
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
-	if err := root.ExecuteContext(ctx); err != nil {
-		fmt.Fprintln(os.Stderr, "ricstack:", show.SafeLines(err.Error())) // errors quote ids and daemons' answers
-		os.Exit(1)
-	}
+	return root.ExecuteContext(ctx)
 }

@@ -5,36 +5,16 @@ image:
   pullPolicy: IfNotPresent
   pullSecrets: [] # names
 
-# Each daemon takes these:
-#   enabled, replicas
+# Settings by daemon, as in "ics: {replicas: 2}". daemons.yaml, beside this file, lists the daemons. Each takes these:
+#   enabled      true by default, unless daemons.yaml has "chart: {optional: true}" for it, as for the simulators
+#   replicas     1 by default
 #   env          variables by name, which win over the chart's; "" unsets one
 #   secretEnv    variables from Secrets, as NAME: {name: SECRET, key: KEY}
 #   files        texts by file name, in /config; they win over the chart's
 #   secretFiles  the name of a Secret whose keys become files in /secrets/files
-#   resources    merged over those below
-#   serviceType  ClusterIP, NodePort or LoadBalancer, for the HTTP port alone
-daemons:
-  xapp-manager: {enabled: true}
-  a1-mediator: {enabled: true}
-  admission-xapp: {enabled: false}
-  policy-agent: {enabled: true}
-  ics: {enabled: true}
-  dmaap-mediator-producer: {enabled: true}
-  message-router: {enabled: true}
-  ves-collector: {enabled: true}
-  pm-collector: {enabled: true, resources: {limits: {memory: 1Gi}}}
-  pm-producer: {enabled: true, resources: {limits: {memory: 1Gi}}}
-  control-loop: {enabled: true}
-  clamp-runtime: {enabled: true}
-  clamp-participant-http: {enabled: true}
-  clamp-participant-k8s: {enabled: false}
-  clamp-participant-policy: {enabled: true}
-  clamp-participant-sim: {enabled: false}
-  rapp-catalogue: {enabled: true}
-  gateway: {enabled: true}
-  a1-sim: {enabled: false}
-  a1-pe-sim: {enabled: false}
-  e2-sim: {enabled: false}
+#   resources    merged over those below, and over its own in daemons.yaml
+#   serviceType  ClusterIP, NodePort or LoadBalancer, for the main HTTP port alone
+daemons: {}
 
 # For every daemon.
 env: {}

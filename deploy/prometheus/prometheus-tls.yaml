@@ -4,7 +4,7 @@ global:
 scrape_configs:
   - job_name: ricstack
     file_sd_configs:
-      - files: [targets.yaml]
+      - files: [/etc/prometheus/targets.yaml] # from the compose file
     scheme: https
     tls_config:
       ca_file: /secrets/ca.pem

@@ -4,4 +4,4 @@ global:
 scrape_configs:
   - job_name: ricstack
     file_sd_configs:
-      - files: [targets.yaml]
+      - files: [/etc/prometheus/targets.yaml] # from the compose file

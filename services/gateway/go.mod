@@ -7,6 +7,7 @@ require (
 	github.com/prometheus/client_model v0.6.3
 	github.com/prometheus/common v0.72.0
 	github.com/ricstack/ricstack/api v0.0.0
+	github.com/ricstack/ricstack/deploy v0.0.0
 	github.com/ricstack/ricstack/pkg v0.0.0
 	github.com/sirupsen/logrus v1.10.2
 )
@@ -63,5 +64,6 @@ require (
 
 replace (
 	github.com/ricstack/ricstack/api => ../../api
+	github.com/ricstack/ricstack/deploy => ../../deploy
 	github.com/ricstack/ricstack/pkg => ../../pkg
 )

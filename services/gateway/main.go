@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/ricstack/ricstack/api/openapi"
+	"github.com/ricstack/ricstack/deploy"
 	"github.com/ricstack/ricstack/pkg/daemon"
 	"github.com/ricstack/ricstack/services/gateway/internal/api"
 	"github.com/ricstack/ricstack/services/gateway/internal/console"
@@ -43,7 +44,11 @@ func setup(d *daemon.Daemon, cfg config) error {
 	if len(daemons) == 0 && cfg.File == "" {
 		d.Log.Warn("there are no routes: set DAEMON_URLS or CONFIG_FILE")
 	}
-	table := routes.NewTable(daemons)
+	manifest, err := deploy.Load()
+	if err != nil {
+		return err
+	}
+	table := routes.NewTable(daemons, manifest)
 	d.WatchConfig(cfg.File, func(_ context.Context, text []byte) error {
 		file, err := routes.Parse(text, os.LookupEnv)
 		if err != nil {
@@ -69,7 +74,7 @@ func setup(d *daemon.Daemon, cfg config) error {
 	})
 	api.Register(d.HTTP, daemons, asker)
 	basic, issuer := d.AuthMethods()
-	if err := console.Register(d.HTTP, console.Options{Settings: cfg.Console, Basic: basic, Issuer: issuer}); err != nil {
+	if err := console.Register(d.HTTP, console.Options{Settings: cfg.Console, Basic: basic, Issuer: issuer, Manifest: manifest}); err != nil {
 		return fmt.Errorf("%w (%w)", err, daemon.ErrUsage)
 	}
 	return nil

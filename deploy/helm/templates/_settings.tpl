@@ -3,19 +3,19 @@
 {{/* A daemon's variables, as a container's list. A map among the values is a key of a Secret. */}}
 {{- define "ricstack.env" -}}
 {{- $values := (first .).Values }}{{ $root := first . }}{{ $stack := index . 1 }}{{ $d := last . }}
-{{- $layers := list (dict "LISTEN_ADDR" (printf ":%d" (int $d.port))) $d.env }}
+{{- $layers := list }}
 
+{{- range $d.listeners }}
+  {{- if .variable }}{{ $layers = append $layers (dict .variable (printf ":%d" (int .number))) }}{{ end }}
+{{- end }}
 {{- range $variable, $peer := $d.calls }}
-  {{- $layers = append $layers (dict $variable (dig $peer "url" "" $stack.daemons)) }}
+  {{- $layers = append $layers (dict $variable (include "ricstack.address" (list $root $stack $peer))) }}
 {{- end }}
 {{- if $d.rmr }}
   {{- $layers = append $layers (dict "RMR_PORT" $d.rmr "RMR_SRC_ID" $d.host) }}
 {{- end }}
 {{- if has "routes" $d.uses }}
-  {{- $layers = append $layers (dict "RMR_CTL_PORT" 4561) }}
-  {{- with get $stack.daemons "xapp-manager" }}
-    {{- $layers = append $layers (dict "RMR_RTG_SVC" (printf "%s:%d" .host (int .rmr))) }}
-  {{- end }}
+  {{- $layers = append $layers (dict "RMR_CTL_PORT" 4561 "RMR_RTG_SVC" (include "ricstack.address" (list $root $stack "xapp-manager.rmr"))) }}
 {{- end }}
 {{- if has "postgres" $d.uses }}
   {{- with $stack.servers.postgres }}
@@ -45,9 +45,12 @@
 {{- end }}
 
 {{- $urls := list }}{{ $named := list }}
-{{- range $stack.daemons }}
+{{- range $peer := $stack.daemons }}
   {{- if ne .name "gateway" }}
-    {{- $urls = append $urls .url }}{{ $named = append $named (printf "%s=%s" .name .url) }}
+    {{- $named = append $named (printf "%s=%s" .name .url) }}
+    {{- range .listeners }}
+      {{- if eq .protocol "http" }}{{ $urls = append $urls (include "ricstack.address" (list $root $stack (printf "%s.%s" $peer.name .key))) }}{{ end }}
+    {{- end }}
   {{- end }}
 {{- end }}
 {{- if $values.tls.enabled }}
@@ -60,17 +63,19 @@
 
 {{- $needs := $d.needs | default list }}
 {{- if has "routes" $d.uses }}{{ $needs = append $needs "RMR_RTG_SVC" }}{{ end }}
-{{- if eq $d.name "gateway" }}
-  {{- $layers = append $layers (dict "DAEMON_URLS" (join "," $named)) }}
-{{- else if eq $d.name "xapp-manager" }}
-  {{- with get $stack.daemons "a1-mediator" }}
-    {{- $layers = append $layers (dict "A1_MEDIATOR_RMR_ADDR" (printf "%s:%d" .host (int .rmr))) }}
+
+{{- /* The variables of daemons.yaml, with their placeholders filled in. */}}
+{{- $declared := list $d.env $d.chart.env }}
+{{- range $peer, $variables := $d.chart.without }}
+  {{- if not (hasKey $stack.daemons $peer) }}{{ $declared = append $declared $variables }}{{ end }}
+{{- end }}
+{{- range $declared }}
+  {{- range $variable, $value := . }}
+    {{- if kindIs "string" $value }}
+      {{- $value = $value | replace "<scheme>" (include "ricstack.scheme" $root) | replace "<daemons>" (join "," $named) }}
+    {{- end }}
+    {{- $layers = append $layers (dict $variable $value) }}
   {{- end }}
-  {{- $needs = append $needs "A1_MEDIATOR_RMR_ADDR" }}
-{{- else if and (eq $d.name "admission-xapp") (hasKey $stack.daemons "e2-sim") }}
-  {{- $layers = append $layers (dict "GNODEB" "gnb_001_001_b5c67788") }}
-{{- else if eq $d.name "a1-pe-sim" }}
-  {{- $layers = append $layers (dict "VES_COLLECTOR_PROTOCOL" (include "ricstack.scheme" $root) "FTP_SERVER_PROTOCOL" (include "ricstack.scheme" $root)) }}
 {{- end }}
 
 {{- $env := dict }}
@@ -96,21 +101,19 @@
 {{/* A daemon's files in /config, as JSON by name. */}}
 {{- define "ricstack.files" -}}
 {{- $values := (first .).Values }}{{ $daemons := (index . 1).daemons }}{{ $d := last . }}
-{{- $files := dict }}
+{{- $files := deepCopy ($d.chart.files | default dict) }}
 {{- if eq $d.name "policy-agent" }}
-  {{- $rics := list }}
-  {{- range $ric, $name := dict "ric1" "a1-mediator" "ric2" "a1-sim" "ric3" "a1-pe-sim" }}
-    {{- with get $daemons $name }}
-      {{- $entry := dict "name" $ric "baseUrl" .url "managedElementIds" list }}
-      {{- if ne $name "a1-sim" }}{{ $_ := set $entry "customAdapterClass" "OscA1Client" }}{{ end }}
-      {{- $rics = append $rics $entry }}
+  {{- $byName := dict }}
+  {{- range $daemons }}
+    {{- if .ric }}
+      {{- $entry := dict "name" .ric.name "baseUrl" .url "managedElementIds" list }}
+      {{- with .ric.adapter }}{{ $_ := set $entry "customAdapterClass" . }}{{ end }}
+      {{- $_ := set $byName .ric.name $entry }}
     {{- end }}
   {{- end }}
+  {{- $rics := list }}
+  {{- range $byName }}{{ $rics = append $rics . }}{{ end }}{{/* in the order of their names */}}
   {{- $_ := set $files "rics.json" (dict "config" (dict "ric" $rics) | toPrettyJson) }}
-{{- else if eq $d.name "dmaap-mediator-producer" }}
-  {{- $faults := dict "id" "STD_Fault_Messages" "kafkaInputTopic" "unauthenticated.SEC_FAULT_OUTPUT" }}
-  {{- $measurements := dict "id" "VES_Measurements" "kafkaInputTopic" "unauthenticated.VES_MEASUREMENT_OUTPUT" }}
-  {{- $_ := set $files "types.json" (dict "types" (list $faults $measurements) | toPrettyJson) }}
 {{- else if eq $d.name "clamp-participant-policy" }}
   {{- $participant := dict }}
   {{- with get $daemons "control-loop" }}

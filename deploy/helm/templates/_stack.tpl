@@ -1,6 +1,15 @@
+{{/* ricstack.manifest is YAML for the entries of daemons.yaml that the chart has, enabled or not. */}}
+{{- define "ricstack.manifest" -}}
+{{- $entries := dict }}
+{{- range $name, $facts := .Files.Get "daemons.yaml" | fromYaml }}
+  {{- if or (not $facts.only) (has "chart" $facts.only) }}{{ $_ := set $entries $name $facts }}{{ end }}
+{{- end }}
+{{- toYaml $entries }}
+{{- end }}
+
 {{/*
 ricstack.stack is YAML for what the values come to:
-  daemons  the enabled ones: the facts of daemons.yaml, and their name, host, url, replicas and values
+  daemons  the enabled ones: the facts of daemons.yaml, and their name, host, url, replicas, values and listeners
   servers  the host of each server that the chart runs itself
 */}}
 {{- define "ricstack.stack" -}}
@@ -10,9 +19,16 @@ ricstack.stack is YAML for what the values come to:
 {{- $daemons := dict }}
 {{- $servers := dict }}
 {{- $external := dict "postgres" .Values.postgres.url "kafka" .Values.kafka.brokers "redis" .Values.redis.host "nats" .Values.nats.url }}
-{{- range $name, $facts := .Files.Get "daemons.yaml" | fromYaml }}
-  {{- $values := get $.Values.daemons $name | default dict }}
-  {{- if $values.enabled }}
+{{- $manifest := include "ricstack.manifest" . | fromYaml }}
+{{- $settings := .Values.daemons | default dict }}
+{{- range $name, $_ := $settings }}
+  {{- if not (hasKey $manifest $name) }}
+    {{- fail (printf "daemons.%s: there is no such daemon; there are %s" $name (keys $manifest | sortAlpha | join ", ")) }}
+  {{- end }}
+{{- end }}
+{{- range $name, $facts := $manifest }}
+  {{- $values := get $settings $name | default dict }}
+  {{- if dig "enabled" (not (dig "chart" "optional" false $facts)) $values }}
     {{- $replicas := dig "replicas" 1 $values | int }}
     {{- if and $facts.single (gt $replicas 1) }}
       {{- fail (printf "daemons.%s.replicas is %d, and can be 1 at most: %s" $name $replicas $facts.single) }}
@@ -23,6 +39,8 @@ ricstack.stack is YAML for what the values come to:
     {{- end }}
     {{- $url := printf "%s://%s:%d" (include "ricstack.scheme" $) $host (int $facts.port) }}
     {{- $own := dict "name" $name "host" $host "url" $url "replicas" $replicas "values" $values "uses" ($facts.uses | default list) }}
+    {{- $_ := set $own "chart" ($facts.chart | default dict) }}
+    {{- $_ := set $own "listeners" (include "ricstack.listeners" $facts | fromYamlArray) }}
     {{- $_ := set $daemons $name (merge $own $facts) }}
     {{- range $facts.uses }}
       {{- if and (hasKey $external .) (not (get $external .)) }}
@@ -32,6 +50,37 @@ ricstack.stack is YAML for what the values come to:
   {{- end }}
 {{- end }}
 {{- dict "daemons" $daemons "servers" $servers | toYaml }}
+{{- end }}
+
+{{/* All of a daemon's ports, given its facts. "key" is a port's name in daemons.yaml, and "name" its name in Kubernetes. */}}
+{{- define "ricstack.listeners" -}}
+- {key: http, name: http, number: {{ .port }}, protocol: http, variable: LISTEN_ADDR}
+{{- with .rmr }}
+- {key: rmr, name: rmr-data, number: {{ . }}, protocol: tcp}
+{{- end }}
+{{- if has "routes" (.uses | default list) }}
+- {key: rmr-route, name: rmr-route, number: 4561, protocol: tcp}
+{{- end }}
+{{- range $name, $port := .ports }}
+- {{ merge (dict "key" $name "name" $name) $port | toJson }}
+{{- end }}
+{{- end }}
+
+{{/* The rest of a port's flow mapping in a container or a Service, given a listener. TCP is the default. */}}
+{{- define "ricstack.transport" }}{{ if has .protocol (list "udp" "sctp") }}, protocol: {{ upper .protocol }}{{ end }}{{ end }}
+
+{{/* What callers are told of a port, given (list $ STACK "DAEMON[.PORT]"). It is "" if the daemon is disabled. */}}
+{{- define "ricstack.address" -}}
+{{- $root := first . }}
+{{- $parts := append (splitList "." (last .)) "http" }}
+{{- with $peer := get (index . 1).daemons (first $parts) }}
+  {{- range $peer.listeners }}
+    {{- if eq .key (index $parts 1) }}
+      {{- if eq .protocol "http" }}{{ include "ricstack.scheme" $root }}://{{ else if ne .protocol "tcp" }}{{ .protocol }}://{{ end }}
+      {{- $peer.host }}:{{ .number }}
+    {{- end }}
+  {{- end }}
+{{- end }}
 {{- end }}
 
 {{- define "ricstack.scheme" }}{{ ternary "https" "http" .Values.tls.enabled }}{{ end }}

@@ -61,12 +61,8 @@ spec:
           env:
             {{- include "ricstack.env" (list $ $stack $d) | trim | nindent 12 }}
           ports:
-            - {name: http, containerPort: {{ $d.port }}}
-            {{- if $d.rmr }}
-            - {name: rmr-data, containerPort: {{ $d.rmr }}}
-            {{- end }}
-            {{- if has "routes" $d.uses }}
-            - {name: rmr-route, containerPort: 4561}
+            {{- range $d.listeners }}
+            - {name: {{ .name }}, containerPort: {{ .number }}{{ include "ricstack.transport" . }}}
             {{- end }}
           startupProbe:
             httpGet: {path: /healthz, port: http, scheme: {{ upper $scheme }}}
@@ -79,7 +75,7 @@ spec:
             httpGet: {path: /readyz, port: http, scheme: {{ upper $scheme }}}
             periodSeconds: 5
             timeoutSeconds: 5
-          resources: {{ mergeOverwrite (deepCopy $.Values.resources) ($d.values.resources | default dict) | toJson }}
+          resources: {{ mergeOverwrite (deepCopy $.Values.resources) ($d.chart.resources | default dict) ($d.values.resources | default dict) | toJson }}
           securityContext: {{ include "ricstack.confined" true }}
           volumeMounts:
             - {name: data, mountPath: /data}

@@ -40,7 +40,7 @@ data: {{ toJson $data }}
 {{- $data := $old.data }}
 {{- if or (not $data) (ne (dig "metadata" "annotations" "ricstack/extra-hosts" "" $old) $extra) }}
   {{- $hosts := append .Values.tls.extraHosts "localhost" }}
-  {{- range $name, $_ := .Files.Get "daemons.yaml" | fromYaml }}{{/* also the disabled ones, which may be enabled later */}}
+  {{- range $name, $_ := include "ricstack.manifest" . | fromYaml }}{{/* also the disabled ones, which may be enabled later */}}
     {{- $host := include "ricstack.host" (list $ $name) }}
     {{- $hosts = concat $hosts (list (include "ricstack.name" (list $ $name)) $host (printf "%s.svc" $host)) }}
   {{- end }}

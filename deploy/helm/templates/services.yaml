@@ -12,12 +12,8 @@ spec:
   selector:
     {{- include "ricstack.selector" $self | nindent 4 }}
   ports:
-    - {name: http, port: {{ $d.port }}, targetPort: http}
-    {{- if $d.rmr }}
-    - {name: rmr-data, port: {{ $d.rmr }}, targetPort: rmr-data}
-    {{- end }}
-    {{- if has "routes" $d.uses }}
-    - {name: rmr-route, port: 4561, targetPort: rmr-route}
+    {{- range $d.listeners }}
+    - {name: {{ .name }}, port: {{ .number }}, targetPort: {{ .name }}{{ include "ricstack.transport" . }}}
     {{- end }}
 {{- if ne ($d.values.serviceType | default "ClusterIP") "ClusterIP" }}
 ---

@@ -26,9 +26,27 @@ export interface Journey {
   hops: Hop[];
 }
 
+export interface Arrow {
+  to: string;
+  label?: string;
+  shift?: number;
+  /** "DAEMON.PREFIX": the counters that grow when messages pass here. */
+  meter?: string;
+}
+
+/** What the manifest says of one daemon's box. */
+export interface DiagramEntry {
+  name: string;
+  kafka: boolean;
+  cell?: [row: number, column: number];
+  hide_if_absent?: boolean;
+  arrows?: Arrow[];
+}
+
 const { get } = api('/gateway/v1');
 
 export const gateway = {
   daemons: () => get<Daemon[]>('/daemons'),
+  diagram: () => api('/console').get<DiagramEntry[]>('/diagram.json'),
   journey: (policyId: string) => get<Journey>(path`/policies/${policyId}/journey`),
 };

@@ -38,7 +38,7 @@ func file(name string) []byte {
 // Extend adds the simulators and the example apps to a stack's options. The cells and UEs go in files,
 // since the simulator has no API for them.
 func Extend(opts *stack.Options) {
-	opts.With = append(opts.With, "a1-sim", "a1-pe-sim", "sleeping-cell-rapp", "loop-responder", "threshold-xapp", "steering-xapp")
+	opts.With = append(opts.With, stack.SampleNames()...)
 	opts.Env = slices.Insert(opts.Env, 0, "loop-responder:FAIL=Restart") // so that runs take more than one path
 	opts.Files = map[string]string{"a1-pe-sim/cells.json": string(file("cells.json")), "a1-pe-sim/ue.json": string(file("ue.json"))}
 }

@@ -2,12 +2,12 @@ package stack
 
 import (
 	"context"
-	"fmt"
 	"os/exec"
 	"sync"
 	"syscall"
 	"time"
 
+	"github.com/ricstack/ricstack/deploy"
 	"github.com/ricstack/ricstack/pkg/child"
 	"github.com/ricstack/ricstack/pkg/retry"
 )
@@ -33,17 +33,20 @@ type process struct {
 	current *child.Process
 }
 
-func startProcess(s *Stack, c Component, env []string, record func(func(*ProcessState))) (_ *process, err error) {
-	p := &process{stack: s, name: c.Name, command: []string{c.Name}, env: env, record: record}
-	if c.Command != nil {
-		p.command = c.Command(s.Layout)
-	}
-	if p.command[0], err = FindProgram(p.command[0]); err != nil {
+func startProcess(s *Stack, c deploy.Daemon, overrides []override, record func(func(*ProcessState))) (*process, error) {
+	command, err := s.command(c)
+	if err != nil {
 		return nil, err
 	}
-	if p.log, err = openLog(LogFile(s.Dir, c.Name)); err != nil {
+	env, err := s.environ(c, overrides)
+	if err != nil {
 		return nil, err
 	}
+	log, err := openLog(LogFile(s.Dir, c.Name))
+	if err != nil {
+		return nil, err
+	}
+	p := &process{stack: s, name: c.Name, command: command, env: env, log: log, record: record}
 	running, err := p.spawn()
 	if err != nil {
 		p.log.close()
@@ -64,40 +67,60 @@ func (p *process) spawn() (*child.Process, error) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	cmd := exec.Command(p.command[0], p.command[1:]...)
-	cmd.Dir, cmd.Env, cmd.Stdout, cmd.Stderr = p.stack.Dir, p.env, p.log, p.log
+	cmd.Dir = p.stack.Dir
+	cmd.Env = p.env
+	cmd.Stdout, cmd.Stderr = p.log, p.log
 	running, err := child.Start(cmd)
-	if err == nil {
-		p.current = running
-		p.record(func(s *ProcessState) { s.PID = running.PID() })
+	if err != nil {
+		return nil, err
 	}
-	return running, err
+	p.current = running
+	p.record(func(s *ProcessState) { s.PID = running.PID() })
+	return running, nil
 }
 
+// keepRunning restarts the process whenever it ends, and stops it when ctx does.
 func (p *process) keepRunning(ctx context.Context, running *child.Process) {
 	pause := retry.Backoff{Min: 100 * time.Millisecond, Max: 10 * time.Second}
-	for err := error(nil); ; running, err = p.spawn() {
-		if since := time.Now(); err == nil {
-			select {
-			case <-ctx.Done():
-				_ = running.Stop(syscall.SIGTERM, stopGrace) // how it went is in its log
-				return
-			case <-running.Done():
-			}
-			err = running.Wait()
-			if time.Since(since) > steadyAfter {
-				pause.Reset()
-			}
-		}
-		exit := "exit status 0"
-		if err != nil {
-			exit = fmt.Sprint(err)
-		}
-		p.record(func(s *ProcessState) { s.PID, s.LastExit, s.Restarts = 0, exit, s.Restarts+1 })
-		p.stack.notify("%s ended (%s) and is being restarted", p.name, exit)
-		if !pause.Wait(ctx, nil) {
+	for running != nil {
+		started := time.Now()
+		select {
+		case <-ctx.Done():
+			_ = running.Stop(syscall.SIGTERM, stopGrace) // how it went is in its log
 			return
+		case <-running.Done():
 		}
+		if time.Since(started) > steadyAfter {
+			pause.Reset()
+		}
+		p.recordExit(running.Wait())
+		running = p.restart(ctx, &pause)
 	}
+}
+
+// restart tries until the process has started. It returns nil if ctx ends first.
+func (p *process) restart(ctx context.Context, pause *retry.Backoff) *child.Process {
+	for pause.Wait(ctx, nil) {
+		running, err := p.spawn()
+		if err == nil {
+			return running
+		}
+		p.recordExit(err)
+	}
+	return nil
+}
+
+func (p *process) recordExit(err error) {
+	exit := "exit status 0"
+	if err != nil {
+		exit = err.Error()
+	}
+	p.record(func(s *ProcessState) {
+		s.PID = 0
+		s.LastExit = exit
+		s.Restarts++
+	})
+	p.stack.notify("%s ended (%s) and is being restarted", p.name, exit)
 }
 
 func (p *process) crash(whileDown func() error) error {

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/ricstack/ricstack/cmd/ricstack/internal/secrets"
+	"github.com/ricstack/ricstack/deploy"
 	"github.com/ricstack/ricstack/pkg/allow"
 	"github.com/ricstack/ricstack/pkg/httpcall"
 )
@@ -24,29 +25,43 @@ func (l Layout) Scheme() string {
 }
 
 // securityEnv names each peer with its port, since a user's callback may be on loopback too.
-func (l Layout) securityEnv() Env {
+func (l Layout) securityEnv() map[string]string {
 	if l.Secrets == "" {
 		return nil
 	}
-	peers := make([]string, len(l.running))
-	for i, name := range l.running {
-		peers[i] = l.URL(name)
+	var peers []string
+	for _, c := range l.running {
+		for _, port := range c.Ports(deploy.Local) {
+			if port.Protocol == deploy.HTTP {
+				peers = append(peers, l.address(deploy.PortKey(c.Name, port.Name)))
+			}
+		}
 	}
-	return Env{
-		"TLS_CERT_FILE": l.Secrets.Path(secrets.CertFile), "TLS_KEY_FILE": l.Secrets.Path(secrets.KeyFile), "TLS_CA_FILE": l.Secrets.Path(secrets.CAFile),
-		"AUTH_USERS_FILE": l.Secrets.Path(secrets.UsersFile),
-		"PEER_URLS":       strings.Join(peers, ","), "PEER_USER": secrets.Daemon, "PEER_PASSWORD_FILE": l.Secrets.PasswordFile(secrets.Daemon),
+	return map[string]string{
+		"TLS_CERT_FILE":      l.Secrets.Path(secrets.CertFile),
+		"TLS_KEY_FILE":       l.Secrets.Path(secrets.KeyFile),
+		"TLS_CA_FILE":        l.Secrets.Path(secrets.CAFile),
+		"AUTH_USERS_FILE":    l.Secrets.Path(secrets.UsersFile),
+		"PEER_URLS":          strings.Join(peers, ","),
+		"PEER_USER":          secrets.Daemon,
+		"PEER_PASSWORD_FILE": l.Secrets.PasswordFile(secrets.Daemon),
 	}
 }
 
 // Access returns the settings with which the stack's owner calls its components.
-func (s State) Access() (access httpcall.Settings, err error) {
-	peers := make([]string, len(s.Processes))
+func (s State) Access() (httpcall.Settings, error) {
+	urls := make([]string, len(s.Processes))
 	for i, p := range s.Processes {
-		peers[i] = p.URL
+		urls[i] = p.URL
 	}
-	if access.Rule.Peers, err = allow.Parse(strings.Join(peers, ",")); err != nil || s.Secrets == "" {
-		return access, err
+	peers, err := allow.Parse(strings.Join(urls, ","))
+	if err != nil {
+		return httpcall.Settings{}, err
+	}
+	var access httpcall.Settings
+	access.Rule.Peers = peers
+	if s.Secrets == "" {
+		return access, nil
 	}
 	access.TLS = httpcall.TLS{CAFile: s.Secrets.Path(secrets.CAFile), CertFile: s.Secrets.Path(secrets.CertFile), KeyFile: s.Secrets.Path(secrets.KeyFile)}
 	access.Credentials.User = secrets.Admin

@@ -11,6 +11,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/ricstack/ricstack/deploy"
 	"github.com/ricstack/ricstack/pkg/retry"
 	"github.com/ricstack/ricstack/pkg/textfile"
 )
@@ -47,15 +48,16 @@ type Stack struct {
 }
 
 // Start launches the components. If it succeeds, the caller must call [Stack.Stop].
-func Start(opts Options) (_ *Stack, err error) {
+func Start(opts Options) (*Stack, error) {
 	components, err := choose(opts.Only, opts.With)
-	for _, override := range opts.Env {
-		_, _, _, bad := splitOverride(override)
-		err = errors.Join(err, bad)
+	if err != nil {
+		return nil, err
 	}
-	if err == nil {
-		opts.Dir, err = filepath.Abs(opts.Dir)
+	overrides, err := parseOverrides(opts.Env)
+	if err != nil {
+		return nil, err
 	}
+	opts.Dir, err = filepath.Abs(opts.Dir)
 	if err != nil {
 		return nil, err
 	}
@@ -63,22 +65,25 @@ func Start(opts Options) (_ *Stack, err error) {
 	if s.notify == nil {
 		s.notify = func(string, ...any) {}
 	}
-	if s.lock, err = claim(opts.Dir); err != nil {
+	s.lock, err = claim(opts.Dir)
+	if err != nil {
 		return nil, err
 	}
-	if err := s.launch(opts, components); err != nil {
+	if err := s.launch(opts, components, overrides); err != nil {
 		s.Stop()
 		return nil, err
 	}
 	return s, nil
 }
 
-func (s *Stack) launch(opts Options, components []Component) (err error) {
-	if s.Layout, err = newLayout(opts, components); err != nil {
+func (s *Stack) launch(opts Options, components deploy.Manifest, overrides []override) error {
+	layout, err := newLayout(opts, components)
+	if err != nil {
 		return err
 	}
+	s.Layout = layout
 	s.state.Secrets = s.Secrets
-	stale, err := writeFiles(s.Layout, components, opts.Files)
+	stale, err := writeFiles(s.Layout, opts.Files)
 	if err != nil {
 		return err
 	}
@@ -87,15 +92,16 @@ func (s *Stack) launch(opts Options, components []Component) (err error) {
 	}
 	for _, c := range components {
 		state := ProcessState{Name: c.Name, URL: s.URL(c.Name), Ports: map[string]string{}}
-		for _, port := range c.Ports[1:] {
-			state.Ports[port.Name] = s.Addr(c.Name, port.Name)
+		for _, port := range c.Ports(deploy.Local)[1:] {
+			state.Ports[port.Name] = s.addr(deploy.PortKey(c.Name, port.Name))
 		}
 		s.state.Processes = append(s.state.Processes, state)
 	}
 	for i, c := range components {
-		p, err := startProcess(s, c, c.environ(s.Layout, opts.Env), func(change func(*ProcessState)) {
+		record := func(change func(*ProcessState)) {
 			s.update(func(state *State) { change(&state.Processes[i]) })
-		})
+		}
+		p, err := startProcess(s, c, overrides, record)
 		if err != nil {
 			return fmt.Errorf("start %s: %w", c.Name, err)
 		}
@@ -122,7 +128,7 @@ func (s *Stack) update(change func(*State)) {
 		err = textfile.Write(stateFile(s.Dir), text, 0o640)
 	}
 	if err != nil {
-		s.notify("%v", err)
+		s.notify("write the stack's state: %v; \"ricstack status\" may be out of date", err)
 	}
 }
 
@@ -137,7 +143,8 @@ func (s *Stack) AwaitReady(ctx context.Context) error {
 		return err
 	}
 	defer client.Close()
-	for pause := (retry.Backoff{Min: 5 * time.Millisecond, Max: 50 * time.Millisecond}); ; {
+	pause := retry.Backoff{Min: 5 * time.Millisecond, Max: 50 * time.Millisecond}
+	for {
 		var waiting error
 		state := s.State()
 		for _, p := range state.Processes {

@@ -31,7 +31,7 @@ func up() *cobra.Command {
 		Use:   "up [COMPONENT...]",
 		Short: "Run the daemons on loopback, and restart any that dies",
 		Long: "Run the daemons on loopback, and restart any that dies. Ctrl-C stops them all.\n" +
-			"With names, only those run. The components are:\n  " + strings.Join(stack.Names(), ", "),
+			"With names, only those run. The components, with their ports, are:\n\n" + stack.Describe(),
 		Example:   "  ricstack up --sample\n  ricstack up --with threshold-xapp\n  ricstack up -d --port policy-agent=18081 --env a1-mediator:LOG_LEVEL=debug",
 		ValidArgs: stack.Names(),
 		RunE: func(cmd *cobra.Command, args []string) error {

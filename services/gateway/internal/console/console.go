@@ -14,6 +14,7 @@ import (
 
 	"github.com/gin-gonic/gin"
 
+	"github.com/ricstack/ricstack/deploy"
 	"github.com/ricstack/ricstack/pkg/httpapi"
 )
 
@@ -38,6 +39,8 @@ type Options struct {
 	// Basic and Issuer are the ways in which the gateway lets users sign in, if any.
 	Basic  bool
 	Issuer string
+	// Manifest has each daemon's place in the overview's diagram.
+	Manifest deploy.Manifest
 }
 
 // Register serves the console at /console/, and leads there from /. It fails only on bad settings.
@@ -50,6 +53,7 @@ func register(s *httpapi.Server, opts Options, embedded fs.FS) error {
 	}
 	files := index(embedded)
 	files["config.json"] = newFile("config.json", opts.config)
+	files["diagram.json"] = newFile("diagram.json", opts.diagram)
 
 	serve := func(c *gin.Context) error {
 		name := strings.TrimPrefix(c.Param("path"), "/")
@@ -104,4 +108,18 @@ func (o Options) config() ([]byte, error) {
 		oidc = map[string]string{"issuer": o.Issuer, "client_id": o.ClientID, "scope": o.Scope}
 	}
 	return json.Marshal(map[string]any{"auth": map[string]any{"basic": o.Basic, "oidc": oidc}})
+}
+
+// diagram is the same for every stack, so it tells an anonymous caller nothing about this one.
+func (o Options) diagram() ([]byte, error) {
+	type entry struct {
+		Name  string `json:"name"`
+		Kafka bool   `json:"kafka"`
+		deploy.Diagram
+	}
+	entries := make([]entry, len(o.Manifest))
+	for i, d := range o.Manifest {
+		entries[i] = entry{Name: d.Name, Kafka: d.UsesService(deploy.Kafka), Diagram: d.Diagram}
+	}
+	return json.Marshal(entries)
 }

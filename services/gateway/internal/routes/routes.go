@@ -9,6 +9,7 @@ import (
 	"strings"
 	"sync/atomic"
 
+	"github.com/ricstack/ricstack/deploy"
 	"github.com/ricstack/ricstack/services/gateway/internal/fleet"
 )
 
@@ -25,26 +26,6 @@ type Route struct {
 // A filter changes a path on its way to the server.
 type filter func(path string) string
 
-// ownPaths are the routes that need no prefix. Whatever several daemons serve, such as /status and
-// /services, is left out; and /a1-p is the real RIC's, not a simulator's.
-var ownPaths = map[string][]string{
-	"a1-mediator":              {"/a1-p", "/A1-P", "/data-delivery"},
-	"a1-pe-sim":                {"/v1/ran", "/v1/a1-p", "/ws", "/pm-files"},
-	"clamp-participant-http":   {"/onap/httpparticipant"},
-	"clamp-participant-k8s":    {"/onap/k8sparticipant"},
-	"clamp-participant-policy": {"/onap/policyparticipant"},
-	"clamp-participant-sim":    {"/onap/participantsim"},
-	"clamp-runtime":            {"/onap/controlloop"},
-	"control-loop":             {"/control-loop", "/policy/api", "/policy/pap"},
-	"e2-sim":                   {"/sim", "/drax"},
-	"ics":                      {"/data-consumer", "/data-producer", "/A1-EI"},
-	"message-router":           {"/events", "/topics"},
-	"pm-collector":             {"/dead-letters"},
-	"policy-agent":             {"/a1-policy", "/a1-policy-management"},
-	"ves-collector":            {"/eventListener"},
-	"xapp-manager":             {"/ric/v1", "/xappconfiguration"},
-}
-
 // SwaggerPage is where Swagger UI has all the daemons.
 const SwaggerPage = "/gateway/swagger"
 
@@ -58,13 +39,13 @@ type Table struct {
 	all                atomic.Pointer[[]Route]
 }
 
-// NewTable returns the routes to the daemons.
-func NewTable(daemons fleet.List) *Table {
+// NewTable returns the routes to the daemons. The manifest has the paths that need no prefix.
+func NewTable(daemons fleet.List, manifest deploy.Manifest) *Table {
 	t := &Table{daemons: daemons}
 	for _, m := range daemons {
 		t.prefixed = append(t.prefixed, Route{id: m.Name, server: m.URL, predicates: below(Prefix(m.Name)), filters: []filter{stripSegments(2)}})
-		if paths := ownPaths[m.Name]; paths != nil {
-			t.defaults = append(t.defaults, Route{id: m.Name, server: m.URL, predicates: below(paths...)})
+		if entry, _ := manifest.Find(m.Name); len(entry.Paths) > 0 {
+			t.defaults = append(t.defaults, Route{id: m.Name, server: m.URL, predicates: below(entry.Paths...)})
 		}
 	}
 	t.Use(nil)

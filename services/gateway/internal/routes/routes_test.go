@@ -14,7 +14,7 @@ func resolve(t *testing.T, file, path string) string {
 	if err != nil {
 		t.Fatalf("%s: %v", file, err)
 	}
-	table := NewTable(nil)
+	table := NewTable(nil, nil)
 	table.Use(f.Routes)
 	if d, found := table.Resolve(path); found {
 		return d.Server.String() + " " + d.Path
@@ -118,7 +118,7 @@ func FuzzRouteFile(f *testing.F) {
 	f.Add(oneRoute("predicates: ['Path=/{n:a{2}|b}/*.x/**']\n    filters: [StripPrefix=1, 'RewritePath=/(.*),$1']"), "/b/%2F.x/")
 	f.Fuzz(func(t *testing.T, file, path string) {
 		parsed, _ := Parse([]byte(file), lookupEnv)
-		table := NewTable(nil)
+		table := NewTable(nil, nil)
 		table.Use(parsed.Routes)
 		if d, found := table.Resolve("/" + path); found {
 			if removed, added := d.Exchange("/" + path); !strings.HasPrefix(d.Path, "/") || !strings.HasPrefix(d.Path, added) || !strings.HasPrefix("/"+path, removed) {

@@ -1,17 +1,19 @@
+import type { DiagramEntry } from '../../api/gateway';
 import { clip, count, rate } from '../../format';
 import { Link } from '../../router';
 import { box, brokers, bus, layout, type Place, width, type Wire } from './layout';
 import { type Reading, stateTones, trouble } from './rates';
 
 interface Props {
+  entries: DiagramEntry[];
   daemons: Reading[];
   selected: string | null;
   link: (name: string) => string;
 }
 
-export function Diagram({ daemons, selected, link }: Props) {
+export function Diagram({ entries, daemons, selected, link }: Props) {
   const byName = new Map(daemons.map((d) => [d.name, d]));
-  const { places, zones, wires, height } = layout([...byName.keys()]);
+  const { places, zones, wires, height } = layout(entries, [...byName.keys()]);
   const wireClass = ({ ends, meter }: Wire) => {
     if (!ends.every((name) => byName.has(name))) return 'wire absent';
     if (ends.some((name) => byName.get(name)?.state === 'down')) return 'wire broken';

@@ -30,6 +30,7 @@ const columns: Column<Reading>[] = [
 export default function Overview() {
   const query = useQueryString();
   const stack = useLive(key, read, 2000);
+  const diagram = useLive(['diagram'], gateway.diagram, 60_000); // it changes only with the gateway's version
   const selected = query.get('daemon');
   const link = (daemon: string | null) => query.link({ daemon });
   const troubledFirst = (a: Reading, b: Reading) =>
@@ -48,7 +49,9 @@ export default function Overview() {
       <Loaded query={stack} what="the stack">
         {({ daemons }) => (
           <>
-            {daemons.length > 0 && <Diagram daemons={daemons} selected={selected} link={link} />}
+            {daemons.length > 0 && diagram.data && (
+              <Diagram entries={diagram.data} daemons={daemons} selected={selected} link={link} />
+            )}
             <Section title="Daemons">
               <Table
                 label="Daemons"

@@ -1,4 +1,6 @@
-// Where each daemon stands in the diagram, and who talks to whom. The grid has six columns.
+// The geometry of the diagram. Each daemon's cell and arrows come from the manifest, deploy/helm/daemons.yaml.
+
+import type { Arrow, DiagramEntry } from '../../api/gateway';
 
 export const box = { width: 176, height: 46 };
 const columnPitch = 198;
@@ -31,14 +33,12 @@ export interface Wire {
 const left = (column: number) => 18 + column * columnPitch;
 const top = (row: number) => rowTops[row] ?? extraTop + (row - rowTops.length) * (box.height + 14);
 
-// prettier-ignore
-const grid = [
-  ['clamp-runtime', 'clamp-participant-http', 'clamp-participant-policy', 'clamp-participant-k8s', 'clamp-participant-sim', ''],
-  ['ves-collector', 'pm-collector', 'pm-producer', 'dmaap-mediator-producer', 'message-router', 'control-loop'],
-  ['', 'rapp-catalogue', 'ics', '', '', 'policy-agent'],
-  ['a1-pe-sim', 'a1-sim', '', 'xapp-manager', '', 'a1-mediator'],
-  ['', 'e2-sim', '', '', '', ''],
-];
+/** xApps without a cell of their own, the user's among them, take the free cells here. */
+const xappCells = { row: 4, columns: [2, 3, 4, 5] };
+const isXapp = (name: string) => name.endsWith('xapp');
+
+/** The height at which arrows run sideways to reach a box at y. Above the first Near-RT row they clear the zone's title. */
+const gutterAbove = (y: number) => y - (y === top(3) ? 48 : 16);
 
 /** The component that runs the brokers of a local stack. It is drawn as the bus. */
 export const brokers = 'infra';
@@ -48,87 +48,87 @@ function zone(name: string, columns: [number, number], rows: [number, number]): 
   return { name, x, y, width: left(columns[1]) + box.width + 8 - x, height: top(rows[1]) + box.height + 10 - y };
 }
 
-function place(names: string[]) {
-  const places = grid
-    .flatMap((row, r) => row.map((name, c) => ({ name, x: left(c), y: top(r) })))
-    .filter((p) => p.name);
-  let rest = names.filter((name) => name !== brokers && !places.some((p) => p.name === name));
-  const seat = (pattern: RegExp, row: number, columns: number[]) => {
-    const seated = rest
-      .filter((name) => pattern.test(name))
-      .sort()
-      .slice(0, columns.length);
-    rest = rest.filter((name) => !seated.includes(name));
-    places.push(...seated.map((name, i) => ({ name, x: left(columns[i] ?? 0), y: top(row) })));
-    return seated;
-  };
-  const xapps = seat(/xapp$/, 4, [2, 3, 4, 5]);
-  seat(/^sleeping-cell-rapp$/, 2, [4]);
-  seat(/^loop-responder$/, 4, [0]);
-  seat(/^gateway$/, 0, [5]);
-  places.push(...rest.map((name, i) => ({ name, x: left(i % 6), y: top(rowTops.length + Math.floor(i / 6)) })));
-  return { places, xapps, extraRows: Math.ceil(rest.length / 6) };
-}
+function place(entries: DiagramEntry[], running: string[]) {
+  const places: Place[] = [];
+  const put = (name: string, row: number, column: number) => places.push({ name, x: left(column), y: top(row) });
+  const unplaced = () => running.filter((name) => name !== brokers && !places.some((p) => p.name === name));
 
-function wire(places: Place[], xapps: string[]): Wire[] {
-  const wires: Wire[] = [];
-  const [w, h] = [box.width, box.height];
-  const add = (from: string, to: string, route: (a: Place, b: Place) => string, more: Partial<Wire> = {}) => {
-    const [a, b] = [from, to].map((name) => places.find((p) => p.name === name));
-    if (a && b) wires.push({ path: route(a, b), ends: [from, to], ...more });
-  };
-  const down =
-    (via: number, shift = 0) =>
-    (a: Place, b: Place) =>
-      `M${a.x + w / 2} ${a.y + h}V${via}H${b.x + w / 2 + shift}V${b.y}`;
-  const up = (a: Place, b: Place) => `M${a.x + w / 2} ${a.y}V${b.y + h}`;
-  const across = (a: Place, b: Place) =>
-    a.x < b.x ? `M${a.x + w} ${a.y + h / 2}H${b.x}` : `M${a.x} ${a.y + h / 2}H${b.x + w}`;
-  const label = (text: string, x: number, y: number) => ({ label: { text, x, y } });
-  const [a1, rmr, gap] = [top(3) - 48, top(4) - 16, top(2) - 16];
-
-  for (const { name, x, y } of places.filter((p) => p.y <= top(1) && p.name !== 'gateway')) {
-    const path = y < bus.y ? `M${x + w / 2} ${y + h}V${bus.y}` : `M${x + w / 2} ${y}V${bus.y + bus.height}`;
-    wires.push({ path, ends: [name], meter: [name, /^(kafka_|ves_events|router_|delivered|pm_)/] });
+  for (const { name, cell, hide_if_absent } of entries) {
+    if (cell && (!hide_if_absent || running.includes(name))) put(name, ...cell);
   }
-  add('control-loop', 'policy-agent', down(gap));
-  add('ics', 'pm-producer', up);
-  add(
-    'ics',
-    'dmaap-mediator-producer',
-    (a, b) => `M${a.x + w} ${a.y + h / 2}H${b.x + w / 2 - 30}V${b.y + h}`,
-    label('jobs', left(3) + 16, top(2) + h / 2),
-  );
-  add(
-    'dmaap-mediator-producer',
-    'sleeping-cell-rapp',
-    (a, b) => `M${a.x + w / 2 + 30} ${a.y + h}V${b.y + h / 2}H${b.x}`,
-    {
-      meter: ['dmaap-mediator-producer', /^delivered/],
-    },
-  );
-  add('sleeping-cell-rapp', 'message-router', up, { meter: ['message-router', /^router_published/] });
-  add('policy-agent', 'a1-pe-sim', down(a1, 66));
-  add('policy-agent', 'a1-sim', down(a1));
-  add('policy-agent', 'a1-mediator', down(a1), label('A1', left(4) + w / 2, a1));
-  add('a1-pe-sim', 'ves-collector', (a, b) => `M${a.x + w / 2 + 30} ${a.y}V${b.y + h}`, {
-    ...label('VES', left(0) + w / 2 + 30, top(2) + h / 2),
-    meter: ['ves-collector', /^ves_events/],
-  });
-  add('xapp-manager', 'a1-mediator', across, label('routes', left(4) + w / 2, top(3) + h / 2));
-  xapps.forEach((name, i) => {
-    add('a1-mediator', name, down(rmr), {
-      meter: ['a1-mediator', /^rmr_/],
-      ...(i === 0 && label('RMR', left(5) - 10, rmr)),
-    });
-  });
-  if (xapps[0] === 'admission-xapp') add('e2-sim', 'admission-xapp', across, { meter: ['e2-sim', /^rmr_/] });
-  return wires;
+  const xapps = unplaced().filter(isXapp).sort();
+  for (const column of xappCells.columns) {
+    const taken = places.some((p) => p.x === left(column) && p.y === top(xappCells.row));
+    const xapp = taken ? undefined : xapps.shift();
+    if (xapp) put(xapp, xappCells.row, column);
+  }
+  const others = unplaced();
+  others.forEach((name, i) => put(name, rowTops.length + Math.floor(i / 6), i % 6));
+  return { places, extraRows: Math.ceil(others.length / 6) };
 }
 
-/** Lays out the standard daemons, whether they run or not, and any others that do. */
-export function layout(names: string[]) {
-  const { places, xapps, extraRows } = place(names);
+/** The path from one box to another, and the point for its label. */
+function route(from: Place, to: Place, shift: number) {
+  const { width, height } = box;
+  const head = to.x + width / 2 + shift;
+  const middle = from.y + height / 2;
+  const side = from.x < to.x ? from.x + width : from.x;
+
+  if (from.y === to.y) {
+    const end = from.x < to.x ? to.x : to.x + width;
+    return { path: `M${side} ${middle}H${end}`, x: (side + end) / 2, y: middle };
+  }
+  if (from.y < to.y) {
+    const tail = from.x + width / 2;
+    const gutter = gutterAbove(to.y);
+    return { path: `M${tail} ${from.y + height}V${gutter}H${head}V${to.y}`, x: tail - columnPitch / 2, y: gutter };
+  }
+  const bottom = to.y + height;
+  if (from.x === to.x) return { path: `M${head} ${from.y}V${bottom}`, x: head, y: (from.y + bottom) / 2 };
+  return { path: `M${side} ${middle}H${head}V${bottom}`, x: (side + head) / 2, y: middle };
+}
+
+function arrowWire(from: Place, to: Place, { label, shift = 0, meter }: Arrow): Wire {
+  const { path, x, y } = route(from, to, shift);
+  const [daemon, prefix] = meter?.split('.') ?? [];
+  return {
+    path,
+    ends: [from.name, to.name],
+    label: label ? { text: label, x, y } : undefined,
+    meter: daemon ? [daemon, new RegExp(`^${prefix ?? ''}`)] : undefined,
+  };
+}
+
+function busWire({ name, x, y }: Place): Wire {
+  const centre = x + box.width / 2;
+  const path = y < bus.y ? `M${centre} ${y + box.height}V${bus.y}` : `M${centre} ${y}V${bus.y + bus.height}`;
+  return { path, ends: [name], meter: [name, /^(kafka_|ves_events|router_|delivered|pm_)/] };
+}
+
+function wire(entries: DiagramEntry[], places: Place[]): Wire[] {
+  const wires: Wire[] = [];
+  const find = (name: string) => places.find((p) => p.name === name);
+  for (const { name, kafka, arrows = [] } of entries) {
+    const from = find(name);
+    if (!from) continue;
+    // Only the rows next to the bus can reach it without crossing a box.
+    if (kafka && from.y <= top(1)) wires.push(busWire(from));
+    for (const arrow of arrows) {
+      const to = find(arrow.to);
+      if (to) wires.push(arrowWire(from, to, arrow));
+    }
+  }
+  const mediator = find('a1-mediator');
+  if (!mediator) return wires;
+  const xapps = places.filter((p) => p.y === top(xappCells.row) && isXapp(p.name));
+  const toXapp = (to: Place, i: number) =>
+    arrowWire(mediator, to, { to: to.name, label: i === 0 ? 'RMR' : undefined, meter: 'a1-mediator.rmr_' });
+  return [...wires, ...xapps.map(toXapp)];
+}
+
+/** Lays out the manifest's daemons, whether they run or not, and any others that do. */
+export function layout(entries: DiagramEntry[], running: string[]) {
+  const { places, extraRows } = place(entries, running);
   const zones = [
     zone('CLAMP', [0, 4], [0, 0]),
     zone('Non-RT RIC', [0, 5], [1, 2]),
@@ -136,5 +136,5 @@ export function layout(names: string[]) {
     zone('Near-RT RIC', [2, 5], [3, 4]),
   ];
   if (extraRows > 0) zones.push(zone('Others', [0, 5], [rowTops.length, rowTops.length + extraRows - 1]));
-  return { places, zones, wires: wire(places, xapps), height: Math.max(...zones.map((z) => z.y + z.height)) + 8 };
+  return { places, zones, wires: wire(entries, places), height: Math.max(...zones.map((z) => z.y + z.height)) + 8 };
 }

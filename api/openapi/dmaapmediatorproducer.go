@@ -1,8 +1,0 @@
-package openapi
-
-import _ "embed" // for the document
-
-// DMaaPMediatorProducer is the document of dmaap-mediator-producer.
-//
-//go:embed dmaap-mediator-producer.yaml
-var DMaaPMediatorProducer string

@@ -1,8 +1,0 @@
-package openapi
-
-import _ "embed" // for the document
-
-// MessageRouter is the document of message-router.
-//
-//go:embed message-router.yaml
-var MessageRouter string

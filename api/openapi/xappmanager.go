@@ -1,8 +1,0 @@
-package openapi
-
-import _ "embed" // for the document
-
-// XAppManager is the document of xapp-manager.
-//
-//go:embed xapp-manager.yaml
-var XAppManager string

@@ -23,6 +23,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/ricstack/ricstack/deploy"
 	"github.com/ricstack/ricstack/pkg/await"
 	"github.com/ricstack/ricstack/pkg/child"
 	"github.com/ricstack/ricstack/pkg/daemon/daemontest"
@@ -43,10 +44,30 @@ type target struct {
 	always, often map[string]any
 }
 
+// allTargets adds a plain one for each daemon of the manifest that has an OpenAPI file and no entry in targets.
+func allTargets(t *testing.T) []target {
+	manifest, err := deploy.Load()
+	if err != nil {
+		t.Fatal(err)
+	}
+	all := slices.Clone(targets)
+	for _, d := range manifest {
+		plain := target{command: d.Name}
+		if d.UsesService(deploy.Kafka) {
+			plain.env = onKafka
+		}
+		_, err := os.Stat(plain.file())
+		if err == nil && !slices.ContainsFunc(targets, func(g target) bool { return g.file() == plain.file() }) {
+			all = append(all, plain)
+		}
+	}
+	return all
+}
+
 func TestOpenAPIFilesHaveTargets(t *testing.T) {
 	files, _ := filepath.Glob(filepath.Join(harness.Root(), "api", "openapi", "*.yaml"))
 	for _, file := range files {
-		if !slices.ContainsFunc(targets, func(g target) bool { return g.file() == file }) {
+		if !slices.ContainsFunc(allTargets(t), func(g target) bool { return g.file() == file }) {
 			t.Errorf("no target has %s", filepath.Base(file))
 		}
 	}
@@ -64,7 +85,7 @@ func TestGeneratedRequests(t *testing.T) {
 	}
 	useLoopbackAlone(t)
 	runner := startRunner(t, python)
-	for _, g := range targets {
+	for _, g := range allTargets(t) {
 		t.Run(g.command, func(t *testing.T) {
 			t.Parallel()
 			g.run(t, runner)

@@ -10,23 +10,21 @@ import (
 	"sync"
 	"testing"
 
+	manifest "github.com/ricstack/ricstack/deploy"
 	"github.com/ricstack/ricstack/test/harness"
 )
 
 // Path returns the path of a file under deploy/.
 func Path(name string) string { return filepath.Join(harness.Root(), "deploy", name) }
 
-// Daemons returns the names of the folders under services/.
-func Daemons(t testing.TB) (names []string) {
+// Manifest returns the daemons that a target has.
+func Manifest(t testing.TB, target manifest.Target) manifest.Manifest {
 	t.Helper()
-	mains, _ := filepath.Glob(filepath.Join(harness.Root(), "services", "*", "main.go"))
-	for _, main := range mains {
-		names = append(names, filepath.Base(filepath.Dir(main)))
+	m, err := manifest.Load()
+	if err != nil {
+		t.Fatal(err)
 	}
-	if len(names) == 0 {
-		t.Fatal("found no daemons")
-	}
-	return names
+	return m.In(target)
 }
 
 // Program returns the path of a program. It builds them all at once, which is quicker than one by one.
@@ -37,15 +35,21 @@ func Program(t testing.TB, name string) string {
 
 var helps sync.Map
 
+// Help returns what a daemon prints for --help.
+func Help(t testing.TB, daemon string) string {
+	t.Helper()
+	if help, known := helps.Load(daemon); known {
+		return help.(string)
+	}
+	help := harness.RunCommand(t, exec.Command(Program(t, daemon), "--help")).Want(0).Stdout
+	helps.Store(daemon, help)
+	return help
+}
+
 // HasSetting reports whether a daemon's --help names the variable.
 func HasSetting(t testing.TB, daemon, variable string) bool {
 	t.Helper()
-	help, known := helps.Load(daemon)
-	if !known {
-		help = harness.RunCommand(t, exec.Command(Program(t, daemon), "--help")).Want(0).Stdout
-		helps.Store(daemon, help)
-	}
-	return regexp.MustCompile(`\$` + regexp.QuoteMeta(variable) + `\b`).MatchString(help.(string))
+	return regexp.MustCompile(`\$` + regexp.QuoteMeta(variable) + `\b`).MatchString(Help(t, daemon))
 }
 
 // Pinned reports whether an image's tag names one release, rather than a line of them.

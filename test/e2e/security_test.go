@@ -13,6 +13,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
+	"github.com/ricstack/ricstack/deploy"
 	"github.com/ricstack/ricstack/pkg/auth/authtest"
 	"github.com/ricstack/ricstack/pkg/daemon/daemontest"
 	"github.com/ricstack/ricstack/pkg/httpcall"
@@ -68,8 +69,12 @@ func wantGuarded(t *testing.T, name string, routes []string, daemons ...*daemont
 
 func TestASecureStack(t *testing.T) {
 	dir := t.TempDir()
-	// Its kubeconfig is empty, so the Kubernetes participant has no cluster to act on.
-	upDetached(t, dir, "--secure", "--sample", "--with", "clamp-participant-k8s", "-e", "KUBECONFIG="+harness.WriteFile(t, "kubeconfig", ""), "-e", "LOG_LEVEL=debug").Want(0)
+	manifest, err := deploy.Load()
+	if err != nil {
+		t.Fatal(err)
+	}
+	// The kubeconfig is empty, so the Kubernetes participant has no cluster to act on.
+	upDetached(t, dir, "--secure", "--sample", "--with", strings.Join(manifest.In(deploy.Local).Names(), ","), "-e", "KUBECONFIG="+harness.WriteFile(t, "kubeconfig", ""), "-e", "LOG_LEVEL=debug").Want(0)
 	components := awaitStack(t, dir)
 	secret := func(name string) string { return filepath.Join(dir, "secrets", name) }
 	anonymous := func(name string) *daemontest.Client {

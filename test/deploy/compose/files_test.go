@@ -13,6 +13,7 @@ import (
 	"github.com/compose-spec/compose-go/v2/cli"
 	"github.com/compose-spec/compose-go/v2/types"
 
+	manifest "github.com/ricstack/ricstack/deploy"
 	"github.com/ricstack/ricstack/test/deploy"
 	"github.com/ricstack/ricstack/test/harness"
 )
@@ -73,11 +74,12 @@ func isDaemon(s types.ServiceConfig) bool { return program(s) != "" && program(s
 
 func TestEveryDaemonHasAContainerOnItsOwnPort(t *testing.T) {
 	project := setups["simulators"].load(t)
-	for _, daemon := range deploy.Daemons(t) {
+	for _, daemon := range deploy.Manifest(t, manifest.Compose).Names() {
 		if program(project.Services[daemon]) != daemon {
 			t.Errorf("no container runs %s", daemon)
 		}
 	}
+	// These ports are released, so a change in the manifest must fail here. A new daemon needs no row.
 	for daemon, want := range map[string]string{
 		"a1-mediator": "10000 4562", "xapp-manager": "8080 4561", "admission-xapp": "8090 4560", "e2-sim": "8088 38000",
 		"policy-agent": "8081", "ics": "8083", "dmaap-mediator-producer": "8085", "pm-collector": "8087", "pm-producer": "8084",
@@ -105,10 +107,11 @@ func TestPortsAreOnLoopbackAndDistinct(t *testing.T) {
 		owners := map[string]string{}
 		for name, s := range project.Services {
 			for _, p := range s.Ports {
-				if p.HostIP != "127.0.0.1" || owners[p.Published] != "" {
-					t.Errorf("%s publishes %s:%s, which %q has too", name, p.HostIP, p.Published, owners[p.Published])
+				port := p.Published + "/" + p.Protocol
+				if p.HostIP != "127.0.0.1" || owners[port] != "" {
+					t.Errorf("%s publishes %s:%s, which %q has too", name, p.HostIP, port, owners[port])
 				}
-				owners[p.Published] = name
+				owners[port] = name
 			}
 		}
 	})
@@ -171,7 +174,8 @@ func TestDaemonsAreToldOfThoseThatRun(t *testing.T) {
 	eachSetup(t, func(t *testing.T, project *types.Project) {
 		var want []string
 		for name, s := range project.Services {
-			if scheme := "http"; isDaemon(s) && name != "gateway" {
+			if isDaemon(s) && name != "gateway" {
+				scheme := "http"
 				if env(s)["TLS_CERT_FILE"] != "" {
 					scheme = "https"
 				}
@@ -186,7 +190,8 @@ func TestDaemonsAreToldOfThoseThatRun(t *testing.T) {
 		}
 		rics := harness.ReadFile(t, deploy.Path("config/policy-agent"), filepath.Base(env(project.Services["policy-agent"])["CONFIG_FILE"]))
 		for _, entry := range want {
-			if name, url, _ := strings.Cut(entry, "="); strings.HasPrefix(name, "a1-") {
+			name, url, _ := strings.Cut(entry, "=")
+			if d, _ := deploy.Manifest(t, manifest.Compose).Find(name); d.RIC != nil {
 				if !strings.Contains(rics, `"`+url+`"`) {
 					t.Errorf("the agent does not have the RIC %s", url)
 				}
@@ -223,6 +228,13 @@ func TestStateIsKept(t *testing.T) {
 	}
 }
 
+func servesHTTP(t *testing.T, service string, published types.ServicePortConfig) bool {
+	d, isDaemon := deploy.Manifest(t, manifest.Compose).Find(service)
+	return isDaemon && published.Protocol == "tcp" && slices.ContainsFunc(d.Ports(manifest.Compose), func(p manifest.Port) bool {
+		return p.Protocol == manifest.HTTP && p.Number == int(published.Target)
+	})
+}
+
 func TestTheOverrideLeavesNoOpenPort(t *testing.T) {
 	for name, s := range setups["all TLS"].load(t).Services {
 		e := env(s)
@@ -230,7 +242,7 @@ func TestTheOverrideLeavesNoOpenPort(t *testing.T) {
 			t.Errorf("%s lacks TLS or authentication", name)
 		}
 		for _, p := range s.Ports {
-			if fmt.Sprint(":", p.Target) != e["LISTEN_ADDR"] && (e["GF_SERVER_PROTOCOL"] != "https" || e["GF_AUTH_ANONYMOUS_ENABLED"] != "false") {
+			if !servesHTTP(t, name, p) && (e["GF_SERVER_PROTOCOL"] != "https" || e["GF_AUTH_ANONYMOUS_ENABLED"] != "false") {
 				t.Errorf("%s publishes port %d", name, p.Target)
 			}
 		}

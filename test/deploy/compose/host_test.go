@@ -17,6 +17,7 @@ import (
 
 	"github.com/compose-spec/compose-go/v2/types"
 
+	manifest "github.com/ricstack/ricstack/deploy"
 	"github.com/ricstack/ricstack/pkg/await"
 	"github.com/ricstack/ricstack/pkg/child"
 	"github.com/ricstack/ricstack/pkg/realtest"
@@ -38,7 +39,7 @@ type host struct {
 	processes map[string]*child.Process
 }
 
-// serverPorts are those that no daemon's variable gives away.
+// serverPorts are those that the manifest does not have.
 var serverPorts = []string{"5432", "6379", "4222", "8222", "9092", "19092", "19093", "7070"}
 
 func newHost(t *testing.T, project *types.Project) *host {
@@ -49,8 +50,11 @@ func newHost(t *testing.T, project *types.Project) *host {
 	ports := slices.Clone(serverPorts)
 	for i, name := range project.ServiceNames() {
 		h.ips[name] = fmt.Sprint("127.0.2.", i+1)
-		e := env(project.Services[name])
-		ports = append(ports, strings.Fields(strings.TrimPrefix(e["LISTEN_ADDR"], ":")+" "+e["RMR_PORT"]+" "+e["RMR_CTL_PORT"])...)
+	}
+	for _, d := range deploy.Manifest(t, manifest.Compose) {
+		for _, port := range d.Ports(manifest.Compose) {
+			ports = append(ports, strconv.Itoa(port.Number))
+		}
 	}
 	for _, port := range ports {
 		h.ports[port] = strconv.Itoa(realtest.FreePort(t))
@@ -208,7 +212,10 @@ func (h *host) awaitHealthy(s types.ServiceConfig) {
 	ctx, cancel := context.WithTimeout(h.t.Context(), time.Duration(*s.HealthCheck.StartPeriod))
 	defer cancel()
 	if process != nil {
-		go func() { <-process.Done(); cancel() }()
+		go func() {
+			<-process.Done()
+			cancel()
+		}()
 	}
 	h.must(retry.Do(ctx, retry.Backoff{Min: 50 * time.Millisecond, Max: 500 * time.Millisecond}, func() error {
 		if out, err := h.command(s, check...).CombinedOutput(); err != nil {

@@ -6,7 +6,6 @@ import (
 	"encoding/json"
 	"io"
 	"net/http"
-	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -32,6 +31,17 @@ type scrapeConfig struct {
 	} `yaml:"basic_auth"`
 }
 
+// config returns the text that Compose puts at a path in a service's container.
+func (h *host) config(service, path string) string {
+	for _, c := range h.project.Services[service].Configs {
+		if c.Target == path {
+			return h.translate(service, h.project.Configs[c.Source].Content)
+		}
+	}
+	h.t.Fatalf("%s has no config at %s", service, path)
+	return ""
+}
+
 // metrics has the names of each metric's labels.
 type metrics map[string][]string
 
@@ -44,7 +54,7 @@ func (h *host) scrape() metrics {
 	h.must(yaml.Unmarshal([]byte(harness.ReadFile(t, file)), &config))
 	job := config.Jobs[0]
 	var groups []struct{ Targets []string }
-	h.must(yaml.Unmarshal([]byte(harness.ReadFile(t, filepath.Dir(file), job.Discovery[0].Files[0])), &groups))
+	h.must(yaml.Unmarshal([]byte(h.config("prometheus", job.Discovery[0].Files[0])), &groups))
 
 	scheme, roots := "http://", x509.NewCertPool()
 	if job.Scheme == "https" {

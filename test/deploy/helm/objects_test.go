@@ -19,6 +19,7 @@ import (
 	"k8s.io/apimachinery/pkg/util/intstr"
 	"k8s.io/apimachinery/pkg/util/validation"
 
+	manifest "github.com/ricstack/ricstack/deploy"
 	"github.com/ricstack/ricstack/test/deploy"
 )
 
@@ -49,16 +50,21 @@ daemons:
   pm-collector: {secretFiles: own-keys, env: {SFTP_KEY_FILE: /secrets/files/key}}`
 )
 
+// daemons returns the names of all that the chart has, in order.
+func daemons(t *testing.T) []string {
+	return slices.Sorted(slices.Values(deploy.Manifest(t, manifest.Chart).Names()))
+}
+
 // only returns values that enable these daemons, and no other.
 func only(t *testing.T, enabled ...string) string {
 	values := "daemons:\n"
-	for _, daemon := range deploy.Daemons(t) {
+	for _, daemon := range daemons(t) {
 		values += fmt.Sprintf("  %s: {enabled: %t}\n", daemon, slices.Contains(enabled, daemon))
 	}
 	return values
 }
 
-func everything(t *testing.T) string { return only(t, deploy.Daemons(t)...) }
+func everything(t *testing.T) string { return only(t, daemons(t)...) }
 
 func TestObjectsFitTogether(t *testing.T) {
 	for scenario, values := range map[string][]string{

@@ -35,7 +35,11 @@ type release map[string]runtime.Object
 
 // render installs the chart, or upgrades the release that the cluster has. Each of the values is a YAML file.
 func render(cluster release, values ...string) (release, error) {
-	chart, err := loader.Load(deploy.Path("helm"))
+	return renderChart(deploy.Path("helm"), cluster, values...)
+}
+
+func renderChart(folder string, cluster release, values ...string) (release, error) {
+	chart, err := loader.Load(folder)
 	if err != nil {
 		return nil, err
 	}

@@ -4,6 +4,8 @@ import (
 	"encoding/base64"
 	"fmt"
 	"net/http"
+	"os"
+	"path/filepath"
 	"reflect"
 	"slices"
 	"strings"
@@ -15,6 +17,7 @@ import (
 	core "k8s.io/api/core/v1"
 	policy "k8s.io/api/policy/v1"
 
+	manifest "github.com/ricstack/ricstack/deploy"
 	"github.com/ricstack/ricstack/pkg/daemon/daemontest"
 	"github.com/ricstack/ricstack/test/deploy"
 	"github.com/ricstack/ricstack/test/harness"
@@ -29,22 +32,31 @@ func TestLint(t *testing.T) {
 }
 
 func TestServersRunOnlyWhereTheyAreNeeded(t *testing.T) {
+	claims := func(names ...string) string {
+		for _, d := range deploy.Manifest(t, manifest.Chart) {
+			if d.Volume != "" {
+				names = append(names, d.Name)
+			}
+		}
+		return strings.Join(slices.Compact(slices.Sorted(slices.Values(names))), " ")
+	}
 	for _, tc := range []struct {
 		values           []string
 		servers, volumes string
 	}{
-		{[]string{everything(t)}, "kafka nats postgres redis", "message-router pm"},
-		{[]string{everything(t), external}, "", "message-router"},
+		{[]string{everything(t)}, "kafka nats postgres redis", claims("message-router", "pm")},
+		{[]string{everything(t), external}, "", claims("message-router")},
 		{[]string{only(t, "ics")}, "postgres", ""},
 		{[]string{only(t)}, "", ""},
 	} {
 		r := mustRender(t, nil, tc.values...)
-		servers, volumes := strings.Join(r.names("StatefulSet"), " "), strings.Join(r.names("PersistentVolumeClaim"), " ")
+		servers := strings.Join(r.names("StatefulSet"), " ")
+		volumes := strings.Join(r.names("PersistentVolumeClaim"), " ")
 		if servers != tc.servers || volumes != tc.volumes {
 			t.Errorf("with %s: the servers are %q and the volumes %q, want %q and %q", tc.values, servers, volumes, tc.servers, tc.volumes)
 		}
 	}
-	if got, want := mustRender(t, nil, everything(t)).names("Deployment"), deploy.Daemons(t); !slices.Equal(got, want) {
+	if got, want := mustRender(t, nil, everything(t)).names("Deployment"), daemons(t); !slices.Equal(got, want) {
 		t.Errorf("the chart has %v, want %v", got, want)
 	}
 }
@@ -83,12 +95,18 @@ daemons:
 }
 
 func TestReplicas(t *testing.T) {
+	// A second replica of these would do harm, whatever the manifest says. A new daemon needs no entry.
 	single := []string{
 		"a1-mediator", "xapp-manager", "admission-xapp", "message-router", "a1-sim", "a1-pe-sim", "e2-sim",
 		"clamp-participant-http", "clamp-participant-k8s", "clamp-participant-policy", "clamp-participant-sim",
 	}
+	for _, d := range deploy.Manifest(t, manifest.Chart) {
+		if d.Single != "" {
+			single = append(single, d.Name)
+		}
+	}
 	several := "daemons:\n"
-	for _, daemon := range deploy.Daemons(t) {
+	for _, daemon := range daemons(t) {
 		three := fmt.Sprintf("  %s: {enabled: true, replicas: 3}\n", daemon)
 		if !slices.Contains(single, daemon) {
 			several += three
@@ -97,7 +115,7 @@ func TestReplicas(t *testing.T) {
 		}
 	}
 	r := mustRender(t, nil, everything(t), several)
-	for _, daemon := range deploy.Daemons(t) {
+	for _, daemon := range daemons(t) {
 		spec := get[*apps.Deployment](r, "Deployment", daemon).Spec
 		got := fmt.Sprint(*spec.Replicas, spec.Strategy.Type == apps.RecreateDeploymentStrategyType, get[*policy.PodDisruptionBudget](r, "PodDisruptionBudget", daemon) != nil)
 		want := "3 false true"
@@ -115,7 +133,8 @@ func TestReplicas(t *testing.T) {
 
 func TestBadValuesAreRefusedByName(t *testing.T) {
 	for values, want := range map[string]string{
-		"daemons: {isc: {enabled: true}}":             "isc",
+		"daemons: {isc: {enabled: true}}":             "daemons.isc: there is no such daemon; there are a1-",
+		"daemons: {infra: {enabled: true}}":           "daemons.infra: there is no such daemon",
 		"daemons: {ics: {replica: 2}}":                "replica",
 		"daemons: {ics: {replicas: -1}}":              "/daemons/ics/replicas",
 		"daemons: {ics: {files: {../x: y}}}":          "../x",
@@ -172,5 +191,49 @@ func TestImagesAreThoseOfTheComposeFile(t *testing.T) {
 		if image := r.pods()[server].Spec.Containers[0].Image; !strings.Contains(compose, ":-"+image+"}") {
 			t.Errorf("the compose file does not have %s", image)
 		}
+	}
+}
+
+func TestOptionalDaemonsAreOffByDefault(t *testing.T) {
+	running := mustRender(t, nil).names("Deployment")
+	for _, d := range deploy.Manifest(t, manifest.Chart) {
+		if slices.Contains(running, d.Name) == d.Chart.Optional {
+			t.Errorf("%s has optional: %t, and the default release has %v", d.Name, d.Chart.Optional, running)
+		}
+	}
+}
+
+func TestPortsOfEachProtocol(t *testing.T) {
+	chart := t.TempDir()
+	if err := os.CopyFS(chart, os.DirFS(deploy.Path("helm"))); err != nil {
+		t.Fatal(err)
+	}
+	extended := harness.ReadFile(t, chart, "daemons.yaml") + harness.ReadFile(t, deploy.Path("testdata/several-ports.yaml"))
+	if err := os.WriteFile(filepath.Join(chart, "daemons.yaml"), []byte(extended), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	r, err := renderChart(chart, nil, secure)
+	if err != nil {
+		t.Fatal(err)
+	}
+	service := get[*core.Service](r, "Service", "termination")
+	checkService(t, r, service)
+	var ports []string
+	for _, p := range service.Spec.Ports {
+		ports = append(ports, fmt.Sprintf("%s %d%s", p.Name, p.Port, p.Protocol))
+	}
+	if got, want := strings.Join(ports, ", "), "http 3800, rmr-data 38000, e2 36421SCTP, e2-udp 9899UDP, subscriptions 8088"; got != want {
+		t.Errorf("the Service has %s, want %s", got, want)
+	}
+	env := r.env("node")
+	for variable, want := range map[string]string{
+		"E2_ADDR": "sctp://ric-termination.ran:36421", "FALLBACK_ADDR": "udp://ric-termination.ran:9899", "SUBSCRIPTION_URL": "https://ric-termination.ran:8088",
+	} {
+		if env[variable] != want {
+			t.Errorf("%s is %q, want %q", variable, env[variable], want)
+		}
+	}
+	if !strings.Contains(env["PEER_URLS"], env["SUBSCRIPTION_URL"]) || r.env("termination")["E2_UDP_ADDR"] != ":9899" {
+		t.Errorf("node has %v, and termination %v", env, r.env("termination"))
 	}
 }

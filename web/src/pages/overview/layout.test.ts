@@ -10,8 +10,8 @@ const entries: DiagramEntry[] = [
 ];
 
 const drawn = (running: string[]) => {
-  const { places, wires, zones } = layout(entries, running);
-  return { places, wires, names: places.map((p) => p.name), ends: wires.map((w) => w.ends.join('>')), zones };
+  const { places, wires, zones, height } = layout(entries, running);
+  return { places, wires, names: places.map((p) => p.name), ends: wires.map((w) => w.ends.join('>')), zones, height };
 };
 
 test('layout draws absent daemons unless they are hidden', () => {
@@ -29,4 +29,12 @@ test('layout gives every running daemon a cell of its own', () => {
   expect(new Set(places.map((p) => `${p.x} ${p.y}`)).size).toBe(5);
   expect(ends).toEqual(['collector', 'a1-mediator>admission-xapp', 'a1-mediator>own-xapp']);
   expect(zones.at(-1)?.name).toBe('Others');
+});
+
+test('layout has room for any number of xApps and other daemons', () => {
+  const running = [...'abcdefgh'].flatMap((letter) => [`${letter}-xapp`, `${letter}-daemon`]);
+  const { places, names, height } = drawn(running);
+  expect(names).toEqual(expect.arrayContaining(running));
+  expect(new Set(places.map((p) => `${p.x} ${p.y}`)).size).toBe(places.length);
+  expect(Math.max(...places.map((p) => p.y))).toBeLessThan(height);
 });

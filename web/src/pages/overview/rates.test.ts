@@ -1,6 +1,5 @@
 import { expect, test } from 'vitest';
 import type { Daemon } from '../../api/gateway';
-import { layout } from './layout';
 import { survey } from './rates';
 
 const daemon = (started: string, n: number): Daemon => ({
@@ -19,12 +18,4 @@ test('rates come from two readings of one process', () => {
   const second = survey([daemon('noon', 110)], 3000, first);
   expect(second.daemons[0]).toMatchObject({ rates: { rmr_sent: 10 }, traffic: [15], dropRate: 5 });
   expect(survey([daemon('one', 500)], 5000, second).daemons[0]?.traffic).toEqual([]);
-});
-
-test('every daemon has a place of its own in the diagram', () => {
-  const names = ['policy-agent', ...Array.from({ length: 12 }, (_, i) => `${i}-xapp`), 'mine'];
-  const { places, height } = layout(names);
-  expect(places.map((p) => p.name)).toEqual(expect.arrayContaining(names));
-  expect(new Set(places.map((p) => `${p.x} ${p.y}`)).size).toBe(places.length);
-  expect(Math.max(...places.map((p) => p.y))).toBeLessThan(height);
 });

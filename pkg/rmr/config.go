@@ -6,6 +6,8 @@ import (
 	"time"
 
 	"github.com/sirupsen/logrus"
+
+	"github.com/ricstack/ricstack/pkg/fdlimit"
 )
 
 // Defaults of [Config].
@@ -22,6 +24,9 @@ const (
 	DropConnectionLost  = "connection_lost"  // queued but not written, or only half received
 	DropUnexpectedReply = "unexpected_reply" // nobody was waiting for it any more
 	DropNotForControl   = "not_for_control"  // on the control port, and not a route table
+	// These two count connections that were closed.
+	DropTooManyConnections = "too_many_connections"
+	DropFrameTimeout       = "frame_timeout"
 )
 
 // Config describes a [Node]. To take it from the C library's variables, see [Env].
@@ -53,6 +58,13 @@ type Config struct {
 	MaxFrame int
 	// ReceiveQueue is how many bytes of frames may wait for [Node.Receive] before reading pauses.
 	ReceiveQueue int
+	// MaxConnections bounds the accepted connections, and apart from them the dialled ones. The default is
+	// a quarter of the limit on open files, up to 16,384.
+	MaxConnections int
+	// FrameTimeout is how long an accepted connection may take to send its first frame. A peer that stops
+	// in the middle of a later frame has three times as long, and one that is idle between frames has no
+	// limit. The default is 30 s.
+	FrameTimeout time.Duration
 
 	// Log hears of route changes and of connections that end badly. It may be nil.
 	Log logrus.FieldLogger
@@ -67,6 +79,10 @@ func (c Config) withDefaults() Config {
 	c.RequestInterval = cmp.Or(c.RequestInterval, 5*time.Second)
 	c.MaxFrame = cmp.Or(c.MaxFrame, DefaultMaxFrame)
 	c.ReceiveQueue = cmp.Or(c.ReceiveQueue, DefaultReceiveQueue)
+	c.FrameTimeout = cmp.Or(c.FrameTimeout, 30*time.Second)
+	if c.MaxConnections == 0 {
+		c.MaxConnections = min(fdlimit.Share(4), 16384)
+	}
 	if c.Log == nil {
 		c.Log = &logrus.Logger{Out: io.Discard, Level: logrus.PanicLevel}
 	}

@@ -9,6 +9,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/ricstack/ricstack/pkg/stall"
 	"github.com/ricstack/ricstack/pkg/wake"
 )
 
@@ -23,6 +24,8 @@ type conn struct {
 	node   *Node
 	socket *net.TCPConn
 	peer   string
+
+	watch frameWatch
 
 	closing   atomic.Bool // takes no more frames; set under mu
 	replyHere atomic.Bool // the peer's own address could not be dialled
@@ -52,13 +55,14 @@ func newConn(n *Node, socket *net.TCPConn, peer string) *conn {
 }
 
 // serve runs the connection until both directions have ended.
-func (c *conn) serve() {
+func (c *conn) serve(accepted bool) {
 	go c.writeLoop()
-	if err := c.readLoop(); err != nil {
+	if err := c.readLoop(accepted); err != nil {
 		c.abort(err)
 	}
-	c.linger()
+	stopLingering := c.linger()
 	<-c.written
+	stopLingering()
 	c.abort(errHungUp)
 	close(c.done)
 }
@@ -207,9 +211,9 @@ func (c *conn) finish() {
 }
 
 // linger is finish with a time limit.
-func (c *conn) linger() {
+func (c *conn) linger() (stop func() bool) {
 	c.finish()
-	_ = c.socket.SetWriteDeadline(time.Now().Add(lingerTime))
+	return stall.AfterFunc(lingerTime, func() { _ = c.socket.SetWriteDeadline(time.Now()) })
 }
 
 // abort ends both directions now.

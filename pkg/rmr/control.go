@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/ricstack/ricstack/pkg/retry"
+	"github.com/ricstack/ricstack/pkg/stall"
 	"github.com/ricstack/ricstack/pkg/wake"
 )
 
@@ -27,6 +28,7 @@ func (n *Node) listenForTables() (err error) {
 	}
 	n.control, err = Listen(Config{
 		Addr: n.cfg.ControlAddr, Name: withoutPort(n.id.src), NameOnly: n.cfg.NameOnly,
+		MaxConnections: maxControlConnections, FrameTimeout: n.cfg.FrameTimeout,
 		Log: n.cfg.Log, Dropped: n.cfg.Dropped,
 	})
 	if n.cfg.ControlOptional && errors.Is(err, syscall.EADDRINUSE) {
@@ -97,7 +99,7 @@ func (n *Node) applyLoadResult(v *loadResult, m *Message) {
 	if v.silent {
 		return
 	}
-	ctx, cancel := context.WithTimeout(n.ctx, 2*dialTimeout)
+	ctx, cancel := stall.WithTimeout(n.ctx, 2*dialTimeout)
 	defer cancel()
 	m.SubID = NoSubID
 	if err := n.control.Reply(ctx, m, TypeRouteTableState, state.payload()); err != nil {

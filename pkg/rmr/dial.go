@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"net"
 	"time"
+
+	"github.com/ricstack/ricstack/pkg/stall"
 )
 
 const (
@@ -63,6 +65,9 @@ func (n *Node) startDial(addr string) (*link, error) {
 	if l := n.links[addr]; l != nil && l.err == nil && (l.conn == nil || !l.conn.closing.Load()) {
 		return l, nil
 	}
+	if len(n.conns)-len(n.accepted) >= n.cfg.MaxConnections {
+		return nil, fmt.Errorf("%w: %s: %w", ErrPeerDown, addr, errTooManyConnections)
+	}
 	l := &link{dialled: make(chan struct{})}
 	n.links[addr] = l
 	n.wg.Go(func() { n.dial(addr, l) })
@@ -73,13 +78,15 @@ func (n *Node) dial(addr string, l *link) {
 	var socket net.Conn
 	err := CheckAddr(addr) // addr may come from a frame, and an empty host would mean this machine
 	if err == nil {
-		socket, err = (&net.Dialer{Timeout: dialTimeout}).DialContext(n.ctx, "tcp", addr)
+		ctx, cancel := stall.WithTimeout(n.ctx, dialTimeout)
+		defer cancel()
+		socket, err = new(net.Dialer).DialContext(ctx, "tcp", addr)
 	}
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	defer close(l.dialled)
 	if err == nil {
-		l.conn = n.adopt(socket, addr)
+		l.conn = n.adopt(socket, addr, false)
 	}
 	switch {
 	case l.conn != nil:

@@ -34,9 +34,11 @@ type Node struct {
 	cancel context.CancelFunc
 	wg     sync.WaitGroup
 
-	mu    sync.RWMutex
-	links map[string]*link // by the address that was dialled
-	conns map[*conn]struct{}
+	mu        sync.RWMutex
+	links     map[string]*link // by the address that was dialled
+	conns     map[*conn]struct{}
+	accepted  map[*conn]time.Time // those of conns that peers have opened, and when
+	overflows retry.Streak
 }
 
 // Listen starts a node. It can receive, reply and use wormholes at once, and can route once it has
@@ -45,6 +47,9 @@ func Listen(cfg Config) (*Node, error) {
 	cfg = cfg.withDefaults()
 	if cfg.Manager != "" && cfg.ControlAddr == "" {
 		return nil, errors.New("rmr: a route manager needs a ControlAddr to answer to")
+	}
+	if cfg.FrameTimeout < time.Millisecond || cfg.MaxConnections < 0 {
+		return nil, errors.New("rmr: FrameTimeout must be at least 1ms, and MaxConnections positive")
 	}
 	listener, err := net.Listen("tcp", cfg.Addr)
 	if err != nil {
@@ -56,7 +61,7 @@ func Listen(cfg Config) (*Node, error) {
 	}
 	n := &Node{
 		cfg: cfg, id: id, listener: listener, inbox: newInbox(cfg.ReceiveQueue),
-		links: map[string]*link{}, conns: map[*conn]struct{}{},
+		links: map[string]*link{}, conns: map[*conn]struct{}{}, accepted: map[*conn]time.Time{},
 	}
 	n.ctx, n.cancel = context.WithCancel(context.Background())
 	n.routes.router.Store(newRouter(nil, nil))
@@ -65,6 +70,7 @@ func Listen(cfg Config) (*Node, error) {
 		return nil, errors.Join(err, n.Close())
 	}
 	n.wg.Go(n.accept)
+	n.wg.Go(n.watchFrames)
 	return n, nil
 }
 
@@ -124,7 +130,8 @@ func (n *Node) Close() error {
 	conns := n.stop()
 	n.inbox.close()
 	for _, c := range conns {
-		c.linger()
+		stopLingering := c.linger()
+		defer stopLingering()
 	}
 	for _, c := range conns {
 		<-c.written
@@ -162,9 +169,7 @@ func (n *Node) accept() {
 		socket, err := n.listener.Accept()
 		if err == nil {
 			pause.Reset()
-			n.mu.Lock()
-			n.adopt(socket, socket.RemoteAddr().String())
-			n.mu.Unlock()
+			n.admit(socket)
 			continue
 		}
 		if n.ctx.Err() == nil { // usually out of descriptors, which passes
@@ -177,7 +182,7 @@ func (n *Node) accept() {
 }
 
 // adopt starts serving a socket, unless the node has stopped. The caller holds n.mu.
-func (n *Node) adopt(socket net.Conn, peer string) *conn {
+func (n *Node) adopt(socket net.Conn, peer string, accepted bool) *conn {
 	if n.ctx.Err() != nil {
 		_ = socket.Close()
 		return nil
@@ -185,10 +190,11 @@ func (n *Node) adopt(socket net.Conn, peer string) *conn {
 	c := newConn(n, socket.(*net.TCPConn), peer)
 	n.conns[c] = struct{}{}
 	n.wg.Go(func() {
-		c.serve()
+		c.serve(accepted)
 		n.mu.Lock()
 		defer n.mu.Unlock()
 		delete(n.conns, c)
+		delete(n.accepted, c)
 		if l := n.links[peer]; l != nil && l.conn == c {
 			delete(n.links, peer)
 		}

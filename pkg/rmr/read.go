@@ -12,12 +12,30 @@ const (
 )
 
 // readLoop returns nil when the peer has closed its side between two frames.
-func (c *conn) readLoop() error {
+func (c *conn) readLoop(accepted bool) error {
 	buf := make([]byte, minReadBuffer)
 	held := 0 // the start of a frame, left from the last read
+	progress := uint64(1)
+	firstFrameDue := accepted // whoever dials does so in order to send
 	for {
+		frameDue := firstFrameDue || held > 0
+		if frameDue {
+			c.watch.waitID.Store(progress)
+		}
 		n, readErr := c.socket.Read(buf[held:])
 		data := buf[:held+n]
+		if frameDue {
+			// The watch rests while a whole frame is handed on, since a full inbox is not the peer's fault.
+			hasFrame := len(data) >= lengthLen && len(data) >= int(le.Uint32(data))
+			if hasFrame || held/progressBytes != len(data)/progressBytes {
+				progress++
+				c.watch.waitID.Store(0)
+			}
+			if hasFrame {
+				firstFrameDue = false
+				c.watch.hasSentFrame.Store(true)
+			}
+		}
 		used, next, err := c.dispatch(data)
 		if err != nil {
 			return c.refuse(err)

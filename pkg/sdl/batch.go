@@ -71,6 +71,10 @@ func (b *Batch) If(key string, value []byte) *Batch {
 // IfAbsent requires that the key names nothing before any of the batch's changes.
 func (b *Batch) IfAbsent(key string) *Batch { return b.require(step{op: opIfAbsent, key: key}) }
 
+// IfHeld requires that the lock, which must be of the batch's namespace, has not run out. A holder can be
+// stalled for longer than its lock lasts at any point, so this is the only safe way to write under a lock.
+func (b *Batch) IfHeld(l *Lock) *Batch { return b.If(l.name, l.token) }
+
 func (b *Batch) change(s step) *Batch {
 	b.changes = append(b.changes, s)
 	return b

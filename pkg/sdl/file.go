@@ -13,8 +13,13 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/ricstack/ricstack/pkg/retry"
 	"github.com/ricstack/ricstack/pkg/sqldb"
+	"github.com/ricstack/ricstack/pkg/stall"
 )
+
+// migrationWait bounds the wait for another process that is opening the file.
+const migrationWait = 30 * time.Second
 
 //go:embed migrations
 var migrations embed.FS
@@ -44,8 +49,13 @@ func migrateUnderLock(db *sqldb.DB, dir string) error {
 		return err
 	}
 	defer lock.Close()
-	if err := syscall.Flock(int(lock.Fd()), syscall.LOCK_EX); err != nil {
-		return fmt.Errorf("lock %s: %w", lock.Name(), err)
+	ctx, cancel := stall.WithTimeout(context.Background(), migrationWait)
+	defer cancel()
+	err = retry.Do(ctx, retry.Backoff{Min: 2 * time.Millisecond, Max: 100 * time.Millisecond}, func() error {
+		return syscall.Flock(int(lock.Fd()), syscall.LOCK_EX|syscall.LOCK_NB)
+	})
+	if err != nil {
+		return fmt.Errorf("cannot lock %s within %v; a stopped process may hold it: %w", lock.Name(), migrationWait, err)
 	}
 	return db.Migrate(context.Background())
 }

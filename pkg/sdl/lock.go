@@ -12,6 +12,8 @@ import (
 
 // A Lock is a claim on a name, which runs out unless it is refreshed. It is a key that holds a
 // random token, so it shares its name with values and groups.
+//
+// It runs out also while its holder is stalled. Make the writes that it protects with [Batch.IfHeld].
 type Lock struct {
 	ns    Namespace
 	name  string
@@ -59,12 +61,12 @@ func (n Namespace) LockedFor(ctx context.Context, name string) (time.Duration, e
 
 // Refresh makes the lock last for ttl from now, or returns [ErrLockLost].
 func (l *Lock) Refresh(ctx context.Context, ttl time.Duration) error {
-	return l.hold(ctx, new(Batch).If(l.name, l.token), ttl, ErrLockLost)
+	return l.hold(ctx, new(Batch).IfHeld(l), ttl, ErrLockLost)
 }
 
 // Release gives up the lock, or returns [ErrLockLost].
 func (l *Lock) Release(ctx context.Context) error {
-	return l.apply(ctx, new(Batch).If(l.name, l.token).Remove(l.name), ErrLockLost)
+	return l.apply(ctx, new(Batch).IfHeld(l).Remove(l.name), ErrLockLost)
 }
 
 func (l *Lock) hold(ctx context.Context, b *Batch, ttl time.Duration, refusal error) error {

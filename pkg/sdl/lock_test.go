@@ -57,6 +57,9 @@ func testLockRunsOut(f fixture) {
 	must(f, err)
 	fails(f, sdl.ErrLockLost, first.Refresh(f.ctx, time.Hour))
 	fails(f, sdl.ErrLockLost, first.Release(f.ctx))
+	fails(f, sdl.ErrConflict, f.ns.Apply(f.ctx, new(sdl.Batch).IfHeld(first).Set("k", one)))
+	want(f, map[string][]byte{})(f.ns.Get(f.ctx, "k"))
+	must(f, f.other.Apply(f.ctx, new(sdl.Batch).IfHeld(second).Set("k", two)))
 	must(f, second.Release(f.ctx))
 }
 

@@ -11,6 +11,8 @@ import (
 	"github.com/redis/go-redis/v9"
 	"github.com/redis/go-redis/v9/logging"
 	"github.com/redis/go-redis/v9/maintnotifications"
+
+	"github.com/ricstack/ricstack/pkg/stall"
 )
 
 // QuietRedis turns off go-redis's own log, which is process-wide and goes to standard error as plain
@@ -28,7 +30,7 @@ type shard struct {
 	addr string
 }
 
-func openRedis(addrs []shardAddr, password string) redisStore {
+func openRedis(addrs []shardAddr, password string, clock *stall.Clock) redisStore {
 	store := make(redisStore, len(addrs))
 	for i, a := range addrs {
 		options := redis.UniversalOptions{
@@ -36,7 +38,8 @@ func openRedis(addrs []shardAddr, password string) redisStore {
 			MasterName:            a.master,
 			Password:              password,
 			ContextTimeoutEnabled: true,
-			DialTimeout:           redisTimeout,
+			Dialer:                redisDialer(clock),
+			DialTimeout:           -1, // the dialer has its own
 			ReadTimeout:           redisTimeout,
 			// A conditional write that was repeated after its answer got lost would report failure
 			// although it took effect. Connections that died while idle are noticed before use.
@@ -165,9 +168,21 @@ func (r redisStore) subscribe(ctx context.Context, sub *Subscription) (func(), e
 func (r redisStore) ping(ctx context.Context) error {
 	var errs []error
 	for _, s := range r {
-		errs = append(errs, s.wrapError(s.client.Ping(ctx).Err()))
+		errs = append(errs, s.wrapError(s.ping(ctx)))
 	}
 	return errors.Join(errs...)
+}
+
+// ping returns as soon as ctx ends. go-redis heeds only a deadline, which a context from package stall lacks.
+func (s *shard) ping(ctx context.Context) error {
+	result := make(chan error, 1)
+	go func() { result <- s.client.Ping(ctx).Err() }()
+	select {
+	case err := <-result:
+		return err
+	case <-ctx.Done():
+		return ctx.Err()
+	}
 }
 
 func (r redisStore) close() error {

@@ -12,6 +12,8 @@ import (
 	"strings"
 	"sync"
 	"time"
+
+	"github.com/ricstack/ricstack/pkg/stall"
 )
 
 var (
@@ -69,7 +71,10 @@ func Open(s Settings, dataDir string) (*Client, error) {
 		return nil, err
 	}
 	if len(shards) > 0 {
-		return newClient(openRedis(shards, s.Password)), nil
+		watching, stopWatching := context.WithCancel(context.Background())
+		client := newClient(openRedis(shards, s.Password, stall.NewClock(watching)))
+		context.AfterFunc(client.life, stopWatching)
+		return client, nil
 	}
 	file, err := openFile(cmp.Or(s.Dir, dataDir))
 	if err != nil {

@@ -3,14 +3,17 @@
 package main
 
 import (
+	"fmt"
 	"time"
 
 	"github.com/ricstack/ricstack/api/openapi"
+	"github.com/ricstack/ricstack/pkg/callback"
 	"github.com/ricstack/ricstack/pkg/daemon"
 	"github.com/ricstack/ricstack/pkg/rmr"
 	"github.com/ricstack/ricstack/pkg/sdl"
 	"github.com/ricstack/ricstack/pkg/sdl/sdld"
 	"github.com/ricstack/ricstack/services/xapp-manager/internal/api"
+	"github.com/ricstack/ricstack/services/xapp-manager/internal/descriptors"
 	"github.com/ricstack/ricstack/services/xapp-manager/internal/push"
 	"github.com/ricstack/ricstack/services/xapp-manager/internal/registry"
 	"github.com/ricstack/ricstack/services/xapp-manager/internal/store"
@@ -21,6 +24,13 @@ type config struct {
 	Registry registry.Settings
 	SDL      sdl.Settings
 	RMR      rmr.Env
+}
+
+func (c config) Validate() error {
+	if err := rmr.CheckAddr(c.Registry.A1Mediator); err != nil {
+		return fmt.Errorf("A1_MEDIATOR_RMR_ADDR: %w", err)
+	}
+	return nil
 }
 
 var service = daemon.Service[config]{
@@ -46,13 +56,18 @@ func setup(d *daemon.Daemon, cfg config) error {
 	}
 	pusher := push.New(node, d.Log, d.Drops("routes"))
 	client := xapps.NewClient(d.Calls)
+	var relay *callback.Relay
+	dropped := d.Drops("callback")
+	state := store.New(db, store.Options{Body: api.NotificationBody, Queued: func() { relay.Wake() }, Dropped: dropped})
+	relay = callback.NewRelay(callback.RelayOptions{Store: state, Calls: d.Calls, Log: d.Log, Dropped: dropped})
 	r := registry.New(registry.Options{
-		Settings: cfg.Registry, Store: store.New(db), Pusher: pusher, XApps: client,
-		Notifier: api.Notifier{Sender: d.Callbacks()}, Log: d.Log,
+		Settings: cfg.Registry, Store: state, Pusher: pusher, XApps: client,
+		ParseDescriptor: descriptors.Parse, Log: d.Log,
 	})
 	d.Prepare("SDL", r.Recover)
 	d.Go("routes", pusher.Serve(r))
 	d.Go("probes", r.Run)
+	d.Go("webhooks", relay.Run)
 	d.Gauge("ricstack_xapp_instances_failed", "Registered xApp processes that do not answer.", r.CountFailed)
 	d.Gauge("ricstack_route_tables_behind", "RMR processes that lack the current route table.", pusher.CountBehind)
 	api.Register(d, r, client, db)

@@ -204,3 +204,39 @@ func TestRoutingGoesOnWhileRedisIsDown(t *testing.T) {
 		return strings.Contains(redis.CLI("KEYS", "*"), late.ControlAddr())
 	})
 }
+
+func TestHealthChecksReachTheMostInstances(t *testing.T) {
+	f := start(t, nil)
+	register := func(i int) daemontest.Reply {
+		addr := fmt.Sprintf("xapp-%d.invalid:4560", i) // never dialled, since the probes are an hour apart
+		return f.register(descriptor.Registration{
+			AppInstanceName: fmt.Sprint("x", i), AppName: "1", HTTPEndpoint: addr, RMREndpoint: addr,
+			Config: `{"rmr": {"rxMessages": ["RIC_HEALTH_CHECK_REQ"]}}`,
+		})
+	}
+	const limit, clients = 1024, 16
+	var wg sync.WaitGroup
+	for client := range clients {
+		wg.Go(func() {
+			for i := client; i < limit; i += clients {
+				if reply := register(i); reply.Status != 201 {
+					t.Errorf("registration %d got %d %s", i, reply.Status, reply.Body)
+					return
+				}
+			}
+		})
+	}
+	wg.Wait()
+	register(limit).Want(429)
+
+	f.awaitTable(f.mediator.Addr(), "accepted")
+	reached := map[string]bool{}
+	for key, route := range f.mediator.Table().Routes {
+		for _, group := range route.Groups {
+			if key.Type == rmr.TypeHealthCheckRequest && len(group) == 1 {
+				reached[group[0]] = true
+			}
+		}
+	}
+	equal(t, limit, len(reached))
+}

@@ -3,8 +3,10 @@ package main
 import (
 	"encoding/json"
 	"fmt"
+	"io"
 	"net/http"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -94,5 +96,36 @@ func TestWebhooksAreRetriedAsTheyAsk(t *testing.T) {
 	f.AwaitDropped("callback", "refused", 2)
 	equal(t, [2]int{0, 1}, [2]int{len(twiceCalls), len(onceCalls)})
 	f.Delete(path + "/" + receipt.ID).Want(204)
-	f.AwaitDropped("callback", "refused", 3)
+	f.AwaitDropped("callback", "webhook_deleted", 1)
+}
+
+func TestWebhooksSurviveOutageAndRestart(t *testing.T) {
+	f := start(t, nil)
+	refusals := make(chan int, 4)
+	for _, status := range []int{408, 429, 500, 503} {
+		refusals <- status
+	}
+	var up atomic.Bool
+	bodies := make(chan string, 10)
+	url := daemontest.Serve(t, func(w http.ResponseWriter, r *http.Request) {
+		switch {
+		case !up.Load():
+			w.WriteHeader(http.StatusServiceUnavailable)
+		case len(refusals) > 0:
+			w.WriteHeader(<-refusals)
+		default:
+			body, _ := io.ReadAll(r.Body)
+			bodies <- string(body)
+		}
+	})
+	f.Post("/ric/v1/subscriptions", fmt.Sprintf(`{"data": {"targetUrl": %q, "eventType": "all"}}`, url)).Want(201)
+	f.join("x", "1", `"policies": []`)
+	f.deregister("x", "1").Want(204)
+	f.restart()
+	up.Store(true)
+	for _, event := range []string{"deployed", "undeployed"} {
+		if body := await.Receive(t, bodies); !strings.Contains(body, `"eventType":"`+event+`"`) {
+			t.Fatalf("got %s, want the event %s", body, event)
+		}
+	}
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/jsondoc"
 	"github.com/ricstack/ricstack/pkg/rmr"
 	"github.com/ricstack/ricstack/pkg/textfile"
+	"github.com/ricstack/ricstack/services/xapp-manager/internal/push"
 	"github.com/ricstack/ricstack/services/xapp-manager/internal/registry"
 )
 
@@ -77,12 +78,22 @@ func readSubscriber(c *gin.Context) (id int32, addr string, _ error) {
 	return *s.ID, addr, err
 }
 
+func readTermination(c *gin.Context) (t termination, _ error) {
+	if err := httpapi.DecodeObject(c, &t); err != nil {
+		return t, err
+	}
+	if err := rmr.CheckAddr(t.Address); err != nil {
+		return t, httpapi.Errorf(http.StatusBadRequest, "%v", err)
+	}
+	return t, nil
+}
+
 // @summary	Show the route table, and which processes have it
 // @tags		Routes
 // @success	200	{object}	routesView
 // @router		/ric/v1/routes [get]
 func (h handlers) routes(c *gin.Context) error {
-	table := h.registry.Routes()
+	table := push.RMRTable(h.registry.Routes())
 	view := routesView{Meids: table.Owners, Processes: []processView{}}
 	for _, key := range table.Keys() {
 		view.Routes = append(view.Routes, routeView{key.Type.String(), int32(key.Type), key.SubID, table.Routes[key].String()})
@@ -165,8 +176,8 @@ func (h handlers) setSubscribers(c *gin.Context) error {
 // @failure	400,429,503	{object}	httpapi.ProblemDetails
 // @router		/ric/v1/handles/e2t [post]
 func (h handlers) putTermination(c *gin.Context) error {
-	var t termination
-	if err := httpapi.DecodeObject(c, &t); err != nil {
+	t, err := readTermination(c)
+	if err != nil {
 		return err
 	}
 	return done(c, http.StatusCreated, h.registry.PutTermination(c.Request.Context(), registry.Termination{Addr: t.Address, Nodes: t.Nodes}))
@@ -179,8 +190,8 @@ func (h handlers) putTermination(c *gin.Context) error {
 // @failure	400,503	{object}	httpapi.ProblemDetails
 // @router		/ric/v1/handles/e2t [delete]
 func (h handlers) removeTermination(c *gin.Context) error {
-	var t termination
-	if err := httpapi.DecodeObject(c, &t); err != nil {
+	t, err := readTermination(c)
+	if err != nil {
 		return err
 	}
 	return done(c, http.StatusCreated, h.registry.RemoveTermination(c.Request.Context(), t.Address))

@@ -2,11 +2,9 @@ package api
 
 import (
 	"net/http"
-	"time"
 
 	"github.com/gin-gonic/gin"
 
-	"github.com/ricstack/ricstack/pkg/callback"
 	"github.com/ricstack/ricstack/pkg/httpapi"
 	"github.com/ricstack/ricstack/pkg/httpcall"
 	"github.com/ricstack/ricstack/pkg/jsondoc"
@@ -31,16 +29,11 @@ type webhookReceipt struct {
 	Event   string `json:"eventType"`
 } // @name SubscriptionResponse
 
-// A Notifier implements registry.Notifier.
-type Notifier struct {
-	Sender *callback.Sender
-}
-
-// Notify sends the xApps as JSON inside a string. The API file has an array there, but the original
+// NotificationBody has the xApps as JSON inside a string. The API file has an array there, but the original
 // sends a string, and that is all that O-RAN SC's routing manager can read.
-func (n Notifier) Notify(hook *registry.Webhook, version int64, event registry.Event, changed *registry.Instance, current func() bool) {
-	view := viewXApp(registry.XApp{changed})
-	if event == registry.Undeployed {
+func NotificationBody(n registry.Notification) []byte {
+	view := viewXApp(registry.XApp{n.Instance})
+	if n.Event == registry.Undeployed {
 		view.Status = "deleted"
 		view.Instances[0].Status = "completed"
 	}
@@ -48,12 +41,8 @@ func (n Notifier) Notify(hook *registry.Webhook, version int64, event registry.E
 	body, _ := jsondoc.Encode(struct {
 		webhookReceipt
 		XApps string `json:"xApps"`
-	}{webhookReceipt{hook.ID, version, string(event)}, string(xapps)})
-	if hook.MaxRetries == 0 && hook.RetrySeconds == 0 {
-		n.Sender.Post(hook.URL, body)
-		return
-	}
-	n.Sender.PostWith(hook.URL, body, callback.Retries{Count: hook.MaxRetries, Pause: time.Duration(hook.RetrySeconds) * time.Second, Wanted: current})
+	}{webhookReceipt{n.WebhookID, n.Version, string(n.Event)}, string(xapps)})
+	return body
 }
 
 func viewWebhook(w *registry.Webhook) webhookView {

@@ -72,7 +72,13 @@ func (h handlers) register(c *gin.Context) error {
 	if err := httpapi.DecodeObject(c, &r); err != nil {
 		return err
 	}
-	return done(c, http.StatusCreated, h.registry.Register(c.Request.Context(), r))
+	if err := r.Validate(); err != nil {
+		return httpapi.Errorf(http.StatusBadRequest, "%v", err)
+	}
+	return done(c, http.StatusCreated, h.registry.Register(c.Request.Context(), registry.Registration{
+		Key: registry.Key{XApp: r.AppInstanceName, Name: r.AppName}, Version: r.AppVersion, HTTP: r.HTTPEndpoint, RMR: r.RMREndpoint,
+		Descriptor: []byte(r.Config), DescriptorPath: cmp.Or(r.ConfigPath, descriptor.ConfigPath),
+	}))
 }
 
 // @summary	Withdraw a registration
@@ -86,7 +92,10 @@ func (h handlers) deregister(c *gin.Context) error {
 	if err := httpapi.DecodeObject(c, &d); err != nil {
 		return err
 	}
-	return done(c, http.StatusNoContent, h.registry.Deregister(c.Request.Context(), d))
+	if err := d.Validate(); err != nil {
+		return httpapi.Errorf(http.StatusBadRequest, "%v", err)
+	}
+	return done(c, http.StatusNoContent, h.registry.Deregister(c.Request.Context(), registry.Key{XApp: d.AppInstanceName, Name: d.AppName}))
 }
 
 // @summary	List the xApps

@@ -61,8 +61,8 @@ func New(node *rmr.Node, log logrus.FieldLogger, dropped func(reason string, n i
 	return p
 }
 
-func (p *Pusher) Push(table *rmr.Table, processes []registry.Process) {
-	formatted := formatTable(table)
+func (p *Pusher) Push(table *registry.Table, processes []registry.Process) {
+	formatted := formatTable(RMRTable(table))
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if p.ctx.Err() != nil {

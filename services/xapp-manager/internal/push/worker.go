@@ -8,6 +8,7 @@ import (
 
 	"github.com/ricstack/ricstack/pkg/retry"
 	"github.com/ricstack/ricstack/pkg/rmr"
+	"github.com/ricstack/ricstack/pkg/stall"
 	"github.com/ricstack/ricstack/pkg/wake"
 	"github.com/ricstack/ricstack/services/xapp-manager/internal/registry"
 )
@@ -99,7 +100,7 @@ func (p *Pusher) attempt(ctx context.Context, w *worker, d registry.Delivery, ta
 	for len(w.answers) > 0 {
 		<-w.answers
 	}
-	ctx, cancel := context.WithTimeout(ctx, answerTimeout)
+	ctx, cancel := stall.WithTimeout(ctx, answerTimeout)
 	defer cancel()
 	if err := p.node.PushFormatted(ctx, w.lastAddr, table.text); err != nil {
 		return registry.Unreachable, err

@@ -7,6 +7,6 @@
 // and pushed to every process.
 //
 // An [Instance] is running from its registration on. After three missed probes it is failed, and leaves
-// the routes. It runs again as soon as it answers, and is otherwise forgotten after a while. Webhooks are
-// told of each of these steps.
+// the routes. It runs again as soon as it answers, and is otherwise forgotten after a while. Each of these
+// steps is stored together with a [Notification] for every webhook that wants it.
 package registry

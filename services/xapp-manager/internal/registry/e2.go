@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/ricstack/ricstack/pkg/fault"
-	"github.com/ricstack/ricstack/pkg/rmr"
+	"github.com/ricstack/ricstack/pkg/stall"
 )
 
 // Subscribe adds an endpoint to those that get a subscription's indications.
@@ -61,9 +61,6 @@ func (s *State) unsubscribe(id int32, endpoint string) (found bool) {
 
 // PutTermination adds an E2 termination, or replaces its nodes. A node that another had is moved.
 func (r *Registry) PutTermination(ctx context.Context, t Termination) error {
-	if err := rmr.CheckAddr(t.Addr); err != nil {
-		return fault.New(ErrInvalid, "%w", err)
-	}
 	return r.change(ctx, func(s *State) error {
 		if err := checkLimit(s.Terminations, t.Addr, maxTerminations, "E2 terminations"); err != nil {
 			return err
@@ -84,9 +81,6 @@ func (r *Registry) PutTermination(ctx context.Context, t Termination) error {
 
 // RemoveTermination forgets an E2 termination with its nodes. An unknown one is ignored.
 func (r *Registry) RemoveTermination(ctx context.Context, addr string) error {
-	if err := rmr.CheckAddr(addr); err != nil {
-		return fault.New(ErrInvalid, "%w", err)
-	}
 	return r.change(ctx, func(s *State) error {
 		s.markNodesDeparted(addr)
 		delete(s.Terminations, addr)
@@ -104,9 +98,9 @@ func (s *State) markNodesDeparted(termination string) {
 
 // forgetDepartures drops those that every process has heard of, or that a silent one has had its time
 // to hear of. It needs r.mu, so that the deliveries are those of this state's table.
-func (r *Registry) forgetDepartures(s *State) {
+func (r *Registry) forgetDepartures(s *State, clock *stall.Clock) {
 	heard := !slices.ContainsFunc(r.Deliveries(), func(d Delivery) bool { return d.Outcome != Accepted && d.Outcome != Sent })
-	maps.DeleteFunc(s.Departures, func(_ string, d *Departure) bool { return heard || time.Since(d.At) >= r.opts.ForgetAfter })
+	maps.DeleteFunc(s.Departures, func(_ string, d *Departure) bool { return heard || clock.Since(d.At) >= r.opts.ForgetAfter })
 }
 
 // push gives the processes the state's table, in which the nodes that have left have no owner.

@@ -10,7 +10,6 @@ import (
 	"time"
 
 	"github.com/ricstack/ricstack/pkg/fault"
-	"github.com/ricstack/ricstack/pkg/xapp/descriptor"
 )
 
 const (
@@ -18,8 +17,18 @@ const (
 	maxDescriptor = 1 << 20
 )
 
+// A Registration announces an instance. Its endpoints have been checked to be "host:port".
+type Registration struct {
+	Key
+	Version   string
+	HTTP, RMR string
+	// Descriptor is empty if it is to be fetched from DescriptorPath.
+	Descriptor     []byte
+	DescriptorPath string
+}
+
 // Register adds an instance, or replaces the one with the same names.
-func (r *Registry) Register(ctx context.Context, reg descriptor.Registration) error {
+func (r *Registry) Register(ctx context.Context, reg Registration) error {
 	in, err := r.newInstance(ctx, reg)
 	if err != nil {
 		return err
@@ -50,21 +59,19 @@ func sameDescriptor(a, b *Instance) bool {
 }
 
 // newInstance checks a registration, and fetches its descriptor if need be.
-func (r *Registry) newInstance(ctx context.Context, reg descriptor.Registration) (*Instance, error) {
-	err := reg.Validate()
+func (r *Registry) newInstance(ctx context.Context, reg Registration) (*Instance, error) {
 	switch {
-	case err != nil:
-		return nil, fault.New(ErrInvalid, "%w", err)
-	case max(len(reg.AppName), len(reg.AppInstanceName), len(reg.AppVersion), len(reg.HTTPEndpoint), len(reg.RMREndpoint)) > maxName:
+	case max(len(reg.Name), len(reg.XApp), len(reg.Version), len(reg.HTTP), len(reg.RMR)) > maxName:
 		return nil, fault.New(ErrInvalid, "a name, version or endpoint may have at most %d bytes", maxName)
-	case strings.ContainsAny(reg.HTTPEndpoint, "@?#\\"):
+	case strings.ContainsAny(reg.HTTP, "@?#\\"):
 		return nil, fault.New(ErrInvalid, "/httpEndpoint: want a bare host:port")
-	case reg.RMREndpoint == r.opts.A1Mediator:
-		return nil, fault.New(ErrInvalid, "/rmrEndpoint: %s is the A1 mediator's", reg.RMREndpoint)
+	case reg.RMR == r.opts.A1Mediator:
+		return nil, fault.New(ErrInvalid, "/rmrEndpoint: %s is the A1 mediator's", reg.RMR)
 	}
-	text := []byte(reg.Config)
+	text := reg.Descriptor
 	if len(text) == 0 {
-		text, err = r.opts.XApps.Descriptor(ctx, reg.HTTPEndpoint, cmp.Or(reg.ConfigPath, descriptor.ConfigPath), reg.AppInstanceName)
+		var err error
+		text, err = r.opts.XApps.Descriptor(ctx, reg.HTTP, reg.DescriptorPath, reg.XApp)
 		if err != nil {
 			return nil, fault.New(ErrInvalid, "the registration has no config, and fetching the descriptor failed: %w", err)
 		}
@@ -72,28 +79,22 @@ func (r *Registry) newInstance(ctx context.Context, reg descriptor.Registration)
 	if len(text) > maxDescriptor {
 		return nil, fault.New(ErrInvalid, "the descriptor has %d bytes, and the limit is %d", len(text), maxDescriptor)
 	}
-	d, err := descriptor.Parse(text)
-	if err == nil {
-		err = checkClaims(d)
-	}
+	d, err := r.opts.ParseDescriptor(text)
 	if err != nil {
 		return nil, fault.New(ErrInvalid, "the descriptor: %w", err)
 	}
 	return &Instance{
-		Key: Key{XApp: reg.AppInstanceName, Name: reg.AppName}, Version: cmp.Or(reg.AppVersion, d.Version),
-		HTTP: reg.HTTPEndpoint, RMR: reg.RMREndpoint, Descriptor: d, Registered: time.Now().UTC(),
+		Key: reg.Key, Version: cmp.Or(reg.Version, d.Version),
+		HTTP: reg.HTTP, RMR: reg.RMR, Descriptor: d, Registered: time.Now().UTC(),
 	}, nil
 }
 
 // Deregister removes an instance.
-func (r *Registry) Deregister(ctx context.Context, d descriptor.Deregistration) error {
-	if err := d.Validate(); err != nil {
-		return fault.New(ErrInvalid, "%w", err)
-	}
+func (r *Registry) Deregister(ctx context.Context, key Key) error {
 	return r.change(ctx, func(s *State) error {
-		in := s.Instances[Key{XApp: d.AppInstanceName, Name: d.AppName}]
+		in := s.Instances[key]
 		if in == nil {
-			return fault.New(ErrInvalid, "the xApp %.300q has no registered instance %.300q", d.AppInstanceName, d.AppName)
+			return fault.New(ErrInvalid, "the xApp %.300q has no registered instance %.300q", key.XApp, key.Name)
 		}
 		s.remove(in)
 		return nil

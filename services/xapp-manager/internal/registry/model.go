@@ -2,14 +2,12 @@ package registry
 
 import (
 	"cmp"
+	"encoding/json"
 	"maps"
 	"net"
 	"slices"
 	"strconv"
 	"time"
-
-	"github.com/ricstack/ricstack/pkg/rmr"
-	"github.com/ricstack/ricstack/pkg/xapp/descriptor"
 )
 
 // A State is everything that the manager knows. What its maps point to never changes: a change puts
@@ -55,7 +53,7 @@ type Instance struct {
 	Key
 	Version    string
 	HTTP, RMR  string // "host:port"
-	Descriptor *descriptor.Descriptor
+	Descriptor *Descriptor
 	Registered time.Time
 	// ServesLiveness is set once its HTTP probe has succeeded. Many xApps serve no HTTP at all, so
 	// until then only the RMR port counts.
@@ -68,9 +66,17 @@ type Instance struct {
 // Running reports whether the instance gets messages.
 func (in *Instance) Running() bool { return in.FailedSince.IsZero() }
 
-func (in *Instance) receives() []rmr.Type {
-	receives, _, _ := in.Descriptor.Types() // checked at the registration
-	return receives
+// A Descriptor is what the manager needs of an xApp's descriptor.
+type Descriptor struct {
+	// JSON is the whole document, and Controls its member of that name, or nil.
+	JSON, Controls     json.RawMessage
+	Version, Namespace string
+	// RoutePort is where the xApp listens for route tables, or 0.
+	RoutePort int
+	// Receives and Sends are message types as the descriptor names them.
+	Receives, Sends []string
+	ReceivedTypes   []MessageType
+	Policies        []int32
 }
 
 // An XApp is the instances that have one xApp's name, of which there is at least one.

@@ -6,6 +6,8 @@ import (
 	"maps"
 	"sync"
 	"time"
+
+	"github.com/ricstack/ricstack/pkg/stall"
 )
 
 const (
@@ -27,6 +29,7 @@ type health struct {
 func (r *Registry) Run(ctx context.Context) {
 	tick := time.NewTicker(r.opts.ProbeInterval)
 	defer tick.Stop()
+	clock := stall.NewClock(ctx)
 	seen := map[Key]*health{}
 	for {
 		r.probeAll(ctx, seen)
@@ -37,11 +40,11 @@ func (r *Registry) Run(ctx context.Context) {
 		r.observe(ctx, func(s *State) {
 			for key, h := range seen {
 				if in := s.Instances[key]; in != nil && in.Registered.Equal(h.registered) {
-					r.applyHealth(s, in, h)
+					r.applyHealth(s, in, h, clock)
 				}
 			}
-			r.forgetProcesses(s, deliveries)
-			r.forgetDepartures(s)
+			r.forgetProcesses(s, deliveries, clock)
+			r.forgetDepartures(s, clock)
 		})
 		select {
 		case <-tick.C:
@@ -52,7 +55,7 @@ func (r *Registry) Run(ctx context.Context) {
 }
 
 func (r *Registry) probeAll(ctx context.Context, seen map[Key]*health) {
-	ctx, cancel := context.WithTimeout(ctx, probeTimeout)
+	ctx, cancel := stall.WithTimeout(ctx, probeTimeout)
 	defer cancel()
 	instances := r.state.Load().Instances
 	maps.DeleteFunc(seen, func(key Key, h *health) bool {
@@ -84,7 +87,7 @@ func (h *health) record(port, liveness error) {
 	h.misses++
 }
 
-func (r *Registry) applyHealth(s *State, in *Instance, h *health) {
+func (r *Registry) applyHealth(s *State, in *Instance, h *health, clock *stall.Clock) {
 	changed := *in
 	changed.ServesLiveness = h.servesLiveness
 	switch {
@@ -94,7 +97,7 @@ func (r *Registry) applyHealth(s *State, in *Instance, h *health) {
 	case !in.Running() && h.failure == nil:
 		changed.FailedSince = time.Time{}
 		changed.Failure = ""
-	case !in.Running() && time.Since(in.FailedSince) >= r.opts.ForgetAfter:
+	case !in.Running() && clock.Since(in.FailedSince) >= r.opts.ForgetAfter:
 		s.remove(in)
 		return
 	}

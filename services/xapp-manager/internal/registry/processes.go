@@ -4,6 +4,8 @@ import (
 	"context"
 	"slices"
 	"time"
+
+	"github.com/ricstack/ricstack/pkg/stall"
 )
 
 // AddProcess adds a process that has asked for the table.
@@ -46,11 +48,11 @@ func (s *State) recipients() []Process {
 
 // forgetProcesses drops those that have long been silent. A process never asks twice, so one
 // that routes still lead to is waited for however long it takes.
-func (r *Registry) forgetProcesses(s *State, deliveries []Delivery) {
+func (r *Registry) forgetProcesses(s *State, deliveries []Delivery, clock *stall.Clock) {
 	for _, d := range deliveries {
 		p := s.Processes[d.ID()]
 		silent := d.Outcome == Unreachable || d.Outcome == NoAnswer // its port may be someone else's by now
-		if p == nil || *p != d.Process || !silent || time.Since(d.At) < r.opts.ForgetAfter {
+		if p == nil || *p != d.Process || !silent || clock.Since(d.At) < r.opts.ForgetAfter {
 			continue
 		}
 		platform := slices.ContainsFunc(p.addrs(), func(addr string) bool { return addr == r.opts.A1Mediator || s.Terminations[addr] != nil })

@@ -3,7 +3,6 @@ package registry
 import (
 	"context"
 	"errors"
-	"fmt"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -12,7 +11,7 @@ import (
 
 	"github.com/ricstack/ricstack/pkg/fault"
 	"github.com/ricstack/ricstack/pkg/retry"
-	"github.com/ricstack/ricstack/pkg/rmr"
+	"github.com/ricstack/ricstack/pkg/stall"
 )
 
 // The kinds of refusal.
@@ -43,9 +42,6 @@ type Settings struct {
 
 // Validate implements settings.Validator.
 func (s Settings) Validate() error {
-	if err := rmr.CheckAddr(s.A1Mediator); err != nil {
-		return fmt.Errorf("A1_MEDIATOR_RMR_ADDR: %w", err)
-	}
 	if s.ProbeInterval <= 0 || s.ForgetAfter <= 0 {
 		return errors.New("XAPP_PROBE_INTERVAL and XAPP_FORGET_AFTER must be above zero")
 	}
@@ -55,14 +51,16 @@ func (s Settings) Validate() error {
 // A Store keeps the state across a crash.
 type Store interface {
 	Load(context.Context) (*State, error)
-	// Save turns the stored state, which is old, into next, all at once.
-	Save(ctx context.Context, old, next *State) error
+	// Save turns the stored state, which is old, into next, and queues the notifications, all at once.
+	Save(ctx context.Context, old, next *State, notifications []Notification) error
 }
 
 // A Pusher keeps processes supplied with a table.
 type Pusher interface {
 	// Push replaces the table and the list of processes, and returns at once.
-	Push(*rmr.Table, []Process)
+	Push(*Table, []Process)
+	// Check reports a table that some process could not take.
+	Check(*Table) error
 	// Settle waits until each process has the table or has failed to take it, or until ctx ends.
 	Settle(context.Context)
 	Deliveries() []Delivery
@@ -76,20 +74,14 @@ type XApps interface {
 	Probe(ctx context.Context, in *Instance) (port, liveness error)
 }
 
-// A Notifier tells a webhook of a change, and returns at once. Later changes have higher versions.
-// current reports whether the webhook is still as it was.
-type Notifier interface {
-	Notify(hook *Webhook, version int64, event Event, changed *Instance, current func() bool)
-}
-
 // Options are what a [Registry] works with.
 type Options struct {
 	Settings
-	Store    Store
-	Pusher   Pusher
-	XApps    XApps
-	Notifier Notifier
-	Log      logrus.FieldLogger
+	Store           Store
+	Pusher          Pusher
+	XApps           XApps
+	ParseDescriptor func(text []byte) (*Descriptor, error)
+	Log             logrus.FieldLogger
 }
 
 // A Registry is safe for concurrent use once [Registry.Recover] has succeeded.
@@ -130,7 +122,7 @@ func (r *Registry) change(ctx context.Context, edit func(*State) error) error {
 	if err := r.commit(ctx, edit); err != nil {
 		return err
 	}
-	ctx, cancel := context.WithTimeout(ctx, settleTime)
+	ctx, cancel := stall.WithTimeout(ctx, settleTime)
 	defer cancel()
 	r.opts.Pusher.Settle(ctx)
 	return nil
@@ -178,7 +170,7 @@ func (r *Registry) save(ctx context.Context, next *State) (err error) {
 	}
 	r.stored = nil
 	if !next.equal(old) {
-		err = r.opts.Store.Save(ctx, old, next)
+		err = r.opts.Store.Save(ctx, old, next, r.notifications(old, next))
 	}
 	if err == nil {
 		r.stored = next
@@ -192,7 +184,7 @@ func (r *Registry) activate(next *State) {
 		return
 	}
 	r.push(next)
-	r.notifyChanges(old, next)
+	r.logChanges(old, next)
 }
 
 func checkLimit[K comparable, V any](in map[K]V, key K, limit int, what string) error {

@@ -1,63 +1,27 @@
 package registry
 
 import (
-	"bytes"
-	"fmt"
 	"maps"
 	"slices"
 
 	"github.com/ricstack/ricstack/pkg/fault"
-	"github.com/ricstack/ricstack/pkg/rmr"
-	"github.com/ricstack/ricstack/pkg/xapp/descriptor"
 )
-
-// The types that only the platform receives.
-var (
-	toRouteManager = []rmr.Type{rmr.TypeRouteTable, rmr.TypeRouteTableRequest, rmr.TypeRouteTableState}
-	toA1Mediator   = []rmr.Type{rmr.TypeA1PolicyResponse, rmr.TypeA1PolicyQuery, rmr.TypeA1EIQuery, rmr.TypeA1EICreateJob}
-	toTermination  = []rmr.Type{rmr.TypeSubscriptionRequest, rmr.TypeSubscriptionDeleteRequest, rmr.TypeControlRequest}
-)
-
-// maxRecord is the longest line of a table that fits one message to the C library.
-const maxRecord = 4096
-
-// checkClaims refuses a descriptor that would draw the platform's messages to the xApp.
-func checkClaims(d *descriptor.Descriptor) error {
-	receives, _, err := d.Types()
-	if err != nil {
-		return err
-	}
-	for _, t := range receives {
-		for owner, types := range map[string][]rmr.Type{"the route manager": toRouteManager, "the A1 mediator": toA1Mediator, "the E2 termination": toTermination} {
-			if slices.Contains(types, t) {
-				return fmt.Errorf("rxMessages: type %v is for %s, and an xApp may not receive it", t, owner)
-			}
-		}
-	}
-	return nil
-}
 
 // Routes returns the table that every process gets.
-func (r *Registry) Routes() *rmr.Table { return r.routes(r.state.Load(), (*Instance).Running) }
+func (r *Registry) Routes() *Table { return r.routes(r.state.Load(), (*Instance).Running) }
 
 // checkRoutes refuses a state whose table some process could not take, now or when the failed
 // instances are back.
 func (r *Registry) checkRoutes(s *State) error {
-	text, err := r.routes(s, func(*Instance) bool { return true }).Format("")
-	if err != nil {
+	if err := r.opts.Pusher.Check(r.routes(s, func(*Instance) bool { return true })); err != nil {
 		return fault.New(ErrInvalid, "%w", err)
-	}
-	for record := range bytes.Lines(text) {
-		if len(record) > maxRecord {
-			return fault.New(ErrInvalid, "the route %.30q would have %d bytes, and RMR takes %d", record, len(record), maxRecord)
-		}
 	}
 	return nil
 }
 
 // routes computes the table for the instances that count.
-func (r *Registry) routes(s *State, counts func(*Instance) bool) *rmr.Table {
-	t := table{Routes: map[rmr.Key]rmr.Route{}, Owners: map[string]string{}}
+func (r *Registry) routes(s *State, counts func(*Instance) bool) *Table {
+	t := &Table{Routes: map[RouteKey]Route{}, Owners: map[string]string{}}
 	for _, messageType := range toA1Mediator {
 		t.addGroup(anySub(messageType), r.opts.A1Mediator)
 	}
@@ -75,31 +39,20 @@ func (r *Registry) routes(s *State, counts func(*Instance) bool) *rmr.Table {
 	}
 	t.addReceivers(instances)
 	t.addPolicies(instances)
+	t.addHealthChecks(instances)
 	for id, subscribers := range s.Subscribers {
 		for _, endpoint := range subscribers.Endpoints {
 			if !gone[endpoint] {
-				t.addGroup(rmr.Key{Type: rmr.TypeIndication, SubID: id}, endpoint)
+				t.addGroup(RouteKey{Type: indication, SubID: id}, endpoint)
 			}
 		}
 	}
-	return (*rmr.Table)(&t)
-}
-
-type table rmr.Table
-
-func anySub(t rmr.Type) rmr.Key { return rmr.Key{Type: t, SubID: rmr.NoSubID} }
-
-// addGroup gives the members, which take turns, a copy of the key's messages.
-func (t *table) addGroup(key rmr.Key, members ...string) {
-	groups := t.Routes[key].Groups
-	if !slices.ContainsFunc(groups, func(g []string) bool { return slices.Equal(g, members) }) {
-		t.Routes[key] = rmr.Route{Groups: append(groups, members)}
-	}
+	return t
 }
 
 // addTerminations routes by meid only where there is a choice, so that a lone termination can
 // itself answer a request for a node that it does not have.
-func (t *table) addTerminations(terminations map[string]*Termination) {
+func (t *Table) addTerminations(terminations map[string]*Termination) {
 	for addr, termination := range terminations {
 		for _, node := range termination.Nodes {
 			t.Owners[node] = addr
@@ -108,21 +61,20 @@ func (t *table) addTerminations(terminations map[string]*Termination) {
 			if len(terminations) == 1 {
 				t.addGroup(anySub(messageType), addr)
 			} else {
-				t.Routes[anySub(messageType)] = rmr.Route{ByMeid: true}
+				t.Routes[anySub(messageType)] = Route{ByMeid: true}
 			}
 		}
 	}
 }
 
 // addReceivers gives each xApp one copy of the types that it lists.
-func (t *table) addReceivers(instances []*Instance) {
-	members := map[rmr.Type]map[string][]string{} // by xApp
+func (t *Table) addReceivers(instances []*Instance) {
+	members := map[MessageType]map[string][]string{} // by xApp
 	for _, in := range instances {
-		for _, messageType := range in.receives() {
+		for _, messageType := range in.Descriptor.ReceivedTypes {
 			switch messageType {
-			case rmr.TypeA1PolicyRequest, rmr.TypeIndication: // these go by subscription id
-			case rmr.TypeHealthCheckRequest: // is a question to each process
-				t.addGroup(anySub(messageType), in.RMR)
+			case policyRequest, indication: // these go by subscription id
+			case healthCheckRequest: // see addHealthChecks
 			default:
 				if members[messageType] == nil {
 					members[messageType] = map[string][]string{}
@@ -142,8 +94,8 @@ func (t *table) addReceivers(instances []*Instance) {
 
 // addPolicies gives every instance its own copy, since each has to enforce a policy. One that
 // receives policies and names no type gets all, also those that others have named.
-func (t *table) addPolicies(instances []*Instance) {
-	ids := map[int32]bool{rmr.NoSubID: true}
+func (t *Table) addPolicies(instances []*Instance) {
+	ids := map[int32]bool{anySubID: true}
 	for _, in := range instances {
 		for _, id := range in.Descriptor.Policies {
 			ids[id] = true
@@ -151,11 +103,33 @@ func (t *table) addPolicies(instances []*Instance) {
 	}
 	for _, in := range instances {
 		wanted := in.Descriptor.Policies
-		if len(wanted) == 0 && slices.Contains(in.receives(), rmr.TypeA1PolicyRequest) {
+		if len(wanted) == 0 && slices.Contains(in.Descriptor.ReceivedTypes, policyRequest) {
 			wanted = slices.Collect(maps.Keys(ids))
 		}
 		for _, id := range wanted {
-			t.addGroup(rmr.Key{Type: rmr.TypeA1PolicyRequest, SubID: id}, in.RMR)
+			t.addGroup(RouteKey{Type: policyRequest, SubID: id}, in.RMR)
 		}
+	}
+}
+
+// addHealthChecks gives every instance that lists the type its own copy, since it is a question to each
+// process. Those for which the usual route has no space are routed under the subscription ids from 1 on.
+func (t *Table) addHealthChecks(instances []*Instance) {
+	const maxEndpointBytes = MaxRecord - len("mse|100|1024|\n")
+	key := anySub(healthCheckRequest)
+	size := 0
+	routed := map[string]bool{}
+	for _, in := range instances {
+		if routed[in.RMR] || !slices.Contains(in.Descriptor.ReceivedTypes, healthCheckRequest) {
+			continue
+		}
+		routed[in.RMR] = true
+		entrySize := len(in.RMR) + len(";")
+		if len(t.Routes[key].Groups) == maxGroups || size+entrySize > maxEndpointBytes {
+			key.SubID = max(key.SubID, 0) + 1
+			size = 0
+		}
+		t.addGroup(key, in.RMR)
+		size += entrySize
 	}
 }

@@ -95,41 +95,66 @@ func (s *State) webhook(id string, kind error) (*Webhook, error) {
 	return s.Webhooks[id], nil
 }
 
-// notifyChanges logs what has happened to the instances, and tells the webhooks. It needs r.mu.
-func (r *Registry) notifyChanges(old, next *State) {
-	tell := func(event Event, in *Instance, what string) {
-		log := r.opts.Log.WithField("xapp", in.XApp).WithField("instance", in.Name).WithField("rmr_addr", in.RMR)
-		if event == Modified && !in.Running() {
-			log.WithField("error", in.Failure).Warn(what)
-		} else {
-			log.Info(what)
-		}
-		r.version = max(r.version+1, time.Now().UnixMilli()) // and so rises across a restart too
-		for _, hook := range next.Webhooks {
-			if slices.Contains(wanted[hook.Event], event) {
-				r.opts.Notifier.Notify(hook, r.version, event, in, func() bool {
-					now := r.state.Load().Webhooks[hook.ID]
-					return now != nil && *now == *hook
-				})
-			}
-		}
-	}
+// A Notification tells one webhook of one change. Later changes have higher versions.
+type Notification struct {
+	WebhookID string
+	Version   int64
+	Change
+}
+
+// A Change is something that has happened to an instance.
+type Change struct {
+	Event    Event
+	Instance *Instance
+}
+
+func changes(old, next *State) (list []Change) {
 	for key, in := range old.Instances {
 		if next.Instances[key] == nil {
-			tell(Undeployed, in, "xApp is no longer registered")
+			list = append(list, Change{Undeployed, in})
 		}
 	}
 	for key, in := range next.Instances {
 		switch was := old.Instances[key]; {
 		case was == nil:
-			tell(Deployed, in, "xApp has registered")
+			list = append(list, Change{Deployed, in})
 		case !was.Registered.Equal(in.Registered):
-			tell(Restarted, in, "xApp has registered again")
-		case was.Running() == in.Running():
+			list = append(list, Change{Restarted, in})
+		case was.Running() != in.Running():
+			list = append(list, Change{Modified, in})
+		}
+	}
+	return list
+}
+
+// notifications returns what the webhooks must be told when next replaces the stored state. It needs r.mu.
+func (r *Registry) notifications(stored, next *State) (list []Notification) {
+	for _, change := range changes(stored, next) {
+		r.version = max(r.version+1, time.Now().UnixMilli()) // and so rises across a restart too
+		for _, hook := range next.Webhooks {
+			if slices.Contains(wanted[hook.Event], change.Event) {
+				list = append(list, Notification{hook.ID, r.version, change})
+			}
+		}
+	}
+	return list
+}
+
+func (r *Registry) logChanges(old, next *State) {
+	for _, change := range changes(old, next) {
+		in := change.Instance
+		log := r.opts.Log.WithField("xapp", in.XApp).WithField("instance", in.Name).WithField("rmr_addr", in.RMR)
+		switch {
+		case change.Event == Undeployed:
+			log.Info("xApp is no longer registered")
+		case change.Event == Deployed:
+			log.Info("xApp has registered")
+		case change.Event == Restarted:
+			log.Info("xApp has registered again")
 		case in.Running():
-			tell(Modified, in, "xApp answers again")
+			log.Info("xApp answers again")
 		default:
-			tell(Modified, in, "xApp does not answer, and is taken out of the routes")
+			log.WithField("error", in.Failure).Warn("xApp does not answer, and is taken out of the routes")
 		}
 	}
 }

@@ -2,6 +2,8 @@
 // registry.Store. Each value is one of the JSON records below, under a key that starts with its kind:
 //
 //	instance:"XAPP":"NAME"   process:ID   termination:ADDR   departure:NODE   subscribers:ID   webhook:ID
+//
+// It also implements callback.Store. The body of each pending post is under notification:WEBHOOK:VERSION.
 package store
 
 import (
@@ -9,10 +11,11 @@ import (
 	"encoding/json"
 	"fmt"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/ricstack/ricstack/pkg/sdl"
-	"github.com/ricstack/ricstack/pkg/xapp/descriptor"
+	"github.com/ricstack/ricstack/services/xapp-manager/internal/descriptors"
 	"github.com/ricstack/ricstack/services/xapp-manager/internal/registry"
 )
 
@@ -60,15 +63,32 @@ type webhook struct {
 	RetrySeconds int            `json:"retry_seconds"`
 }
 
+// Options say what becomes of notifications.
+type Options struct {
+	// Body encodes one for its webhook.
+	Body func(registry.Notification) []byte
+	// Queued is called when new ones have been stored.
+	Queued func()
+	// Dropped counts those that are removed unsent, as "queue_full" or "webhook_deleted".
+	Dropped func(reason string, n int)
+}
+
 // A Store is safe for concurrent use.
 type Store struct {
-	ns sdl.Namespace
+	ns   sdl.Namespace
+	opts Options
+
+	mu sync.Mutex // held across each change to the stored notifications
+	// queues has the keys of each webhook's stored notifications, oldest first. It saves a scan for each post.
+	queues map[string][]string
 }
 
 // New returns the store in the client's SDL.
-func New(client *sdl.Client) *Store { return &Store{client.Namespace("xapp-manager")} }
+func New(client *sdl.Client, opts Options) *Store {
+	return &Store{ns: client.Namespace("xapp-manager"), opts: opts}
+}
 
-func (s *Store) Save(ctx context.Context, old, next *registry.State) error {
+func (s *Store) Save(ctx context.Context, old, next *registry.State, notifications []registry.Notification) error {
 	var b sdl.Batch
 	addChanges(&b, old.Instances, next.Instances, func(in *registry.Instance) (string, any) {
 		return fmt.Sprintf("instance:%q:%q", in.XApp, in.Name),
@@ -79,7 +99,7 @@ func (s *Store) Save(ctx context.Context, old, next *registry.State) error {
 	addChanges(&b, old.Departures, next.Departures, func(d *registry.Departure) (string, any) { return "departure:" + d.Node, departure(*d) })
 	addChanges(&b, old.Subscribers, next.Subscribers, func(s *registry.Subscribers) (string, any) { return fmt.Sprint("subscribers:", s.ID), subscribers(*s) })
 	addChanges(&b, old.Webhooks, next.Webhooks, func(w *registry.Webhook) (string, any) { return "webhook:" + w.ID, webhook(*w) })
-	return s.ns.Apply(ctx, &b)
+	return s.applyWithNotifications(ctx, &b, next, notifications)
 }
 
 func addChanges[K comparable, V any](b *sdl.Batch, old, next map[K]*V, encode func(*V) (key string, record any)) {
@@ -99,6 +119,8 @@ func addChanges[K comparable, V any](b *sdl.Batch, old, next map[K]*V, encode fu
 }
 
 func (s *Store) Load(ctx context.Context) (*registry.State, error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
 	values, err := s.ns.Find(ctx, "*")
 	if err != nil {
 		return nil, err
@@ -109,6 +131,7 @@ func (s *Store) Load(ctx context.Context) (*registry.State, error) {
 			return nil, fmt.Errorf("the stored record %s: %w", key, err)
 		}
 	}
+	s.queues = findQueues(values)
 	return state, nil
 }
 
@@ -119,7 +142,7 @@ func restore(s *registry.State, key string, value []byte) error {
 		if err != nil {
 			return err
 		}
-		d, err := descriptor.Parse([]byte(r.Descriptor))
+		d, err := descriptors.Parse([]byte(r.Descriptor))
 		key := registry.Key{XApp: r.XApp, Name: r.Name}
 		s.Instances[key] = &registry.Instance{
 			Key: key, Version: r.Version, HTTP: r.HTTP, RMR: r.RMR, Descriptor: d,
@@ -147,7 +170,7 @@ func restore(s *registry.State, key string, value []byte) error {
 		s.Webhooks[r.ID] = new(registry.Webhook(r))
 		return err
 	}
-	return nil // a later release's
+	return nil // a notification, or a later release's record
 }
 
 func decode[T any](value []byte) (record T, err error) {

@@ -62,5 +62,5 @@ func (c *Client) Options(ctx context.Context, in *registry.Instance, method stri
 
 // About reads what the instance says of itself at a path, such as /readme.
 func (c *Client) About(ctx context.Context, in *registry.Instance, path string) (httpcall.Answer, error) {
-	return c.http.Do(ctx, http.MethodGet, "http://"+in.HTTP+path, nil)
+	return c.http.Do(ctx, http.MethodGet, c.http.Policy().BaseURL(in.HTTP)+path, nil)
 }

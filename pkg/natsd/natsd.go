@@ -2,6 +2,7 @@
 package natsd
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"net/url"
@@ -11,6 +12,7 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"github.com/ricstack/ricstack/pkg/daemon"
+	"github.com/ricstack/ricstack/pkg/stall"
 )
 
 // Connect returns a connection that does not wait for the server, and keeps trying it for ever. It holds
@@ -35,4 +37,13 @@ func Connect(d *daemon.Daemon, natsURL string, more ...nats.Option) (*nats.Conn,
 		return nil, fmt.Errorf("NATS_URL: %w", err)
 	}
 	return conn, nil
+}
+
+// Flush waits until the server has answered a ping, for a timeout that leaves out this process's stalls.
+func Flush(ctx context.Context, conn *nats.Conn, timeout time.Duration) error {
+	ctx, cancelOuter := context.WithTimeout(ctx, time.Hour) // the library insists on a deadline
+	defer cancelOuter()
+	ctx, cancel := stall.WithTimeout(ctx, timeout)
+	defer cancel()
+	return conn.FlushWithContext(ctx)
 }

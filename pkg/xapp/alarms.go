@@ -12,6 +12,7 @@ import (
 
 	"github.com/ricstack/ricstack/pkg/jsondoc"
 	"github.com/ricstack/ricstack/pkg/rmr"
+	"github.com/ricstack/ricstack/pkg/stall"
 	"github.com/ricstack/ricstack/pkg/xapp/alarm"
 )
 
@@ -74,7 +75,7 @@ func (a *App) sendAlarm(ctx context.Context, action alarm.Action, fault alarm.Al
 }
 
 func (a *App) sendAlarmByRMR(ctx context.Context, m alarm.Message) error {
-	ctx, cancel := context.WithTimeout(ctx, callTimeout)
+	ctx, cancel := stall.WithTimeout(ctx, callTimeout)
 	defer cancel()
 	payload, err := jsondoc.Encode(m)
 	if err != nil {

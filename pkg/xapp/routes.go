@@ -18,6 +18,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/httpapi"
 	"github.com/ricstack/ricstack/pkg/jsondoc"
 	"github.com/ricstack/ricstack/pkg/sdl"
+	"github.com/ricstack/ricstack/pkg/stall"
 	"github.com/ricstack/ricstack/pkg/xapp/descriptor"
 	"github.com/ricstack/ricstack/pkg/xapp/subscription"
 )
@@ -91,11 +92,12 @@ func withStatus(err error) error {
 
 // awaitStart holds a request that arrives just after the start, as package daemon does for an API.
 func (a *App) awaitStart(ctx context.Context) error {
+	waiting, cancel := stall.WithTimeout(ctx, 2*time.Second)
+	defer cancel()
 	select {
 	case <-a.callbacks.started:
 		return nil
-	case <-ctx.Done():
-	case <-time.After(2 * time.Second):
+	case <-waiting.Done():
 	}
 	return httpapi.Errorf(http.StatusServiceUnavailable, "not ready: %v", a.Readiness(ctx))
 }

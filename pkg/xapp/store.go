@@ -15,6 +15,7 @@ import (
 
 	"github.com/ricstack/ricstack/pkg/httpapi"
 	"github.com/ricstack/ricstack/pkg/sdl"
+	"github.com/ricstack/ricstack/pkg/stall"
 )
 
 const pingTimeout = 2 * time.Second
@@ -81,7 +82,7 @@ func (a *App) pingStore(ctx context.Context) error {
 	if client == nil {
 		return nil
 	}
-	ctx, cancel := context.WithTimeout(ctx, pingTimeout)
+	ctx, cancel := stall.WithTimeout(ctx, pingTimeout)
 	defer cancel()
 	return client.Ping(ctx)
 }

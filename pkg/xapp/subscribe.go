@@ -16,6 +16,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/httpapi"
 	"github.com/ricstack/ricstack/pkg/httpcall"
 	"github.com/ricstack/ricstack/pkg/jsondoc"
+	"github.com/ricstack/ricstack/pkg/stall"
 	"github.com/ricstack/ricstack/pkg/wake"
 	"github.com/ricstack/ricstack/pkg/xapp/subscription"
 )
@@ -59,7 +60,7 @@ func (a *App) Subscribe(ctx context.Context, request subscription.Request) (subs
 	if err := request.Validate(); err != nil {
 		return response, fmt.Errorf("xapp: subscribe: %w", err)
 	}
-	ctx, cancel := context.WithTimeout(ctx, outcomeWait)
+	ctx, cancel := stall.WithTimeout(ctx, outcomeWait)
 	defer cancel()
 	s := &a.subscriptions
 	s.mu.Lock()
@@ -74,7 +75,7 @@ func (a *App) Subscribe(ctx context.Context, request subscription.Request) (subs
 		response.Instances, err = s.collect(ctx, response.ID, p, request.Details)
 	}
 	if err != nil && response.ID != "" {
-		undo, cancel := context.WithTimeout(context.WithoutCancel(ctx), deregisterTimeout)
+		undo, cancel := stall.WithTimeout(context.WithoutCancel(ctx), deregisterTimeout)
 		defer cancel()
 		err = errors.Join(err, a.Unsubscribe(undo, string(response.ID)))
 	}

@@ -25,6 +25,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/httpcall"
 	"github.com/ricstack/ricstack/pkg/jsondoc"
 	"github.com/ricstack/ricstack/pkg/retry"
+	"github.com/ricstack/ricstack/pkg/stall"
 	"github.com/ricstack/ricstack/pkg/wake"
 )
 
@@ -120,7 +121,7 @@ func (a *App) addCollected(ctx context.Context, z *archive, from, to time.Time) 
 	name := "symptom data"
 	for _, collect := range a.symptoms.collectors {
 		files := map[string][]byte{}
-		waiting, cancel := context.WithTimeout(ctx, symptomWait)
+		waiting, cancel := stall.WithTimeout(ctx, symptomWait)
 		err := a.call(waiting, &name, func(context.Context) error {
 			shared, err := collect(ctx, from, to)
 			for file, content := range shared {

@@ -32,6 +32,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/httpcall"
 	"github.com/ricstack/ricstack/pkg/rmr"
 	"github.com/ricstack/ricstack/pkg/sdl"
+	"github.com/ricstack/ricstack/pkg/stall"
 )
 
 const (
@@ -189,7 +190,7 @@ func (a *App) assemble() error {
 // the messages that it has received, and reports every failure. It may be called once.
 func (a *App) Run(ctx context.Context) error {
 	leave := sync.OnceFunc(func() {
-		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), deregisterTimeout)
+		ctx, cancel := stall.WithTimeout(context.WithoutCancel(ctx), deregisterTimeout)
 		defer cancel()
 		var wg sync.WaitGroup
 		wg.Go(func() { a.deregister(ctx) })

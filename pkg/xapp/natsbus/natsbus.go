@@ -134,9 +134,7 @@ func (b *Bus) Flush(ctx context.Context) error {
 		}
 		return ErrDisconnected
 	}
-	ctx, cancel := context.WithTimeout(ctx, 10*time.Second)
-	defer cancel()
-	return b.Conn.FlushWithContext(ctx)
+	return natsd.Flush(ctx, b.Conn, 10*time.Second)
 }
 
 func (b *Bus) dispatch(ctx context.Context) {

@@ -11,6 +11,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/aper"
 	"github.com/ricstack/ricstack/pkg/e2smni"
 	"github.com/ricstack/ricstack/pkg/retry"
+	"github.com/ricstack/ricstack/pkg/stall"
 	"github.com/ricstack/ricstack/pkg/x2ap"
 	"github.com/ricstack/ricstack/pkg/xapp"
 	"github.com/ricstack/ricstack/pkg/xapp/subscription"
@@ -110,7 +111,7 @@ func (sub *Subscriber) staySubscribed(ctx context.Context, n *node) {
 	var failures retry.Streak
 	pause := retry.Backoff{Min: 50 * time.Millisecond, Max: 2 * time.Second}
 	for ctx.Err() == nil {
-		try, cancel := context.WithTimeout(ctx, outcomeTimeout)
+		try, cancel := stall.WithTimeout(ctx, outcomeTimeout)
 		response, err := sub.app.Subscribe(try, n.request)
 		cancel()
 		if failures.Record(err) && ctx.Err() == nil {
@@ -131,7 +132,7 @@ func (sub *Subscriber) staySubscribed(ctx context.Context, n *node) {
 		case <-ctx.Done(): // the SDK has ended it, unless it was made after the stop began
 		}
 		// The manager may still have the request, and would then take the next for a repetition.
-		undo, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Second)
+		undo, cancel := stall.WithTimeout(context.WithoutCancel(ctx), time.Second)
 		if err := sub.app.Unsubscribe(undo, string(response.ID)); err != nil {
 			log.WithError(err).Debug("cannot end the old subscription")
 		}

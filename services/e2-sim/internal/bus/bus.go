@@ -18,6 +18,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/kafka"
 	"github.com/ricstack/ricstack/pkg/kafka/kafkad"
 	"github.com/ricstack/ricstack/pkg/natsd"
+	"github.com/ricstack/ricstack/pkg/stall"
 	"github.com/ricstack/ricstack/services/e2-sim/internal/cu"
 )
 
@@ -108,9 +109,7 @@ func (b *bus) Ping(ctx context.Context) error {
 	if !b.conn.IsConnected() {
 		return errors.Join(ErrDown, b.conn.LastError())
 	}
-	ctx, cancel := context.WithTimeout(ctx, 5*time.Second)
-	defer cancel()
-	return b.conn.FlushWithContext(ctx)
+	return natsd.Flush(ctx, b.conn, 5*time.Second)
 }
 
 func (b *bus) Close() error {
@@ -131,8 +130,9 @@ func (b *bus) publish(m drax.Message) error {
 }
 
 func (b *bus) run(ctx context.Context) {
-	clock := time.NewTicker(tick)
-	defer clock.Stop()
+	clock := stall.NewClock(ctx)
+	ticker := time.NewTicker(tick)
+	defer ticker.Stop()
 	arrivalsDue := 0.0 // keeps the fraction that one tick leaves
 	for {
 		select {
@@ -140,8 +140,10 @@ func (b *bus) run(ctx context.Context) {
 			return
 		case m := <-b.inbox:
 			b.take(m)
-		case now := <-clock.C:
-			b.cu.Sweep(now)
+		case now := <-ticker.C:
+			if time.Since(clock.LastStall()) > time.Second { // answers that came during a stall are read first
+				b.cu.Sweep(now)
+			}
 			b.countLost()
 			arrivalsDue += float64(b.Rate) * tick.Seconds()
 			if arrivalsDue >= 1 {

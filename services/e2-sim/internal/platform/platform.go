@@ -16,6 +16,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/jsondoc"
 	"github.com/ricstack/ricstack/pkg/retry"
 	"github.com/ricstack/ricstack/pkg/rnib"
+	"github.com/ricstack/ricstack/pkg/stall"
 	"github.com/ricstack/ricstack/pkg/wake"
 	"github.com/ricstack/ricstack/services/e2-sim/internal/ran"
 )
@@ -39,7 +40,7 @@ func Record(d *daemon.Daemon, store *rnib.Store, r *ran.RAN, addr string) {
 		return nil
 	})
 	d.Defer("RNIB", func(ctx context.Context) error {
-		ctx, cancel := context.WithTimeout(ctx, requestTimeout)
+		ctx, cancel := stall.WithTimeout(ctx, requestTimeout)
 		defer cancel()
 		for _, g := range r.GNBs[:written.Load()] {
 			if err := store.SetStatus(ctx, g.Name, rnib.Status_DISCONNECTED); err != nil && !errors.Is(err, rnib.ErrNotFound) {

@@ -52,7 +52,13 @@ func (st *stream) find(number int64) *call {
 }
 
 func (st *stream) expire(now time.Time) {
-	st.forgetCalls(func(c call) bool { return len(st.calls) > maxCalls || now.Sub(c.made) > c.wait+lateWindow })
+	st.forgetCalls(func(c call) bool {
+		if len(st.calls) > maxCalls {
+			return true
+		}
+		// The answer may have come during a stall of this process, and still be unread.
+		return now.Sub(c.made) > c.wait+lateWindow && now.Sub(st.ran.clock.LastStall()) > lateWindow
+	})
 }
 
 // forgetCalls forgets calls from the oldest on, for as long as they are closed or expired.

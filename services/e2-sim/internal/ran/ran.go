@@ -13,6 +13,7 @@ import (
 	"github.com/sirupsen/logrus"
 
 	"github.com/ricstack/ricstack/pkg/e2ap"
+	"github.com/ricstack/ricstack/pkg/stall"
 )
 
 // ErrUnknownGNB means that there is no node of that name.
@@ -78,6 +79,7 @@ type RAN struct {
 	ctx     context.Context
 	stop    context.CancelFunc
 	running sync.WaitGroup
+	clock   *stall.Clock
 
 	mu           sync.Mutex
 	streams      map[streamKey]*stream
@@ -110,6 +112,7 @@ func New(opts Options) *RAN {
 		streams: map[streamKey]*stream{}, details: map[detailKey]uint16{}, uses: map[uint16]int{},
 	}
 	r.ctx, r.stop = context.WithCancel(context.Background())
+	r.clock = stall.NewClock(r.ctx)
 	r.stats.since = time.Now()
 	for _, g := range opts.GNBs {
 		r.byName[g.Name] = g

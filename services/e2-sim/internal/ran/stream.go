@@ -69,7 +69,7 @@ func (st *stream) run(ctx context.Context) {
 			if downSince.IsZero() {
 				downSince = now
 				r.Log.WithError(err).WithField("client", sub.Client).Warn("cannot reach a subscriber; retrying until SUBSCRIBER_TIMEOUT")
-			} else if now.Sub(downSince) >= r.SubscriberTimeout {
+			} else if r.clock.Since(downSince) >= r.SubscriberTimeout {
 				r.DeleteFunc(func(s *Subscription) bool { return s == sub })
 			}
 		}

@@ -14,6 +14,7 @@ import (
 
 	"github.com/ricstack/ricstack/pkg/e2ap"
 	"github.com/ricstack/ricstack/pkg/rmr"
+	"github.com/ricstack/ricstack/pkg/stall"
 	"github.com/ricstack/ricstack/services/e2-sim/internal/ran"
 )
 
@@ -193,7 +194,7 @@ func (t *Termination) queue(r reply) {
 
 func (t *Termination) send(ctx context.Context, r reply) {
 	defer r.finish()
-	ctx, cancel := context.WithTimeout(ctx, replyTimeout)
+	ctx, cancel := stall.WithTimeout(ctx, replyTimeout)
 	defer cancel()
 	pdu, err := r.pdu.AppendBinary(nil)
 	if err == nil {

@@ -14,18 +14,18 @@ import (
 
 // Passwords holds users' bcrypt hashes. Once they are added, it is safe for concurrent use.
 type Passwords struct {
-	users map[string]*user
-	decoy []byte // checked for an unknown user, so that the time taken does not tell
-	salt  []byte
+	users     map[string]*user
+	dummyHash []byte // checked for an unknown user, so that the time taken does not tell
+	salt      []byte
 	// hashing leaves processors for known users while wrong passwords are being checked.
 	hashing chan struct{}
 }
 
 type user struct {
 	hash []byte
-	// proven is a fast digest of the password that last matched. bcrypt is slow by design, and would
+	// lastMatch is a fast digest of the password that last matched. bcrypt is slow by design, and would
 	// hold a user to some ten requests a second.
-	proven atomic.Pointer[[]byte]
+	lastMatch atomic.Pointer[[]byte]
 }
 
 // NewPasswords returns a set without users.
@@ -38,8 +38,8 @@ func (p *Passwords) Add(name, hash string) error {
 	if _, err := bcrypt.Cost([]byte(hash)); err != nil {
 		return errors.New(`the hash is not bcrypt's, as "htpasswd -nB" makes it`) // it may be a password, so it is not quoted
 	}
-	p.decoy = []byte(hash)
-	p.users[name] = &user{hash: p.decoy}
+	p.dummyHash = []byte(hash)
+	p.users[name] = &user{hash: p.dummyHash}
 	return nil
 }
 
@@ -50,12 +50,12 @@ func (p *Passwords) Len() int { return len(p.users) }
 func (p *Passwords) Match(ctx context.Context, name, password string) bool {
 	u, known := p.users[name]
 	if !known {
-		u = &user{hash: p.decoy}
+		u = &user{hash: p.dummyHash}
 	}
 	mac := hmac.New(sha256.New, p.salt)
 	mac.Write([]byte(password))
 	digest := mac.Sum(nil)
-	if u.isProven(digest) {
+	if u.matchedBefore(digest) {
 		return true
 	}
 	select {
@@ -64,14 +64,14 @@ func (p *Passwords) Match(ctx context.Context, name, password string) bool {
 	case <-ctx.Done():
 		return false
 	}
-	if !u.isProven(digest) && bcrypt.CompareHashAndPassword(u.hash, []byte(password)) != nil {
+	if !u.matchedBefore(digest) && bcrypt.CompareHashAndPassword(u.hash, []byte(password)) != nil {
 		return false
 	}
-	u.proven.Store(&digest)
+	u.lastMatch.Store(&digest)
 	return known
 }
 
-func (u *user) isProven(digest []byte) bool {
-	proven := u.proven.Load()
-	return proven != nil && hmac.Equal(*proven, digest)
+func (u *user) matchedBefore(digest []byte) bool {
+	lastMatch := u.lastMatch.Load()
+	return lastMatch != nil && hmac.Equal(*lastMatch, digest)
 }

@@ -49,18 +49,24 @@ func New(calls *httpcall.Policy, url, tokenFile string, log logrus.FieldLogger) 
 func (p *Provider) Allows(ctx context.Context, token, access string, subject map[string]any) (bool, error) {
 	input := map[string]any{"access_type": access, "auth_token": token}
 	maps.Copy(input, subject)
-	var verdict struct{ Result bool }
-	var answer httpcall.Answer
-	body, err := jsondoc.Encode(map[string]any{"input": input})
-	if err == nil {
-		answer, err = p.client.Do(ctx, http.MethodPost, p.url, body)
-	}
-	if err == nil {
-		err = jsondoc.Decode(answer.Body, &verdict)
-	}
+	allowed, err := p.ask(ctx, input)
 	if err != nil {
 		p.log.WithError(err).Warn(ErrNoVerdict)
 		return false, ErrNoVerdict
 	}
-	return verdict.Result, nil
+	return allowed, nil
+}
+
+func (p *Provider) ask(ctx context.Context, input map[string]any) (bool, error) {
+	body, err := jsondoc.Encode(map[string]any{"input": input})
+	if err != nil {
+		return false, err
+	}
+	answer, err := p.client.Do(ctx, http.MethodPost, p.url, body)
+	if err != nil {
+		return false, err
+	}
+	var verdict struct{ Result bool }
+	err = jsondoc.Decode(answer.Body, &verdict)
+	return verdict.Result, err
 }

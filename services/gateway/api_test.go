@@ -61,7 +61,7 @@ func TestSwaggerCoversEveryDaemon(t *testing.T) {
 	g.Get("/gateway/openapi/other").Want(404)
 }
 
-func TestBadSettingsAreNamed(t *testing.T) {
+func TestSettingsErrors(t *testing.T) {
 	for value, cause := range map[string]string{
 		"http://a":                "want NAME=URL",
 		"a/b=http://a":            "want NAME=URL",

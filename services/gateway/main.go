@@ -13,13 +13,12 @@ import (
 	"github.com/ricstack/ricstack/pkg/daemon"
 	"github.com/ricstack/ricstack/services/gateway/internal/api"
 	"github.com/ricstack/ricstack/services/gateway/internal/console"
-	"github.com/ricstack/ricstack/services/gateway/internal/fleet"
 	"github.com/ricstack/ricstack/services/gateway/internal/proxy"
 	"github.com/ricstack/ricstack/services/gateway/internal/routes"
 )
 
-// askTimeout is how long a daemon gets for one of the questions behind the gateway's own routes.
-const askTimeout = 10 * time.Second
+// queryTimeout is how long a daemon gets for one of the questions behind the gateway's own routes.
+const queryTimeout = 10 * time.Second
 
 type config struct {
 	Daemons string `env:"DAEMON_URLS" help:"the daemons, as name=url,name=url"`
@@ -37,7 +36,7 @@ var service = daemon.Service[config]{
 func main() { daemon.Main(service) }
 
 func setup(d *daemon.Daemon, cfg config) error {
-	daemons, err := fleet.Parse(cfg.Daemons)
+	daemons, err := routes.ParseDaemons(cfg.Daemons)
 	if err != nil {
 		return fmt.Errorf("DAEMON_URLS: %w (%w)", err, daemon.ErrUsage)
 	}
@@ -67,12 +66,12 @@ func setup(d *daemon.Daemon, cfg config) error {
 	})
 	d.Defer("proxy", p.Close)
 	d.HTTP.Otherwise(p.Serve)
-	asker := calls.New(askTimeout).WithoutRedirects()
+	client := calls.New(queryTimeout).WithoutRedirects()
 	d.Defer("connections", func(context.Context) error {
-		asker.Close()
+		client.Close()
 		return nil
 	})
-	api.Register(d.HTTP, daemons, asker)
+	api.Register(d.HTTP, daemons, client)
 	basic, issuer := d.AuthMethods()
 	if err := console.Register(d.HTTP, console.Options{Settings: cfg.Console, Basic: basic, Issuer: issuer, Manifest: manifest}); err != nil {
 		return fmt.Errorf("%w (%w)", err, daemon.ErrUsage)

@@ -33,7 +33,7 @@ func send(t *testing.T, g *daemontest.Instance, requestLine string, headers ...s
 	return answer, stream
 }
 
-func TestRequestsArriveAsTheyWereSent(t *testing.T) {
+func TestProxyKeepsRequests(t *testing.T) {
 	g := start(t, "policy-agent="+mirror(t, "agent")+", ics="+mirror(t, "ics")+"/base/")
 	g.CheckOpenAPI()
 	for sent, want := range map[string]string{
@@ -61,7 +61,7 @@ func TestRequestsArriveAsTheyWereSent(t *testing.T) {
 	g.Get("/a1-policy/../admin/log").Want(400, "could leave its route")
 }
 
-func TestHeadersOnTheWayIn(t *testing.T) {
+func TestProxyRequestHeaders(t *testing.T) {
 	daemon := mirror(t, "")
 	for _, trusted := range []bool{false, true} {
 		g := start(t, "d="+daemon, daemontest.Env{"TRUST_FORWARDED_HEADERS": fmt.Sprint(trusted)})
@@ -92,7 +92,7 @@ func TestHeadersOnTheWayIn(t *testing.T) {
 	}
 }
 
-func TestTheGatewayLendsNoCredentials(t *testing.T) {
+func TestProxyAddsNoCredentials(t *testing.T) {
 	var mu sync.Mutex
 	seen := map[string]bool{}
 	daemon := serve(t, func(_ http.ResponseWriter, r *http.Request) {
@@ -111,7 +111,7 @@ func TestTheGatewayLendsNoCredentials(t *testing.T) {
 	}
 }
 
-func TestAnswersAreInertAndPointAtTheGateway(t *testing.T) {
+func TestProxyAnswerHeaders(t *testing.T) {
 	daemon := serve(t, func(w http.ResponseWriter, r *http.Request) {
 		w.Header().Set("Location", strings.ReplaceAll(r.Header.Get("Say"), "SELF", r.Host))
 		w.Header().Set("Content-Security-Policy", "default-src *")
@@ -141,7 +141,7 @@ func TestAnswersAreInertAndPointAtTheGateway(t *testing.T) {
 
 var upgrade = []string{"Connection: Upgrade", "Upgrade: websocket"}
 
-func TestAnotherSitesPageGetsNothingThrough(t *testing.T) {
+func TestProxyRefusesCrossSite(t *testing.T) {
 	g := start(t, "message-router="+serve(t, func(_ http.ResponseWriter, r *http.Request) { t.Errorf("%s %s got through", r.Method, r.URL) }))
 	g.WithHeader("Origin", "http://other.example").Post("/events/t", "{}").Want(403, "another site")
 	g.WithHeader("Sec-Fetch-Site", "cross-site").Get("/events/t/group/1").Want(403, "another site") // as for an <img>
@@ -153,7 +153,7 @@ func TestAnotherSitesPageGetsNothingThrough(t *testing.T) {
 	}
 }
 
-func TestStreamsAndUpgradesPassAsTheyCome(t *testing.T) {
+func TestProxyStreamsAndUpgrades(t *testing.T) {
 	next := make(chan struct{})
 	g := start(t, "d="+serve(t, func(w http.ResponseWriter, r *http.Request) {
 		control := http.NewResponseController(w)
@@ -190,7 +190,7 @@ func TestStreamsAndUpgradesPassAsTheyCome(t *testing.T) {
 	}
 }
 
-func TestLongPollsHoldUpNothingElse(t *testing.T) {
+func TestProxyLongPollsRunAtOnce(t *testing.T) {
 	const polls = 150 // more than the connections that a daemon's own calls may have to one host
 	waiting, release := make(chan bool, polls), make(chan struct{})
 	g := start(t, "d="+serve(t, func(_ http.ResponseWriter, r *http.Request) {
@@ -214,7 +214,7 @@ func TestLongPollsHoldUpNothingElse(t *testing.T) {
 	g.Get("/api/d/other").Want(200)
 }
 
-func TestFailuresNameTheDaemonAndAreCounted(t *testing.T) {
+func TestProxyFailures(t *testing.T) {
 	self, left := child.Loopback(realtest.FreePort(t)), make(chan bool, 1)
 	slow := serve(t, func(_ http.ResponseWriter, r *http.Request) { <-r.Context().Done() })
 	ctx, leave := context.WithCancel(t.Context())
@@ -251,7 +251,7 @@ func TestFailuresNameTheDaemonAndAreCounted(t *testing.T) {
 	g.AwaitDropped("proxy", "timeout", 1)
 }
 
-func TestTheRouteFileIsReloaded(t *testing.T) {
+func TestRouteFileReload(t *testing.T) {
 	other := mirror(t, "other")
 	file := routeFile(t, "- {uri: "+other+", predicates: ['Path=/a1-policy/**,/api/**']}")
 	g := start(t, "policy-agent="+mirror(t, "agent"), file)

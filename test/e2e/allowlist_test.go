@@ -9,7 +9,7 @@ import (
 	"github.com/ricstack/ricstack/test/harness"
 )
 
-func TestACallbackOutsideTheAllowListIsRefusedAtOnce(t *testing.T) {
+func TestAllowListRefusesCallback(t *testing.T) {
 	t.Parallel()
 	listed, other := daemontest.NewSink(t), daemontest.NewSink(t)
 	for _, tc := range []struct{ daemon, method, path, body string }{

@@ -8,9 +8,9 @@ import (
 	"github.com/ricstack/ricstack/test/harness"
 )
 
-// TestTheMediatorsDocumentedCalls makes the two calls of the original's user guide, with curl itself
+// TestMediatorDocumentedCalls makes the two calls of the original's user guide, with curl itself
 // where it is installed.
-func TestTheMediatorsDocumentedCalls(t *testing.T) {
+func TestMediatorDocumentedCalls(t *testing.T) {
 	mediator := harness.StartDaemon(t, "a1-mediator", nil)
 	typeFile := harness.WriteFile(t, "create.json", thresholdType(t))
 	put := func(option, data, path string, want ...string) {

@@ -49,7 +49,7 @@ func (f front) contents() map[string]string {
 }
 
 // One stack serves all the parts, since starting it takes most of the time.
-func TestTheFrontDoor(t *testing.T) {
+func TestGatewayServesStack(t *testing.T) {
 	f := front{dir: t.TempDir()}
 	up := func() {
 		out := upDetached(t, f.dir, "--sample").Want(0, "steering-xapp", "rapp-catalogue").Stderr
@@ -129,7 +129,8 @@ func (f front) testGateway() {
 	if err := websocket.Message.Send(socket, "CONNECT\naccept-version:1.2\n\n\x00"); err != nil {
 		f.t.Fatal(err)
 	}
-	if err := websocket.Message.Receive(socket, &frame); !strings.HasPrefix(frame, "CONNECTED") {
+	err = websocket.Message.Receive(socket, &frame)
+	if !strings.HasPrefix(frame, "CONNECTED") {
 		f.t.Errorf("got %q, %v", frame, err)
 	}
 }

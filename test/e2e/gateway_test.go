@@ -12,7 +12,7 @@ import (
 	"github.com/ricstack/ricstack/test/harness"
 )
 
-func TestCatalogueKeepsWhatItAcknowledgedThroughKill9(t *testing.T) {
+func TestCatalogueSurvivesKill9(t *testing.T) {
 	catalogue := harness.StartDaemon(t, "rapp-catalogue", daemontest.Env{"DATABASE_URL": realtest.DatabaseURL(t)})
 	gateway := harness.StartDaemon(t, "gateway", daemontest.Env{"DAEMON_URLS": "rapp-catalogue=" + catalogue.URL})
 	const services = "/api/rapp-catalogue/services"

@@ -67,7 +67,7 @@ func wantGuarded(t *testing.T, name string, routes []string, daemons ...*daemont
 	}
 }
 
-func TestASecureStack(t *testing.T) {
+func TestSecureStack(t *testing.T) {
 	dir := t.TempDir()
 	manifest, err := deploy.Load()
 	if err != nil {

@@ -96,7 +96,7 @@ func TestUpStatusLogsDown(t *testing.T) {
 	}
 }
 
-func TestNoDaemonOutlivesUp(t *testing.T) {
+func TestUpLeavesNoDaemon(t *testing.T) {
 	for _, signal := range []syscall.Signal{syscall.SIGINT, syscall.SIGHUP, syscall.SIGKILL} {
 		if signal == syscall.SIGKILL && runtime.GOOS != "linux" {
 			continue
@@ -116,7 +116,7 @@ func TestNoDaemonOutlivesUp(t *testing.T) {
 	}
 }
 
-func TestUpSaysWhatIsInTheWay(t *testing.T) {
+func TestUpNamesConflicts(t *testing.T) {
 	port := realtest.FreePort(t)
 	taken, err := net.Listen("tcp", child.Loopback(port))
 	if err != nil {
@@ -154,7 +154,7 @@ func TestDemoFailsWhenADaemonDoes(t *testing.T) {
 	harness.RunCommand(t, cmd).Want(1, "policy-agent did not start (exit status 3)", "out of order", "ricstack logs --data")
 }
 
-func TestEveryProgramAnswersHelpAndVersion(t *testing.T) {
+func TestProgramsAnswerHelpAndVersion(t *testing.T) {
 	services, _ := filepath.Glob(filepath.Join(harness.Root(), "services", "*"))
 	for _, path := range append(services, "ricstack") {
 		name := filepath.Base(path)

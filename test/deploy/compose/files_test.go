@@ -72,7 +72,7 @@ func program(s types.ServiceConfig) string {
 
 func isDaemon(s types.ServiceConfig) bool { return program(s) != "" && program(s) != "ricstack" }
 
-func TestEveryDaemonHasAContainerOnItsOwnPort(t *testing.T) {
+func TestServicesKeepReleasedPorts(t *testing.T) {
 	project := setups["simulators"].load(t)
 	for _, daemon := range deploy.Manifest(t, manifest.Compose).Names() {
 		if program(project.Services[daemon]) != daemon {
@@ -141,7 +141,7 @@ func TestHealthChecksOrderTheStart(t *testing.T) {
 	})
 }
 
-func TestDaemonsAreConfinedAndHaveTheirSettings(t *testing.T) {
+func TestDaemonConfinementAndSettings(t *testing.T) {
 	eachSetup(t, func(t *testing.T, project *types.Project) {
 		for name, s := range project.Services {
 			for variable, value := range env(s) {
@@ -170,7 +170,7 @@ func TestDaemonsAreConfinedAndHaveTheirSettings(t *testing.T) {
 }
 
 // A daemon that is told of one whose profile is off would show it as down for ever.
-func TestDaemonsAreToldOfThoseThatRun(t *testing.T) {
+func TestPeerListsMatchProfiles(t *testing.T) {
 	eachSetup(t, func(t *testing.T, project *types.Project) {
 		var want []string
 		for name, s := range project.Services {
@@ -235,7 +235,7 @@ func servesHTTP(t *testing.T, service string, published types.ServicePortConfig)
 	})
 }
 
-func TestTheOverrideLeavesNoOpenPort(t *testing.T) {
+func TestTLSOverlayLeavesNoOpenPort(t *testing.T) {
 	for name, s := range setups["all TLS"].load(t).Services {
 		e := env(s)
 		if isDaemon(s) && (e["TLS_CERT_FILE"] == "" || e["AUTH_USERS_FILE"] == "") {

@@ -172,7 +172,8 @@ func (h *host) launch(service string, cmd *exec.Cmd) {
 	h.processes[service] = process
 	h.t.Cleanup(func() {
 		process.Kill()
-		if text := harness.ReadFile(h.t, log.Name()); h.t.Failed() {
+		if h.t.Failed() {
+			text := harness.ReadFile(h.t, log.Name())
 			h.t.Logf("the log of %s ends:\n%s", service, text[max(0, len(text)-1500):])
 		}
 	})
@@ -187,7 +188,8 @@ func (h *host) up(without ...string) {
 			return slices.ContainsFunc(pending, func(other string) bool { return h.project.Services[name].DependsOn[other].Required })
 		})
 		for _, name := range wave {
-			if s := h.project.Services[name]; !h.startServer(s) {
+			s := h.project.Services[name]
+			if !h.startServer(s) {
 				h.launch(name, h.command(s, slices.Concat(s.Entrypoint, s.Command)...))
 			}
 		}

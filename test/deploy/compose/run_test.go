@@ -17,7 +17,7 @@ func (h *host) cli(args ...string) harness.Result {
 	return harness.RunCommand(h.t, h.command(s, append(s.Entrypoint, args...)...))
 }
 
-func TestTheDemoRunsOnTheStack(t *testing.T) {
+func TestComposeRunsDemo(t *testing.T) {
 	realtest.Require(t)
 	for _, name := range []string{"simulators", "all TLS"} {
 		t.Run(name, func(t *testing.T) {
@@ -35,7 +35,7 @@ func TestTheDemoRunsOnTheStack(t *testing.T) {
 }
 
 // The RIC that already runs is a Redis and an xApp.
-func TestTheSmallFileAddsA1ToARIC(t *testing.T) {
+func TestA1FileJoinsRIC(t *testing.T) {
 	realtest.Require(t)
 	redis := realtest.Redis(t)
 	h := newHost(t, setup{smallFile, "", "DBAAS_SERVICE_HOST=dbaas DBAAS_SERVICE_PORT=6379"}.load(t))

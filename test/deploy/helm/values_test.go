@@ -31,7 +31,7 @@ func TestLint(t *testing.T) {
 	}
 }
 
-func TestServersRunOnlyWhereTheyAreNeeded(t *testing.T) {
+func TestServersRunOnlyIfNeeded(t *testing.T) {
 	claims := func(names ...string) string {
 		for _, d := range deploy.Manifest(t, manifest.Chart) {
 			if d.Volume != "" {
@@ -61,7 +61,7 @@ func TestServersRunOnlyWhereTheyAreNeeded(t *testing.T) {
 	}
 }
 
-func TestTheUsersValuesArriveAsTheyAre(t *testing.T) {
+func TestValuesArriveUnchanged(t *testing.T) {
 	const text = "{{ not a template }}: \"quoted\" 'too' # $x <é>\n\n  indented\n---\n"
 	r := mustRender(t, nil, external, fmt.Sprintf(`
 env: {LOG_LEVEL: warn, TZ: UTC}
@@ -169,7 +169,7 @@ func TestGeneratedSecretsOutlastUpgrades(t *testing.T) {
 }
 
 // The hashes are Helm's and the file is the chart's, so only a daemon can tell whether they will do.
-func TestADaemonTakesTheGeneratedUsers(t *testing.T) {
+func TestGeneratedUsersSignIn(t *testing.T) {
 	r := mustRender(t, nil, everything(t), "auth: {enabled: true}")
 	auth := get[*core.Secret](r, "Secret", "auth").Data
 	agent := harness.StartDaemon(t, "policy-agent", daemontest.Env{"AUTH_USERS_FILE": harness.WriteFile(t, "users", string(auth["users"]))})
@@ -184,7 +184,7 @@ func TestADaemonTakesTheGeneratedUsers(t *testing.T) {
 	as("daemon").Put("/a1-policy/v2/services", service).Want(http.StatusOK)
 }
 
-func TestImagesAreThoseOfTheComposeFile(t *testing.T) {
+func TestImagesMatchCompose(t *testing.T) {
 	compose := harness.ReadFile(t, deploy.Path("docker-compose.yaml"))
 	r := mustRender(t, nil, everything(t))
 	for _, server := range r.names("StatefulSet") {

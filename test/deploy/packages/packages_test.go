@@ -55,7 +55,7 @@ func checkInstalled(t *testing.T, prefix, version string) {
 	run(t, prefix, "bash", "-c", "source share/bash-completion/completions/ricstack && complete -p ricstack")
 }
 
-func TestTheUnpackedPackagesRunTheDemo(t *testing.T) {
+func TestPackagesRunDemo(t *testing.T) {
 	require(t)
 	dist := t.TempDir()
 	// These are the arguments with which the harness builds, so nothing is linked again.
@@ -81,7 +81,7 @@ func TestTheUnpackedPackagesRunTheDemo(t *testing.T) {
 	})
 }
 
-func TestAnInstallFromACloneRunsTheDemo(t *testing.T) {
+func TestInstallRunsDemo(t *testing.T) {
 	require(t)
 	clone, staged, home := filepath.Join(t.TempDir(), "ricstack"), t.TempDir(), t.TempDir()
 	run(t, home, "git", "clone", "--quiet", "file://"+harness.Root(), clone)
@@ -102,7 +102,7 @@ func TestAnInstallFromACloneRunsTheDemo(t *testing.T) {
 	})
 }
 
-func TestDebianVersionsSortAsReleasesDo(t *testing.T) {
+func TestDebianVersionOrder(t *testing.T) {
 	require(t)
 	previous := "0~"
 	for _, described := range []string{"1234abc", "devel", "v0.1.0-rc1", "v0.1.0-rc1-2-gabc", "v0.1.0", "v0.1.0-9-gfff", "v0.1.0-10-gabc-dirty", "0.2.0"} {

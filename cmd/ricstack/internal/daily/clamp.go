@@ -88,11 +88,11 @@ func commission(c call) error {
 		return err
 	}
 	answer, err := c.Do(c.ctx, reach.Clamp, http.MethodPost, reach.ClampBase+"/commission", text)
-	var body struct{ AffectedControlLoopDefinitions []clamp.ID }
-	if err == nil {
-		err = jsondoc.Decode(answer.Body, &body)
-	}
 	if err != nil {
+		return fmt.Errorf("%s: %w", name, err)
+	}
+	var body struct{ AffectedControlLoopDefinitions []clamp.ID }
+	if err := jsondoc.Decode(answer.Body, &body); err != nil {
 		return fmt.Errorf("%s: %w", name, err)
 	}
 	return printList(c, body.AffectedControlLoopDefinitions, "COMMISSIONED VERSION", func(id clamp.ID) []string { return []string{id.Name, id.Version} })
@@ -118,9 +118,10 @@ func remove(route, what string, find finder) func(call) error {
 	return func(c call) error {
 		return c.deleteEach(func(word string) error {
 			id, err := c.resolve(what, find, word)
-			if err == nil {
-				_, err = c.Do(c.ctx, reach.Clamp, http.MethodDelete, reach.ClampPath(route, id), nil)
+			if err != nil {
+				return err
 			}
+			_, err = c.Do(c.ctx, reach.Clamp, http.MethodDelete, reach.ClampPath(route, id), nil)
 			return err
 		})
 	}
@@ -167,13 +168,13 @@ func orderInstance() command {
 		}
 		ctx, cancel := context.WithTimeout(c.ctx, wait)
 		defer cancel()
-		var unprinted error
+		var printErr error
 		err = c.Drive(ctx, id, goal, func(state clamp.State) {
 			if state == goal || !c.asJSON {
-				unprinted = c.report(id.String(), string(state))
+				printErr = c.report(id.String(), string(state))
 			}
 		})
-		return errors.Join(err, unprinted)
+		return errors.Join(err, printErr)
 	})
 	cmd.Long = cmd.Short + ".\nIt goes through passive if that lies between."
 	cmd.Flags().DurationVar(&wait, "wait", 2*time.Minute, "how long to wait for the state; 0 only gives the one order")
@@ -196,8 +197,11 @@ func getInstance(c call) error {
 		return err
 	}
 	loops, err := c.Instances(c.ctx, id)
-	if err != nil || len(loops) == 0 {
-		return cmp.Or(err, fmt.Errorf("the instance %s has just been deleted", id))
+	if err != nil {
+		return err
+	}
+	if len(loops) == 0 {
+		return fmt.Errorf("the instance %s has just been deleted", id)
 	}
 	l := loops[0]
 	if c.asJSON {

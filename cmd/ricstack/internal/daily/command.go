@@ -41,7 +41,8 @@ type call struct {
 // newCommand takes the number of arguments from use, as in "put ID [FILE]" or "delete ID...".
 func newCommand(use, short string, run func(call) error) command {
 	c := command{Command: &cobra.Command{Use: use, Short: short, Args: checkArgs, ValidArgsFunction: cobra.NoFileCompletions}}
-	c.connect, c.format = reach.AddFlags(c.Command), show.AddFormat(c.Command)
+	c.connect = reach.AddFlags(c.Command)
+	c.format = show.AddFormat(c.Command)
 	c.RunE = func(cmd *cobra.Command, args []string) error {
 		client, err := c.connect()
 		if err != nil {
@@ -54,7 +55,9 @@ func newCommand(use, short string, run func(call) error) command {
 
 func checkArgs(cmd *cobra.Command, args []string) error {
 	names := strings.Fields(cmd.Use)[1:]
-	if len(args) < len(names)-strings.Count(cmd.Use, "[") || len(args) > len(names) && !strings.HasSuffix(cmd.Use, "...") {
+	tooFew := len(args) < len(names)-strings.Count(cmd.Use, "[")
+	tooMany := len(args) > len(names) && !strings.HasSuffix(cmd.Use, "...")
+	if tooFew || tooMany {
 		return errors.New("usage: " + cmd.UseLine())
 	}
 	if slices.Contains(args, "") { // as from a variable that is not set; to some routes it would mean all

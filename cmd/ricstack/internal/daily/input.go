@@ -39,12 +39,13 @@ func (c call) read(path string) (text []byte, name string, err error) {
 	case <-c.ctx.Done():
 		return nil, name, errors.New("interrupted")
 	}
-	if err == nil && len(raw) > httpapi.MaxBody {
-		err = fmt.Errorf("is larger than the %d MiB that a daemon takes", httpapi.MaxBody>>20)
+	if err != nil {
+		return nil, name, fmt.Errorf("%s: %w", name, err)
 	}
-	if err == nil {
-		text, err = textfile.Decode(raw)
+	if len(raw) > httpapi.MaxBody {
+		return nil, name, fmt.Errorf("%s: is larger than the %d MiB that a daemon takes", name, httpapi.MaxBody>>20)
 	}
+	text, err = textfile.Decode(raw)
 	if err != nil {
 		return nil, name, fmt.Errorf("%s: %w", name, err)
 	}
@@ -65,18 +66,31 @@ func (c call) readObject(body string) (doc json.RawMessage, err error) {
 			return nil, err
 		}
 	}
-	// What starts as JSON is held to JSON: YAML would read {"a": 1, b:2} as having the key "b:2".
-	if jsondoc.IsObject(text) {
-		err = jsondoc.Check(text)
-	} else if text, err = yamldoc.ToJSON(text); err == nil && !jsondoc.IsObject(text) {
-		err = errors.New("want a JSON object or a YAML mapping")
-	}
-	var compact bytes.Buffer
-	if err == nil {
-		err = json.Compact(&compact, text)
-	}
+	doc, err = compactObject(text)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	return doc, nil
+}
+
+// compactObject returns a JSON object or a YAML mapping as compact JSON.
+func compactObject(text []byte) (json.RawMessage, error) {
+	// What starts as JSON is held to JSON: YAML would read {"a": 1, b:2} as having the key "b:2".
+	if !jsondoc.IsObject(text) {
+		converted, err := yamldoc.ToJSON(text)
+		if err != nil {
+			return nil, err
+		}
+		if !jsondoc.IsObject(converted) {
+			return nil, errors.New("want a JSON object or a YAML mapping")
+		}
+		text = converted
+	} else if err := jsondoc.Check(text); err != nil {
+		return nil, err
+	}
+	var compact bytes.Buffer
+	if err := json.Compact(&compact, text); err != nil {
+		return nil, err
 	}
 	return compact.Bytes(), nil
 }

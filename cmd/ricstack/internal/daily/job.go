@@ -75,9 +75,11 @@ func readEach[T any](c call, path string, read func(call, string) (T, error)) ([
 
 func readJob(c call, id string) (j job, err error) {
 	j.ID = id
-	if j.Order, err = reach.Get[ics.Order](c.ctx, c.Client, coordinator, jobPath(id)); err == nil {
-		j.JobStatus, err = reach.Get[ics.JobStatus](c.ctx, c.Client, coordinator, jobPath(id)+"/status")
+	j.Order, err = reach.Get[ics.Order](c.ctx, c.Client, coordinator, jobPath(id))
+	if err != nil {
+		return j, err
 	}
+	j.JobStatus, err = reach.Get[ics.JobStatus](c.ctx, c.Client, coordinator, jobPath(id)+"/status")
 	return j, err
 }
 
@@ -96,8 +98,8 @@ func listJobs() command {
 	return cmd
 }
 
-// why explains a job that no producer works on.
-func (j job) why() string {
+// disabledReason explains a job that no producer works on.
+func (j job) disabledReason() string {
 	switch {
 	case j.Status != ics.Disabled:
 		return ""
@@ -113,7 +115,7 @@ func getJob(c call) error {
 		return err
 	}
 	return c.printOne(j, j.Definition, []string{"Job", j.ID}, []string{"Type", j.TypeID}, []string{"Owner", j.Owner},
-		[]string{"Status", string(j.Status) + j.why()}, []string{"Producers", strings.Join(j.Producers, ", ")},
+		[]string{"Status", string(j.Status) + j.disabledReason()}, []string{"Producers", strings.Join(j.Producers, ", ")},
 		[]string{"Result URL", j.ResultURI}, []string{"Status URL", j.StatusURI})
 }
 
@@ -150,8 +152,8 @@ func putJob() command {
 		if err != nil {
 			return err
 		}
-		if j, err := readJob(c, id); err == nil && j.why() != "" {
-			c.cmd.PrintErrf("the job is stored, but %s%s\n", ics.Disabled, j.why())
+		if j, err := readJob(c, id); err == nil && j.disabledReason() != "" {
+			c.cmd.PrintErrf("the job is stored, but %s%s\n", ics.Disabled, j.disabledReason())
 		}
 		return c.report(id, putResult(answer))
 	})
@@ -201,9 +203,11 @@ func listProducers(c call) error {
 	producers, err := readEach(c, producersPath, func(c call, id string) (p producer, err error) {
 		path := producersPath + "/" + httpcall.Segment(id)
 		p.ID = id
-		if p.Registration, err = reach.Get[ics.Registration](c.ctx, c.Client, coordinator, path); err == nil {
-			p.ProducerStatus, err = reach.Get[ics.ProducerStatus](c.ctx, c.Client, coordinator, path+"/status")
+		p.Registration, err = reach.Get[ics.Registration](c.ctx, c.Client, coordinator, path)
+		if err != nil {
+			return p, err
 		}
+		p.ProducerStatus, err = reach.Get[ics.ProducerStatus](c.ctx, c.Client, coordinator, path+"/status")
 		return p, err
 	})
 	if err != nil {

@@ -95,7 +95,8 @@ func putPolicy() command {
 		typed := err == nil || c.cmd.Flags().Changed("type")
 		p.Data = doc
 		if hasMembers(doc, "policytype_id", "policy_data") {
-			typed, p.Data = true, nil
+			typed = true
+			p.Data = nil
 			if err := jsondoc.Decode(doc, &p); err != nil {
 				return err
 			}
@@ -133,15 +134,17 @@ func putPolicy() command {
 
 func onlyRICWith(c call, typeID string) (string, error) {
 	all, err := rics(c.ctx, c.Client)
-	switch offering := offering(all, typeID); {
-	case err != nil:
+	if err != nil {
 		return "", err
-	case len(offering) == 0:
+	}
+	ids := offering(all, typeID)
+	switch {
+	case len(ids) == 0:
 		return "", fmt.Errorf(`no RIC offers the policy type %q; see "ricstack policy types" and "ricstack policy rics"`, typeID)
-	case len(offering) > 1:
-		return "", fmt.Errorf("the policy type %q is in %s; choose one with --ric", typeID, strings.Join(offering, " and "))
+	case len(ids) > 1:
+		return "", fmt.Errorf("the policy type %q is in %s; choose one with --ric", typeID, strings.Join(ids, " and "))
 	default:
-		return offering[0], nil
+		return ids[0], nil
 	}
 }
 

@@ -1,10 +1,9 @@
-// Package demo shows the stack at work: on a stack of its own, or as a guest on one that already runs.
+// Package demo shows the stack at work: on a stack of its own, or on one that already runs.
 // It prints only what it has observed through the daemons' APIs. To add a scene, write it in a file of
 // its own and list it in scenes.
 package demo
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"net"
@@ -21,20 +20,20 @@ import (
 
 var scenes = slices.Concat(a1Scenes, dataScenes, pmScenes, e2Scenes, clampScenes, loopScenes)
 
-// A scene is a short story. It names what it makes with [stage.name], and says with [stage.undo] how to
-// remove it. Only one that a guest never plays may build on what earlier ones left.
+// A scene is a short story. It names what it makes with [runner.name], and says with [runner.undo] how to
+// remove it. Only one that is always skipped on a running stack may build on what earlier ones left.
 type scene struct {
 	title string
 	needs []string // components
-	// obstacle, if set, says why a guest cannot play the scene, or returns "".
-	obstacle func(*stage) string
-	play     func(*stage)
+	// skipReason, if set, says why the scene cannot be played on a running stack, or returns "".
+	skipReason func(*runner) string
+	play       func(*runner)
 }
 
 // Command returns "ricstack demo".
 func Command() *cobra.Command {
 	var gateway string
-	s := new(stage)
+	s := new(runner)
 	cmd := &cobra.Command{
 		Use:   "demo",
 		Short: "Follow messages through a stack of its own, or through one that runs",
@@ -44,18 +43,20 @@ func Command() *cobra.Command {
 		Example: "  ricstack demo\n  ricstack demo --gateway http://127.0.0.1:9090 --callback-host host.docker.internal",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			s.ctx, s.out, s.began = cmd.Context(), cmd.OutOrStdout(), time.Now()
+			s.ctx = cmd.Context()
+			s.out = cmd.OutOrStdout()
+			s.began = time.Now()
 			switch {
 			case s.timeout <= 0:
 				return errors.New("--timeout must be more than 0")
 			case strings.ContainsAny(s.callbackHost, ":/") && net.ParseIP(strings.Trim(s.callbackHost, "[]")) == nil:
 				return errors.New("--callback-host takes a name or an address, without a scheme or a port")
 			case cmd.Flags().Changed("gateway"): // and never $RICSTACK_GATEWAY, since the demo writes
-				return s.visit(gateway)
+				return s.runRemote(gateway)
 			case s.callbackHost != "":
 				return errors.New("--callback-host goes with --gateway")
 			}
-			return s.host()
+			return s.runLocal()
 		},
 	}
 	cmd.Flags().StringVar(&gateway, "gateway", "", "play on the running stack behind this URL")
@@ -64,8 +65,8 @@ func Command() *cobra.Command {
 	return cmd
 }
 
-// host plays every scene on a stack of its own.
-func (s *stage) host() error {
+// runLocal plays every scene on a stack of its own.
+func (s *runner) runLocal() error {
 	dir, err := os.MkdirTemp("", "ricstack-demo-")
 	if err != nil {
 		return err
@@ -73,8 +74,11 @@ func (s *stage) host() error {
 	if err := s.playIn(dir); err != nil && s.ctx.Err() == nil {
 		return fmt.Errorf("the demo failed: %w\nThe daemons' logs are kept: ricstack logs --data %s", err, dir)
 	}
-	if err := os.RemoveAll(dir); err != nil || s.ctx.Err() != nil {
-		return cmp.Or(err, errInterrupted)
+	if err := os.RemoveAll(dir); err != nil {
+		return err
+	}
+	if s.ctx.Err() != nil {
+		return errInterrupted
 	}
 	fmt.Fprintf(s.out, "\nEvery step worked, in %.1f s. For a stack that stays: ricstack up\n", time.Since(s.began).Seconds())
 	return nil
@@ -82,7 +86,7 @@ func (s *stage) host() error {
 
 var errInterrupted = errors.New("the demo was interrupted")
 
-func (s *stage) playIn(dir string) (err error) {
+func (s *runner) playIn(dir string) (err error) {
 	opts := stack.Options{Dir: dir, FreePorts: true}
 	for _, scene := range scenes {
 		opts.Only = append(opts.Only, scene.needs...)
@@ -94,7 +98,8 @@ func (s *stage) playIn(dir string) (err error) {
 	if s.client, err = reach.Local(s.own.State()); err != nil {
 		return err
 	}
-	s.callbackHost, s.urls = loopback, map[string]string{}
+	s.callbackHost = loopback
+	s.urls = map[string]string{}
 	for _, p := range s.own.State().Processes {
 		s.urls[p.Name] = p.URL
 	}

@@ -27,15 +27,16 @@ const (
 var a1Scenes = []scene{policyReachesXApp, agentRestoresPolicy}
 
 var policyReachesXApp = scene{
-	title:    "A policy goes from an rApp to an xApp",
-	needs:    []string{manager, mediator, agent, xapp},
-	obstacle: unlessRIC(mediator),
-	play: func(s *stage) {
-		ric, id := ricAt(s, mediator), s.name(thresholdPolicy)
+	title:      "A policy goes from an rApp to an xApp",
+	needs:      []string{manager, mediator, agent, xapp},
+	skipReason: skipWithoutRIC(mediator),
+	play: func(s *runner) {
+		ric := ricAt(s, mediator)
+		id := s.name(thresholdPolicy)
 		awaitRoute(s)
 		ensureType(s, thresholdTypeID, thresholdType)
 		s.say(mediator, "has policy type 20008")
-		awaitOffer(s, ric, thresholdTypeID, true)
+		awaitTypeInRIC(s, ric, thresholdTypeID, true)
 		s.say(agent, "found the type in %s", ric)
 
 		s.deleteLater(agent, policyPath(id))
@@ -48,17 +49,17 @@ var policyReachesXApp = scene{
 var agentRestoresPolicy = scene{
 	title: "The RIC loses everything, and the agent puts the policy back",
 	needs: []string{manager, mediator, agent, xapp},
-	obstacle: func(*stage) string {
+	skipReason: func(*runner) string {
 		return "it kills a daemon and deletes its state, which the demo does only to a stack of its own"
 	},
-	play: func(s *stage) {
+	play: func(s *runner) {
 		s.do("crash the mediator", func(context.Context) error {
 			return s.own.Crash(mediator, func() error { return os.RemoveAll(s.own.DataDir(mediator)) })
 		})
 		s.say(mediator, "was ended with kill -9, and its state was deleted")
 		observe(s, mediator, "/a1-p/policytypes", func(types []int) bool { return len(types) == 0 })
 		s.say(mediator, "is back, with no types and no policies")
-		awaitOffer(s, ricAt(s, mediator), thresholdTypeID, false)
+		awaitTypeInRIC(s, ricAt(s, mediator), thresholdTypeID, false)
 		observe(s, agent, "/policy_ids", func(ids []string) bool { return slices.Contains(ids, thresholdPolicy) })
 		s.say(agent, "saw that the type is gone, and keeps the policy")
 
@@ -71,7 +72,7 @@ var agentRestoresPolicy = scene{
 }
 
 // awaitRoute waits until the mediator has a table that leads the xApp's policies to it.
-func awaitRoute(s *stage) {
+func awaitRoute(s *runner) {
 	type route struct {
 		SubID int
 		To    string
@@ -97,7 +98,7 @@ func awaitRoute(s *stage) {
 	s.say(manager, "routes type %d to %s, and %d processes have the table", thresholdTypeID, address, len(accepted))
 }
 
-func followToXApp(s *stage, id string) {
+func followToXApp(s *runner, id string) {
 	journey := typePath(thresholdTypeID) + "/policies/" + id + "/journey"
 	sent := func(d a1.Delivery) bool { return d.Outcome == a1.Sent }
 	j := observe(s, mediator, journey, func(j a1.Journey) bool { return slices.ContainsFunc(j.Deliveries, sent) })

@@ -38,14 +38,16 @@ topology_template:
 var clampScenes = []scene{controlLoopCreatesPolicy}
 
 var controlLoopCreatesPolicy = scene{
-	title:    "A CLAMP control loop creates an A1 policy",
-	needs:    []string{brokers, reach.Clamp, clampHTTP, mediator, agent, xapp},
-	obstacle: unlessRIC(mediator),
-	play: func(s *stage) {
-		ric, policy := ricAt(s, mediator), s.name("from-clamp")
-		definition, instance := clamp.ID{Name: s.name("Threshold"), Version: "1.0.0"}, clamp.ID{Name: s.name("loop"), Version: "1.0.0"}
+	title:      "A CLAMP control loop creates an A1 policy",
+	needs:      []string{brokers, reach.Clamp, clampHTTP, mediator, agent, xapp},
+	skipReason: skipWithoutRIC(mediator),
+	play: func(s *runner) {
+		ric := ricAt(s, mediator)
+		policy := s.name("from-clamp")
+		definition := clamp.ID{Name: s.name("Threshold"), Version: "1.0.0"}
+		instance := clamp.ID{Name: s.name("loop"), Version: "1.0.0"}
 		ensureType(s, thresholdTypeID, thresholdType)
-		awaitOffer(s, ric, thresholdTypeID, true)
+		awaitTypeInRIC(s, ric, thresholdTypeID, true)
 		for _, p := range observe(s, reach.Clamp, reach.ClampBase+"/participants?name=HttpParticipant0", func(list []clamp.Participant) bool { return len(list) == 1 }) {
 			s.say(reach.Clamp, "knows the participant %s as %s", p.Name, p.Health)
 		}
@@ -56,7 +58,7 @@ var controlLoopCreatesPolicy = scene{
 		s.do("make the instance", func(ctx context.Context) error { return s.client.Instantiate(ctx, instance, definition, "") })
 		s.say(reach.Clamp, "commissioned a TOSCA template with one HTTP element, and made the instance %s", instance.Name)
 
-		s.undo("stop the instance", func(s *stage) { drive(s, instance, clamp.Uninitialised) })
+		s.undo("stop the instance", func(s *runner) { drive(s, instance, clamp.Uninitialised) })
 		const acknowledged = "ordered %s over Kafka, and the participant acknowledged it"
 		drive(s, instance, clamp.Passive)
 		s.say(reach.Clamp, acknowledged, clamp.Passive)
@@ -69,6 +71,6 @@ var controlLoopCreatesPolicy = scene{
 	},
 }
 
-func drive(s *stage, instance clamp.ID, state clamp.State) {
+func drive(s *runner, instance clamp.ID, state clamp.State) {
 	s.do("order "+string(state), func(ctx context.Context) error { return s.client.Drive(ctx, instance, state, func(clamp.State) {}) })
 }

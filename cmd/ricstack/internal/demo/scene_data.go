@@ -26,11 +26,12 @@ var dataScenes = []scene{faultReachesSubscriber}
 
 // The job posts to a topic of the message router, so that nothing has to call the demo back.
 var faultReachesSubscriber = scene{
-	title:    "A VES fault event reaches a subscriber",
-	needs:    []string{brokers, coordinator, faultProducer, vesCollector, router},
-	obstacle: func(s *stage) string { return unlessInfoType(s, "STD_Fault_Messages") },
-	play: func(s *stage) {
-		job, source := s.name("critical-faults"), s.name("gnb_001")
+	title:      "A VES fault event reaches a subscriber",
+	needs:      []string{brokers, coordinator, faultProducer, vesCollector, router},
+	skipReason: func(s *runner) string { return skipWithoutInfoType(s, "STD_Fault_Messages") },
+	play: func(s *runner) {
+		job := s.name("critical-faults")
+		source := s.name("gnb_001")
 		receive := subscribe(s, job)
 		status := startJob(s, job, fmt.Sprintf(`{"info_type_id": "STD_Fault_Messages", "job_owner": "demo",
 			"job_definition": {"filter": "CRITICAL"}, "job_result_uri": %q}`, s.urls[router]+"/events/"+job))

@@ -23,16 +23,17 @@ var e2Scenes = []scene{policyLimitsAdmissions}
 var policyLimitsAdmissions = scene{
 	title: "A policy makes a gNB turn requests away",
 	needs: []string{manager, mediator, agent, e2Sim, admissionXApp},
-	obstacle: func(s *stage) string {
+	skipReason: func(s *runner) string {
 		if slices.Contains(read[[]int](s, mediator, "/a1-p/policytypes"), admissionTypeID) {
 			if others := read[[]string](s, mediator, typePath(admissionTypeID)+"/policies"); len(others) > 0 {
 				return fmt.Sprintf("the admission policy %s would change what the scene measures", others[0])
 			}
 		}
-		return unlessRIC(mediator)(s)
+		return skipWithoutRIC(mediator)(s)
 	},
-	play: func(s *stage) {
-		ric, id := ricAt(s, mediator), s.name("admission")
+	play: func(s *runner) {
+		ric := ricAt(s, mediator)
+		id := s.name("admission")
 		type subscription struct {
 			GNB        string
 			Subscribed bool
@@ -49,7 +50,7 @@ var policyLimitsAdmissions = scene{
 			s.say(admissionXApp, "is subscribed to the SgNB Addition Requests of %s", sub.GNB)
 		}
 		traffic := read[json.RawMessage](s, e2Sim, "/sim/traffic")
-		s.undo("restore the simulated traffic", func(s *stage) { s.call(e2Sim, http.MethodPut, "/sim/traffic", string(traffic), http.StatusOK) })
+		s.undo("restore the simulated traffic", func(s *runner) { s.call(e2Sim, http.MethodPut, "/sim/traffic", string(traffic), http.StatusOK) })
 		measureRejections(s, 0, 0)
 
 		ensureType(s, admissionTypeID, string(read[json.RawMessage](s, admissionXApp, "/policy-type")))
@@ -66,7 +67,7 @@ var policyLimitsAdmissions = scene{
 }
 
 // measureRejections has the gNB make a burst of requests, of which this percentage must be rejected.
-func measureRejections(s *stage, percent, tolerance float64) {
+func measureRejections(s *runner, percent, tolerance float64) {
 	const requests = 5000
 	type stats struct {
 		Indications, Accepted, Rejected, Pending int

@@ -36,7 +36,7 @@ func cellPath(id string) string { return "/v1/ran/cells/" + httpcall.Segment(id)
 func uePath(id string) string   { return "/v1/ran/ues/" + httpcall.Segment(id) }
 
 // emergencyUE returns the first one that has a cell to go to, or a UE without an id.
-func emergencyUE(s *stage) ue {
+func emergencyUE(s *runner) ue {
 	for _, u := range read[struct{ UEs []ue }](s, peSim, "/v1/ran/ues").UEs {
 		if strings.HasPrefix(u.ID, emergency) && len(u.CellsInRange) > 1 {
 			return u
@@ -48,7 +48,7 @@ func emergencyUE(s *stage) ue {
 var emergencyUELeavesFailingCell = scene{
 	title: "A cell fails, and a control loop moves the emergency UE off it",
 	needs: []string{brokers, peSim, vesCollector, coordinator, faultProducer, router, rApp, "control-loop", agent},
-	obstacle: func(s *stage) string {
+	skipReason: func(s *runner) string {
 		u := emergencyUE(s)
 		if u.ID == "" {
 			return "the simulator has no UE whose id starts with emergency, and that has two cells in range"
@@ -56,11 +56,13 @@ var emergencyUELeavesFailingCell = scene{
 		if state := read[cell](s, peSim, cellPath(u.CellID)).CurrentState.Value; state != "ACTIVE" && state != "INACTIVE" {
 			return fmt.Sprintf("%s, which serves %s, is already %s", u.CellID, u.ID, state)
 		}
-		return unlessRIC(peSim)(s)
+		return skipWithoutRIC(peSim)(s)
 	},
-	play: func(s *stage) {
-		ric, before := ricAt(s, peSim), emergencyUE(s)
-		path, policiesPath := cellPath(before.CellID), fmt.Sprint("/v1/ran/policies/", steeringTypeID)
+	play: func(s *runner) {
+		ric := ricAt(s, peSim)
+		before := emergencyUE(s)
+		path := cellPath(before.CellID)
+		policiesPath := fmt.Sprint("/v1/ran/policies/", steeringTypeID)
 		type verdict struct {
 			Failing             bool
 			Latency, Throughput float64
@@ -71,7 +73,7 @@ var emergencyUELeavesFailingCell = scene{
 				return known && v.Failing == failing
 			})[before.CellID]
 		}
-		awaitOffer(s, ric, steeringTypeID, true)
+		awaitTypeInRIC(s, ric, steeringTypeID, true)
 		others := read[map[string]string](s, peSim, policiesPath)
 		// added waits until there is a new policy that names a UE or a cell, or until there is none again.
 		added := func(name string, some bool) map[string]string {
@@ -81,7 +83,7 @@ var emergencyUELeavesFailingCell = scene{
 			})
 		}
 
-		borrowCell(s, ric, before.CellID)
+		stopCellForScene(s, ric, before.CellID)
 		s.call(peSim, http.MethodPost, path+"/start?reportingMethod=VES", "", http.StatusAccepted)
 		s.call(peSim, http.MethodPost, path+"/startFailure?reportingMethod=VES", "", http.StatusAccepted)
 		s.say(peSim, "%s, which serves %s, begins to fail", before.CellID, before.ID)
@@ -104,14 +106,14 @@ var emergencyUELeavesFailingCell = scene{
 	},
 }
 
-func stopCell(s *stage, path string) {
+func stopCell(s *runner, path string) {
 	if read[cell](s, peSim, path).CurrentState.Value != "INACTIVE" {
 		s.call(peSim, http.MethodPost, path+"/stop", "", http.StatusAccepted)
 	}
 }
 
-// borrowCell stops a cell, and notes how to put it and its emergency UEs back as they were.
-func borrowCell(s *stage, ric, id string) {
+// stopCellForScene stops a cell, and notes how to put it and its emergency UEs back as they were.
+func stopCellForScene(s *runner, ric, id string) {
 	path := cellPath(id)
 	found := read[cell](s, peSim, path)
 	if found.CurrentState.Value != "INACTIVE" {
@@ -121,18 +123,18 @@ func borrowCell(s *stage, ric, id string) {
 			Event           json.RawMessage
 		}](s, peSim, path+"/pmConfig")
 		query := url.Values{"interval": {was.Interval.String()}, "reportingMethod": {was.ReportingMethod}}
-		s.undo("start "+id+" again", func(s *stage) {
+		s.undo("start "+id+" again", func(s *runner) {
 			s.call(peSim, http.MethodPost, path+"/start?"+query.Encode(), string(was.Event), http.StatusAccepted)
 		})
 	}
 	for _, ue := range found.ConnectedUserEquipments {
 		if strings.HasPrefix(ue, emergency) {
 			s.deleteLater(agent, policyPath(s.name("return")))
-			s.undo("move "+ue+" back", func(s *stage) { moveUE(s, ric, ue, id) })
+			s.undo("move "+ue+" back", func(s *runner) { moveUE(s, ric, ue, id) })
 		}
 	}
 	// If the scene is cut short, the rApp holds its alarm until it hears that the cell is well.
-	s.undo("end the failure of "+id, func(s *stage) {
+	s.undo("end the failure of "+id, func(s *runner) {
 		type verdicts = map[string]struct{ Failing bool }
 		stopCell(s, path)
 		if read[verdicts](s, rApp, "/cells")[id].Failing {
@@ -145,7 +147,7 @@ func borrowCell(s *stage, ric, id string) {
 }
 
 // moveUE takes a policy, since deleting one moves nobody. It has an effect only once the loop's is gone.
-func moveUE(s *stage, ric, id, to string) {
+func moveUE(s *runner, ric, id, to string) {
 	s.until("move the UE", func(context.Context) error {
 		try := *s
 		putPolicy(&try, ric, steeringTypeID, s.name("return"), fmt.Sprintf(`{"scope": {"ueId": %q}, "resources": [{"cellIdList": [%q], "preference": "SHALL"}]}`, id, to))

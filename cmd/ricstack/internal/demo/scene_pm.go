@@ -31,13 +31,13 @@ var pmScenes = []scene{measurementsReachSubscriber}
 var measurementsReachSubscriber = scene{
 	title: "A gNB's measurement file becomes the counters that an rApp asked for",
 	needs: []string{brokers, coordinator, vesCollector, router, "pm-collector", "pm-producer"},
-	obstacle: func(s *stage) string {
+	skipReason: func(s *runner) string {
 		if s.callbackHost == "" {
 			return "pm-collector has to fetch a file from the demo; say with --callback-host where it reaches this machine"
 		}
-		return unlessInfoType(s, "PmData")
+		return skipWithoutInfoType(s, "PmData")
 	},
-	play: func(s *stage) {
+	play: func(s *runner) {
 		job := s.name("cell-load")
 		node := pmgen.Node{Name: s.name("gNB-1"), Start: time.Now().Truncate(pmgen.Period).Add(-pmgen.Period), Size: 40e3}
 		receive := subscribe(s, job)
@@ -78,7 +78,7 @@ var measurementsReachSubscriber = scene{
 }
 
 // serveFile plays the node. It has nothing to give but the made-up file.
-func serveFile(s *stage, node pmgen.Node) (url string, stop func()) {
+func serveFile(s *runner, node pmgen.Node) (url string, stop func()) {
 	server := &http.Server{ReadHeaderTimeout: s.timeout, Handler: http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { _ = node.Write(w) })}
 	s.do("serve the node's file", func(context.Context) error {
 		// Only the daemons may be able to resolve a name, or to reach an address that is translated.

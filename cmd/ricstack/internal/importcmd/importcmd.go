@@ -3,7 +3,6 @@
 package importcmd
 
 import (
-	"cmp"
 	"fmt"
 	"os"
 	"os/exec"
@@ -39,9 +38,14 @@ func Command() *cobra.Command {
 				return err
 			}
 			if !cmd.Flags().Changed("data") && !cmd.Flags().Changed("data-dir") { // a flag wins over any variable
-				dataDir, databaseURL = os.Getenv("DATA_DIR"), cmp.Or(databaseURL, os.Getenv("DATABASE_URL"))
+				dataDir = os.Getenv("DATA_DIR")
+				if databaseURL == "" {
+					databaseURL = os.Getenv("DATABASE_URL")
+				}
 			}
-			dataDir = cmp.Or(dataDir, stack.Layout{Dir: stackDir}.DataDir(name))
+			if dataDir == "" {
+				dataDir = stack.Layout{Dir: stackDir}.DataDir(name)
+			}
 			if databaseURL == "" {
 				cmd.PrintErrln("importing into", dataDir)
 			}

@@ -69,7 +69,10 @@ func setUp(d *daemon.Daemon, opts options) error {
 			return err
 		}
 		context.AfterFunc(broker.Failed(), opts.stop)
-		d.Defer("Kafka", func(context.Context) error { broker.Close(); return context.Cause(broker.Failed()) })
+		d.Defer("Kafka", func(context.Context) error {
+			broker.Close()
+			return context.Cause(broker.Failed())
+		})
 		d.Log.WithField("addr", broker.Addr()).Info("Kafka is listening")
 	}
 	if opts.nats != "" {

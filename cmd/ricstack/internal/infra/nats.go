@@ -29,7 +29,10 @@ func startNATS(d *daemon.Daemon, addr string) error {
 	}
 	log := natsLog{d.Log.WithField("part", "nats"), make(chan error, 1)}
 	server.SetLogger(log, false, false)
-	d.Defer("NATS", func(context.Context) error { server.Shutdown(); return nil })
+	d.Defer("NATS", func(context.Context) error {
+		server.Shutdown()
+		return nil
+	})
 	server.Start()
 	select {
 	case err := <-log.fatal:

@@ -20,24 +20,24 @@ func Command() *cobra.Command {
 	return show.Group("loop", "Check and draw control-loop policies", validate(), graph())
 }
 
-// A verdict is what "validate -o json" prints for one file.
-type verdict struct {
+// A result is what "validate -o json" prints for one file.
+type result struct {
 	File     string               `json:"file"`
 	Valid    bool                 `json:"valid"`
 	Problems controlloop.Problems `json:"problems"`
 }
 
-func read(path string) (controlloop.File, verdict) {
+func read(path string) (controlloop.File, result) {
 	text, err := textfile.Read(path)
 	if err != nil {
-		return controlloop.File{}, verdict{path, false, controlloop.Problems{{Message: err.Error()}}}
+		return controlloop.File{}, result{path, false, controlloop.Problems{{Message: err.Error()}}}
 	}
 	file, problems := controlloop.Parse(text)
-	return file, verdict{path, problems.Err() == nil, append(controlloop.Problems{}, problems...)}
+	return file, result{path, problems.Err() == nil, append(controlloop.Problems{}, problems...)}
 }
 
 // print writes the problems as a compiler does, so that editors can jump to them.
-func (v verdict) print(out io.Writer) {
+func (v result) print(out io.Writer) {
 	for _, p := range v.Problems {
 		place, severity := v.File, "error"
 		if p.Line > 0 {
@@ -72,7 +72,10 @@ func validate() *cobra.Command {
 				if err := show.JSON(out, v); err != nil {
 					return err
 				}
-			} else if v.print(out); v.Valid {
+				continue
+			}
+			v.print(out)
+			if v.Valid {
 				fmt.Fprintln(out, show.Safe(path+": valid: "+contents(file)))
 			}
 		}

@@ -56,7 +56,10 @@ func (p project) write(dir string) error {
 		return err
 	}
 	all := files{}
-	if err := errors.Join(p.addTemplates(all), addSDK(all)); err != nil {
+	if err := p.addTemplates(all); err != nil {
+		return err
+	}
+	if err := addSDK(all); err != nil {
 		return err
 	}
 	if err := p.addModule(all, dir); err != nil {
@@ -117,7 +120,8 @@ func (p project) addModule(all files, dir string) error {
 		fmt.Fprintf(&b, "\t%s %s // indirect\n", r.Mod.Path, r.Mod.Version)
 	}
 	b.WriteString(")\n")
-	all["go.mod"], all["go.sum"] = []byte(b.String()), all[sdkDir+"/go.sum"]
+	all["go.mod"] = []byte(b.String())
+	all["go.sum"] = all[sdkDir+"/go.sum"]
 	if insideWorkspace(dir) { // such as ricstack's checkout, where go would refuse a module that is not listed
 		all["go.work"] = fmt.Appendf(nil, "go %s\n\nuse .\n", sdk.Go.Version)
 	}

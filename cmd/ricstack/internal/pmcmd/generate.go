@@ -84,7 +84,8 @@ func (g generation) run(cmd *cobra.Command) error {
 	}
 	for range g.periods {
 		for i := range g.nodes {
-			n.Name, n.Seed = fmt.Sprintf("gNB-%d", i+1), g.seed+uint64(i)<<32
+			n.Name = fmt.Sprintf("gNB-%d", i+1)
+			n.Seed = g.seed + uint64(i)<<32
 			path, err := g.save(n, meter)
 			if err != nil {
 				return err

@@ -52,7 +52,8 @@ func search(dir string) (found []input, _ error) {
 			if info, err := os.Stat(in.path); err == nil {
 				in.size = info.Size()
 			}
-			found, isXML[in.path] = append(found, in), kind == ".xml"
+			found = append(found, in)
+			isXML[in.path] = kind == ".xml"
 		}
 		return nil
 	})

@@ -132,14 +132,14 @@ func printFile(in input, r io.Reader, meter *progress, write func(*pm.File, int)
 		r = file
 	}
 	file, err := pm.Open(meter.reader(r))
-	if err == nil {
-		defer file.Close()
-	}
-	for i := 0; err == nil && i < file.Len(); i++ {
-		err = write(file, i)
-	}
 	if err != nil {
 		return fmt.Errorf("%s: %w", in.path, err)
+	}
+	defer file.Close()
+	for i := range file.Len() {
+		if err := write(file, i); err != nil {
+			return fmt.Errorf("%s: %w", in.path, err)
+		}
 	}
 	return nil
 }

@@ -31,7 +31,7 @@ func succeed(t *testing.T, stdin string, args ...string) string {
 	return stdout
 }
 
-func TestAFolderIsReadInOrderPastADamagedFile(t *testing.T) {
+func TestConvertSkipsDamagedFile(t *testing.T) {
 	dir := t.TempDir()
 	paths := strings.Fields(succeed(t, "", "generate", "--nodes=2", "--periods=2", "--gzip", "--size=30kB", "--start=2024-05-15T07:00:00+01:00", "--out", dir))
 	if len(paths) != 4 || filepath.Base(paths[3]) != "A20240515.0715+0100-0730+0100_gNB-2.xml.gz" {
@@ -56,7 +56,7 @@ func TestAFolderIsReadInOrderPastADamagedFile(t *testing.T) {
 	}
 }
 
-func TestGeneratedFilesHaveTheSizeInEveryForm(t *testing.T) {
+func TestGenerateSize(t *testing.T) {
 	for _, form := range []string{"--standard=32.435", "--standard=28.532", "--lists"} {
 		text := succeed(t, "", "generate", "--size=300kB", form)
 		if rows := strings.Count(succeed(t, text, "convert", "--format=csv", "-"), "\n"); len(text) < 300e3 || len(text) > 305e3 || rows < 5000 {
@@ -80,7 +80,7 @@ func TestCSVKeepsTextAsText(t *testing.T) {
 	}
 }
 
-func TestBadUsageIsNamed(t *testing.T) {
+func TestUsageErrors(t *testing.T) {
 	for want, args := range map[string][]string{
 		"want json or csv":   {"convert", "--format=xls", "-"},
 		"no such file":       {"convert", "missing.xml"},

@@ -36,7 +36,8 @@ var heading = []string{"sourceName", "startTime", "endTime", "measuredEntityDn",
 
 // csvPrinter writes the heading with the first row, so that no match prints nothing.
 func csvPrinter(out *bufio.Writer, filter *pm.Filter) func(*pm.File, int) error {
-	w, begun := csv.NewWriter(out), false // shares out's buffer
+	w := csv.NewWriter(out) // shares out's buffer
+	begun := false
 	filter = cmp.Or(filter, &pm.Filter{})
 	return func(file *pm.File, i int) error {
 		var start, end string
@@ -46,7 +47,8 @@ func csvPrinter(out *bufio.Writer, filter *pm.Filter) func(*pm.File, int) error 
 			}
 			for row := range part.Rows(filter) {
 				if !begun {
-					_, begun = w.Write(heading), true
+					_ = w.Write(heading) // the next write reports a failure
+					begun = true
 				}
 				if start == "" {
 					start, end = stamp(row.Start), stamp(row.End)

@@ -51,7 +51,8 @@ func (p *progress) draw() {
 		line += fmt.Sprintf(" (%d%%)", 100*p.read/p.total)
 	}
 	fmt.Fprintf(p.terminal, "\r%s, %.0f MB written\x1b[K", line, float64(p.written)/1e6)
-	p.drawn, p.visible = time.Now(), true
+	p.drawn = time.Now()
+	p.visible = true
 }
 
 func (p *progress) clear() {
@@ -61,13 +62,13 @@ func (p *progress) clear() {
 	}
 }
 
-// A passage is a Read or a Write.
-type passage func([]byte) (int, error)
+// An ioFunc is a Read or a Write.
+type ioFunc func([]byte) (int, error)
 
-func (f passage) Read(b []byte) (int, error)  { return f(b) }
-func (f passage) Write(b []byte) (int, error) { return f(b) }
+func (f ioFunc) Read(b []byte) (int, error)  { return f(b) }
+func (f ioFunc) Write(b []byte) (int, error) { return f(b) }
 
-func (p *progress) watch(pass passage, count *int64, show bool) passage {
+func (p *progress) watch(transfer ioFunc, count *int64, show bool) ioFunc {
 	return func(b []byte) (int, error) {
 		if err := p.ctx.Err(); err != nil {
 			return 0, err
@@ -77,7 +78,7 @@ func (p *progress) watch(pass passage, count *int64, show bool) passage {
 		} else {
 			p.clear()
 		}
-		n, err := pass(b)
+		n, err := transfer(b)
 		*count += int64(n)
 		return n, err
 	}

@@ -51,7 +51,8 @@ func (c *Client) Order(ctx context.Context, id clamp.ID, state clamp.State) erro
 func (c *Client) Drive(ctx context.Context, id clamp.ID, goal clamp.State, reached func(clamp.State)) error {
 	var ordered clamp.State // by this call, and not yet reached
 	var loop clamp.Loop
-	for pause := (retry.Backoff{Min: 10 * time.Millisecond, Max: 250 * time.Millisecond}); ; pause.Wait(ctx, nil) {
+	pause := retry.Backoff{Min: 10 * time.Millisecond, Max: 250 * time.Millisecond}
+	for {
 		loops, err := c.Instances(ctx, id)
 		switch {
 		case ctx.Err() != nil && loop.State != "":
@@ -80,6 +81,7 @@ func (c *Client) Drive(ctx context.Context, id clamp.ID, goal clamp.State, reach
 		} else if ordered != "" && loop.OrderedState != ordered {
 			return errors.New("someone else has ordered " + id.String() + " to " + string(loop.OrderedState))
 		}
+		pause.Wait(ctx, nil) // if ctx has ended, the next round reports it
 	}
 }
 

@@ -41,7 +41,10 @@ func listen() *cobra.Command {
 }
 
 func (l *listener) run(cmd *cobra.Command, args []string) error {
-	addr := append(args, strconv.Itoa(rmr.DefaultPort))[0]
+	addr := strconv.Itoa(rmr.DefaultPort)
+	if len(args) > 0 {
+		addr = args[0]
+	}
 	if port, err := strconv.Atoi(addr); err == nil {
 		addr = child.Loopback(port)
 	}
@@ -64,7 +67,11 @@ func (l *listener) run(cmd *cobra.Command, args []string) error {
 
 	var m rmr.Message
 	var got uint
-	for ; (l.count == 0 || got < l.count) && ctx.Err() == nil && node.Receive(ctx, &m) == nil; got++ {
+	for l.count == 0 || got < l.count {
+		if ctx.Err() != nil || node.Receive(ctx, &m) != nil {
+			break
+		}
+		got++
 		if err := printMessage(cmd.OutOrStdout(), &m, l.format.JSON); err != nil {
 			return err
 		}

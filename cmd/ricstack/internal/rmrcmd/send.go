@@ -50,12 +50,17 @@ func newOutgoing(cmd *cobra.Command) *outgoing {
 // run sets up a node and the message, and hands them to act.
 func (o *outgoing) run(cmd *cobra.Command, args []string, act func(context.Context, *rmr.Node, sender) error) (err error) {
 	o.message.XID, o.message.Trace = []byte(o.xid), []byte(o.trace)
-	if o.message.Type, err = rmr.ParseType(args[0]); err == nil && len(args) > 1 {
+	o.message.Type, err = rmr.ParseType(args[0])
+	if err != nil {
+		return err
+	}
+	if len(args) > 1 {
 		o.message.Payload, err = readPayload(cmd, args[1])
+		if err != nil {
+			return err
+		}
 	}
 	switch {
-	case err != nil:
-		return err
 	case o.to != "":
 		o.config.RouteFile = ""
 	case o.config.RouteFile == "":
@@ -68,15 +73,17 @@ func (o *outgoing) run(cmd *cobra.Command, args []string, act func(context.Conte
 	defer node.Close()
 	ctx, cancel := context.WithTimeout(cmd.Context(), o.timeout)
 	defer cancel()
-	var via sender = node
-	err = node.Ready()
-	if o.to != "" {
-		via, err = node.Wormhole(ctx, o.to)
+	if o.to == "" {
+		if err := node.Ready(); err != nil {
+			return err
+		}
+		return act(ctx, node, node)
 	}
+	wormhole, err := node.Wormhole(ctx, o.to)
 	if err != nil {
 		return err
 	}
-	return act(ctx, node, via)
+	return act(ctx, node, wormhole)
 }
 
 func readPayload(cmd *cobra.Command, arg string) ([]byte, error) {
@@ -114,7 +121,8 @@ func send() *cobra.Command {
 			// Closing while replies come in would reset the connection, and the peer could lose
 			// what it has not read yet. So wait for it to hang up, and discard what it sends.
 			go func() {
-				for m := new(rmr.Message); node.Receive(ctx, m) == nil; {
+				var discarded rmr.Message
+				for node.Receive(ctx, &discarded) == nil {
 					continue
 				}
 			}()
@@ -130,7 +138,8 @@ func call() *cobra.Command {
 		Use: "call TYPE [PAYLOAD]", Short: "Send a message and print the reply", Long: "Send a message and print the reply.\n" + payloadHelp,
 		Example: `  ricstack rmr call --to 127.0.0.1:4560 RIC_HEALTH_CHECK_REQ`,
 	}
-	o, format := newOutgoing(cmd), show.AddFormat(cmd)
+	o := newOutgoing(cmd)
+	format := show.AddFormat(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		return o.run(cmd, args, func(ctx context.Context, _ *rmr.Node, via sender) error {
 			reply, err := via.Call(ctx, &o.message)

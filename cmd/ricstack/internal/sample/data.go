@@ -27,10 +27,10 @@ func (f filler) jobs() error {
 			"area": {"latitude": 52.53, "longitude": 13.42, "radius_km": 10}, "quantities": ["rain", "wind"], "horizon_hours": 12}`)},
 	} {
 		body, err := json.Marshal(order)
-		if err == nil {
-			err = f.putIfMissing(coordinator, "/data-consumer/v1/info-jobs/"+id, body)
-		}
 		if err != nil {
+			return err
+		}
+		if err := f.putIfMissing(coordinator, "/data-consumer/v1/info-jobs/"+id, body); err != nil {
 			return err
 		}
 	}

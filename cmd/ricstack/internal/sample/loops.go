@@ -25,7 +25,7 @@ var alarms = []struct{ loop, targetType, key, target string }{
 
 func (f filler) loops() error {
 	// The policies are deployed in one step, so any one of them stands for all.
-	err := f.unlessThere(engine, "/control-loop/v1/policies/"+alarms[0].loop, func() error {
+	err := f.createIfMissing(engine, "/control-loop/v1/policies/"+alarms[0].loop, func() error {
 		return inOrder(
 			func() error { return f.call(engine, http.MethodPost, "/policy/api/v1/policies", file("loops.yaml")) },
 			func() error {
@@ -64,7 +64,7 @@ func (f filler) run(event controlloop.Event) error {
 	if err != nil {
 		return err
 	}
-	return retry.Do(f.patience, backoff, func() error {
+	return retry.Do(f.waitCtx, backoff, func() error {
 		if n, err := count("&state=finished"); err != nil || n > 0 {
 			return err
 		}
@@ -74,7 +74,8 @@ func (f filler) run(event controlloop.Event) error {
 
 // clamp commissions two definitions, and leaves an instance in each state.
 func (f filler) clamp() error {
-	slice, guard := clamp.ID{Name: "org.example.SliceAssurance", Version: "1.0.0"}, clamp.ID{Name: "org.example.RebuildLimit", Version: "1.0.0"}
+	slice := clamp.ID{Name: "org.example.SliceAssurance", Version: "1.0.0"}
+	guard := clamp.ID{Name: "org.example.RebuildLimit", Version: "1.0.0"}
 	definitions, err := reach.Get[[]clamp.ID](f.ctx, f.Client, reach.Clamp, reach.ClampBase+"/commission")
 	if err == nil && (!slices.Contains(definitions, slice) || !slices.Contains(definitions, guard)) {
 		err = f.call(reach.Clamp, http.MethodPost, reach.ClampBase+"/commission", file("clamp.yaml"))
@@ -107,6 +108,6 @@ func (f filler) clamp() error {
 			return err
 		}
 		// The next round would take the instance for the user's, so this one sees it through.
-		return retry.Do(f.patience, backoff, func() error { return f.Drive(f.patience, id, in.state, func(clamp.State) {}) })
+		return retry.Do(f.waitCtx, backoff, func() error { return f.Drive(f.waitCtx, id, in.state, func(clamp.State) {}) })
 	})
 }

@@ -56,21 +56,21 @@ func (f filler) policyTypes() error {
 			return err
 		}
 	}
-	return f.unlessThere(simulator, "/A1-P/v2/policytypes/"+qosType, func() error {
+	return f.createIfMissing(simulator, "/A1-P/v2/policytypes/"+qosType, func() error {
 		return f.call(simulator, http.MethodPut, "/policytype?id="+qosType, file("type-qos.json"))
 	})
 }
 
 func (f filler) services() error {
 	return each(policies, func(p policy) error {
-		return f.unlessThere(agent, agentBase+"/services?service_id="+p.service, func() error {
+		return f.createIfMissing(agent, agentBase+"/services?service_id="+p.service, func() error {
 			return f.call(agent, http.MethodPut, agentBase+"/services", fmt.Appendf(nil, `{"service_id": %q}`, p.service))
 		})
 	})
 }
 
 func (f filler) putPolicy(p policy) error {
-	err := f.unlessThere(agent, agentBase+"/policies/"+p.id, func() error {
+	err := f.createIfMissing(agent, agentBase+"/policies/"+p.id, func() error {
 		return f.call(agent, http.MethodPut, agentBase+"/policies", fmt.Appendf(nil,
 			`{"policy_id": %q, "ric_id": %q, "policytype_id": %q, "service_id": %q, "policy_data": %s}`, p.id, p.ric, p.typeID, p.service, p.body))
 	})

@@ -46,8 +46,8 @@ func Extend(opts *stack.Options) {
 // A filler has the steps. Each may be repeated after a failure.
 type filler struct {
 	*reach.Client
-	// Calls have ctx, so that an error is their own. Waiting ends with patience.
-	ctx, patience context.Context
+	// Only waitCtx has the deadline, so that the last error is a call's own and not "deadline exceeded".
+	ctx, waitCtx context.Context
 	// urls are those at which the daemons call each other.
 	urls map[string]string
 }
@@ -58,9 +58,9 @@ func Fill(ctx context.Context, state stack.State) error {
 	if err != nil {
 		return err
 	}
-	patience, cancel := context.WithTimeout(ctx, fillTimeout)
+	waitCtx, cancel := context.WithTimeout(ctx, fillTimeout)
 	defer cancel()
-	f := filler{client, ctx, patience, map[string]string{}}
+	f := filler{client, ctx, waitCtx, map[string]string{}}
 	for _, p := range state.Processes {
 		f.urls[p.Name] = p.URL
 	}
@@ -76,7 +76,7 @@ func Fill(ctx context.Context, state stack.State) error {
 	for i, part := range parts {
 		wg.Go(func() {
 			// A step fails until the daemons have heard of each other, or of the step before.
-			if err := retry.Do(patience, backoff, part.fill); err != nil {
+			if err := retry.Do(waitCtx, backoff, part.fill); err != nil {
 				failures[i] = fmt.Errorf("the sample's %s: %w", part.name, err)
 			}
 		})
@@ -85,8 +85,8 @@ func Fill(ctx context.Context, state stack.State) error {
 	return errors.Join(failures...)
 }
 
-// unlessThere calls create if a GET of the path is 404.
-func (f filler) unlessThere(daemon, path string, create func() error) error {
+// createIfMissing calls create if a GET of the path is 404.
+func (f filler) createIfMissing(daemon, path string, create func() error) error {
 	_, err := f.Do(f.ctx, daemon, http.MethodGet, path, nil)
 	if reach.IsMissing(err) {
 		return create()
@@ -96,7 +96,7 @@ func (f filler) unlessThere(daemon, path string, create func() error) error {
 
 // putIfMissing is for what is written where it is read.
 func (f filler) putIfMissing(daemon, path string, body []byte) error {
-	return f.unlessThere(daemon, path, func() error { return f.call(daemon, http.MethodPut, path, body) })
+	return f.createIfMissing(daemon, path, func() error { return f.call(daemon, http.MethodPut, path, body) })
 }
 
 func (f filler) call(daemon, method, path string, body []byte) error {

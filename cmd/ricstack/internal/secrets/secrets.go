@@ -96,7 +96,8 @@ func (f Folder) writeUsers() error {
 			return err
 		}
 	}
-	lines, changed := strings.Split(string(text), "\n"), false
+	lines := strings.Split(string(text), "\n")
+	changed := false
 	for i, line := range lines {
 		fields := strings.Split(line, ":")
 		if len(fields) < 2 || !slices.Contains([]string{Admin, Viewer, Daemon}, fields[0]) {
@@ -114,7 +115,8 @@ func (f Folder) writeUsers() error {
 			return fmt.Errorf("%s: %w", f.PasswordFile(fields[0]), err)
 		}
 		fields[1] = string(hash)
-		lines[i], changed = strings.Join(fields, ":"), true
+		lines[i] = strings.Join(fields, ":")
+		changed = true
 	}
 	if !changed {
 		return nil
@@ -146,7 +148,9 @@ func (f Folder) writeCertificate(hosts []string) error {
 	if old, err := tls.LoadX509KeyPair(f.Path(CertFile), f.Path(KeyFile)); err == nil {
 		had := hostsOf(old.Leaf)
 		lacking := slices.ContainsFunc(hosts, func(host string) bool { return !slices.Contains(had, host) })
-		if old.Leaf.CheckSignatureFrom(authority.Leaf) != nil || !lacking && time.Until(old.Leaf.NotAfter) > renewal {
+		foreign := old.Leaf.CheckSignatureFrom(authority.Leaf) != nil
+		expiring := time.Until(old.Leaf.NotAfter) <= renewal
+		if foreign || !lacking && !expiring {
 			return nil
 		}
 		hosts = append(hosts, had...)

@@ -85,7 +85,7 @@ func TestGenerate(t *testing.T) {
 	}
 }
 
-func TestAPasswordStaysInTheFolder(t *testing.T) {
+func TestGenerateRefusesPasswordPath(t *testing.T) {
 	if err := Generate(Folder(t.TempDir()), nil, []string{"../x"}); err == nil || !strings.Contains(err.Error(), "not a name") {
 		t.Errorf("got %v", err)
 	}

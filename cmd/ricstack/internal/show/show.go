@@ -52,19 +52,20 @@ func (f *Format) Set(text string) error {
 // JSON prints v on one line.
 func JSON(out io.Writer, v any) error {
 	text, err := jsondoc.Encode(v)
-	if err == nil {
-		_, err = fmt.Fprintln(out, safeJSON(string(text)))
+	if err != nil {
+		return err
 	}
+	_, err = fmt.Fprintln(out, safeJSON(string(text)))
 	return err
 }
 
 // Indented prints a JSON document for people.
 func Indented(out io.Writer, doc []byte) error {
 	var text bytes.Buffer
-	err := json.Indent(&text, bytes.TrimSpace(doc), "", "  ")
-	if err == nil {
-		_, err = fmt.Fprintln(out, safeJSON(text.String()))
+	if err := json.Indent(&text, bytes.TrimSpace(doc), "", "  "); err != nil {
+		return err
 	}
+	_, err := fmt.Fprintln(out, safeJSON(text.String()))
 	return err
 }
 
@@ -95,13 +96,15 @@ func Table(out io.Writer, rows [][]string) error {
 		}
 		fmt.Fprintln(w, strings.Join(cells, "\t"))
 	}
-	err := w.Flush()
+	if err := w.Flush(); err != nil {
+		return err
+	}
 	for line := range strings.Lines(text.String()) {
-		if err == nil {
-			_, err = fmt.Fprintln(out, strings.TrimRight(line, " \n"))
+		if _, err := fmt.Fprintln(out, strings.TrimRight(line, " \n")); err != nil {
+			return err
 		}
 	}
-	return err
+	return nil
 }
 
 // Safe returns text on one line, with anything that a terminal would act on written as an escape.

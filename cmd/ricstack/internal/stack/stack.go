@@ -65,7 +65,7 @@ func Start(opts Options) (*Stack, error) {
 	if s.notify == nil {
 		s.notify = func(string, ...any) {}
 	}
-	s.lock, err = claim(opts.Dir)
+	s.lock, err = lockFolder(opts.Dir)
 	if err != nil {
 		return nil, err
 	}

@@ -45,9 +45,9 @@ type ProcessState struct {
 func stateFile(dir string) string { return filepath.Join(dir, "stack.json") }
 func lockFile(dir string) string  { return filepath.Join(dir, "stack.lock") }
 
-// claim takes the folder for this process until the returned file is closed. The kernel frees the
+// lockFolder takes the folder for this process until the returned file is closed. The kernel frees the
 // lock if the process dies, so a crash leaves nothing to clean up.
-func claim(dir string) (*os.File, error) {
+func lockFolder(dir string) (*os.File, error) {
 	if err := os.MkdirAll(filepath.Join(dir, "logs"), 0o750); err != nil {
 		return nil, err
 	}
@@ -58,9 +58,10 @@ func claim(dir string) (*os.File, error) {
 	// Another command may hold the lock for an instant, to see whether anyone does.
 	ctx, cancel := context.WithTimeout(context.Background(), 200*time.Millisecond)
 	defer cancel()
-	if retry.Do(ctx, retry.Backoff{Min: 5 * time.Millisecond, Max: 50 * time.Millisecond}, func() error {
+	err = retry.Do(ctx, retry.Backoff{Min: 5 * time.Millisecond, Max: 50 * time.Millisecond}, func() error {
 		return syscall.Flock(int(lock.Fd()), syscall.LOCK_EX|syscall.LOCK_NB)
-	}) != nil {
+	})
+	if err != nil {
 		return nil, errors.Join(fmt.Errorf(`a stack is already running in %s; see "ricstack status" and "ricstack down"`, dir), lock.Close())
 	}
 	_ = os.Remove(stateFile(dir)) // one left by a crash has process ids that are no longer ours
@@ -86,9 +87,10 @@ func ReadState(dir string) (s State, err error) {
 	if errors.Is(err, fs.ErrNotExist) {
 		return s, fmt.Errorf("the stack in %s is just starting or stopping", dir)
 	}
-	if err == nil {
-		err = json.Unmarshal(text, &s)
+	if err != nil {
+		return s, err
 	}
+	err = json.Unmarshal(text, &s)
 	return s, err
 }
 

@@ -15,8 +15,11 @@ import (
 	"github.com/ricstack/ricstack/cmd/ricstack/internal/show"
 	"github.com/ricstack/ricstack/cmd/ricstack/internal/stack"
 	"github.com/ricstack/ricstack/pkg/jsondoc"
-	"github.com/ricstack/ricstack/pkg/retry"
+	"github.com/ricstack/ricstack/pkg/wake"
 )
+
+// followInterval is how often --follow looks for new lines.
+const followInterval = 200 * time.Millisecond
 
 func logs() *cobra.Command {
 	var (
@@ -36,15 +39,16 @@ func logs() *cobra.Command {
 		}
 		entries := readAll(tails)
 		entries = entries[len(entries)-int(min(last, uint(len(entries)))):]
-		for pause := (retry.Backoff{Min: 200 * time.Millisecond, Max: 200 * time.Millisecond}); ; entries = readAll(tails) {
+		for {
 			for _, e := range entries {
 				if err := e.print(cmd.OutOrStdout(), format.JSON); err != nil {
 					return err
 				}
 			}
-			if !follow || !pause.Wait(cmd.Context(), nil) {
+			if !follow || !wake.Sleep(cmd.Context(), followInterval, nil) {
 				return nil
 			}
+			entries = readAll(tails)
 		}
 	}
 	return cmd

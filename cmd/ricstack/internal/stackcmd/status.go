@@ -84,14 +84,19 @@ func down() *cobra.Command {
 				cmd.PrintErrln(err)
 				return nil
 			}
-			if err == nil {
-				err = syscall.Kill(state.PID, syscall.SIGTERM)
+			if err != nil {
+				return err
 			}
-			for pause := (retry.Backoff{Min: 10 * time.Millisecond, Max: 100 * time.Millisecond}); err == nil && stack.Running(dir); {
-				pause.Wait(cmd.Context(), nil)
-				err = cmd.Context().Err()
+			if err := syscall.Kill(state.PID, syscall.SIGTERM); err != nil {
+				return err
 			}
-			return err
+			pause := retry.Backoff{Min: 10 * time.Millisecond, Max: 100 * time.Millisecond}
+			for stack.Running(dir) {
+				if !pause.Wait(cmd.Context(), nil) {
+					return cmd.Context().Err()
+				}
+			}
+			return nil
 		},
 	}
 	AddDataFlag(cmd, &dir)

@@ -123,7 +123,8 @@ func runDetached(cmd *cobra.Command, dir string, fill filler) error {
 	defer log.Close()
 	before, _ := log.Seek(0, io.SeekEnd)
 	supervisor := exec.Command(self, append(os.Args[1:], "--supervise")...)
-	supervisor.Stdout, supervisor.Stderr, supervisor.SysProcAttr = log, log, &syscall.SysProcAttr{Setsid: true}
+	supervisor.Stdout, supervisor.Stderr = log, log
+	supervisor.SysProcAttr = &syscall.SysProcAttr{Setsid: true}
 	if err := supervisor.Start(); err != nil {
 		return err
 	}
@@ -134,7 +135,8 @@ func runDetached(cmd *cobra.Command, dir string, fill filler) error {
 	}()
 	defer context.AfterFunc(cmd.Context(), func() { _ = supervisor.Process.Signal(syscall.SIGTERM) })()
 
-	for pause := (retry.Backoff{Min: 10 * time.Millisecond, Max: 50 * time.Millisecond}); pause.Wait(running, nil); {
+	pause := retry.Backoff{Min: 10 * time.Millisecond, Max: 50 * time.Millisecond}
+	for pause.Wait(running, nil) {
 		if state, err := stack.ReadState(dir); err == nil && state.Started && state.PID == supervisor.Process.Pid {
 			defer printAddresses(cmd, dir, state, `"ricstack down"`)
 			return errors.Join(fill(cmd.Context(), state), printStatus(cmd, state, false))

@@ -16,34 +16,36 @@ import (
 
 	"github.com/ricstack/ricstack/pkg/httpapi"
 	"github.com/ricstack/ricstack/pkg/httpcall"
-	"github.com/ricstack/ricstack/services/gateway/internal/fleet"
 	"github.com/ricstack/ricstack/services/gateway/internal/journey"
+	"github.com/ricstack/ricstack/services/gateway/internal/routes"
+	"github.com/ricstack/ricstack/services/gateway/internal/upstream"
 )
 
 const prefix = "/gateway/v1"
 
 // Register adds the API to the server. The client must have no credentials of its own.
-func Register(s *httpapi.Server, daemons fleet.List, client *httpcall.Client) {
-	h, api := handlers{daemons, client}, s.API(prefix, httpapi.Style{Write: httpapi.Problem})
+func Register(s *httpapi.Server, daemons routes.Daemons, client *httpcall.Client) {
+	h := handlers{daemons, client}
+	api := s.API(prefix, httpapi.Style{Write: httpapi.Problem})
 	api.GET("/daemons", h.survey)
 	api.GET("/policies/:id/journey", h.journey)
 	h.registerSwagger(s)
 }
 
 type handlers struct {
-	daemons fleet.List
+	daemons routes.Daemons
 	client  *httpcall.Client
 }
 
-func (h handlers) caller(c *gin.Context) fleet.Caller {
-	return fleet.Caller{Daemons: h.daemons, HTTP: h.client, Authorization: c.GetHeader("Authorization")}
+func (h handlers) caller(c *gin.Context) upstream.Client {
+	return upstream.Client{Daemons: h.daemons, HTTP: h.client, Authorization: c.GetHeader("Authorization")}
 }
 
-// passOn is the reply when a daemon that the answer depends on has given none.
-func passOn(err error) error {
+// upstreamFailure is the reply when a daemon that the answer depends on has given none.
+func upstreamFailure(err error) error {
 	status := http.StatusBadGateway
 	switch refused := httpcall.Status(err); {
-	case errors.Is(err, fleet.ErrNotListed):
+	case errors.Is(err, upstream.ErrNotListed):
 		status = http.StatusNotFound
 	case errors.Is(err, context.DeadlineExceeded):
 		status = http.StatusGatewayTimeout
@@ -76,7 +78,7 @@ func (h handlers) journey(c *gin.Context) error {
 			"policy-agent has no policy %q; it stores only what a RIC has accepted, so a put that was refused leaves no journey", c.Param("id"))
 	}
 	if err != nil {
-		return passOn(err)
+		return upstreamFailure(err)
 	}
 	return httpapi.WriteJSON(c, http.StatusOK, j)
 }

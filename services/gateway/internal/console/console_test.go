@@ -79,7 +79,7 @@ func TestCompression(t *testing.T) {
 	}
 }
 
-func TestWithoutTheBuiltFiles(t *testing.T) {
+func TestConsoleWithoutBuild(t *testing.T) {
 	page, err := dist.ReadFile("dist/missing.html")
 	if err != nil {
 		t.Fatal(err)

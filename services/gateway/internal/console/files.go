@@ -70,7 +70,8 @@ var (
 )
 
 func (f *file) serve(w http.ResponseWriter, r *http.Request) error {
-	accepted, extension := r.Header.Get("Accept-Encoding"), path.Ext(f.name)
+	accepted := r.Header.Get("Accept-Encoding")
+	extension := path.Ext(f.name)
 	packed := extension != ".woff2" && acceptsGzip.MatchString(accepted) && !refusesGzip.MatchString(accepted)
 	read := f.read
 	if packed {

@@ -23,11 +23,13 @@ func (f *findings) journey() gateway.Journey {
 	j := gateway.Journey{PolicyID: f.ID, RICID: f.RIC, TypeID: f.Type, ServiceID: f.Service, Hops: []gateway.Hop{stored, f.accepted()}}
 	switch _, stopped := j.Stop(); {
 	case stopped:
-	case f.insideErr != nil:
+	case f.mediatorErr != nil:
 		enforced := f.enforced()
-		j.Hops, j.InForce = append(j.Hops, enforced), enforced.State == gateway.Done
+		j.Hops = append(j.Hops, enforced)
+		j.InForce = enforced.State == gateway.Done
 	default:
-		j.Hops, j.InForce = append(j.Hops, f.toXApps()...), f.inside.InForce
+		j.Hops = append(j.Hops, f.toXApps()...)
+		j.InForce = f.mediatorView.InForce
 	}
 	return j
 }
@@ -35,7 +37,7 @@ func (f *findings) journey() gateway.Journey {
 // accepted says whether the RIC has the policy now. It had it once, or the agent would not have stored it.
 func (f *findings) accepted() gateway.Hop {
 	hop := func(state gateway.HopState, format string, args ...any) gateway.Hop {
-		return gateway.Hop{At: f.RIC, What: "accepted", State: state, Time: f.inside.StoredAt, Detail: fmt.Sprintf(format, args...)}
+		return gateway.Hop{At: f.RIC, What: "accepted", State: state, Time: f.mediatorView.StoredAt, Detail: fmt.Sprintf(format, args...)}
 	}
 	lost := httpcall.Status(f.statusErr) == http.StatusNotFound
 	switch {
@@ -64,7 +66,8 @@ func (f *findings) enforced() gateway.Hop {
 		Instance string `json:"instance_status"`
 	}
 	_ = json.Unmarshal(f.status, &status) // a status has whatever form its type's schema gives it
-	hop, said := gateway.Hop{At: f.RIC, What: "enforced", State: gateway.Unknown}, cmp.Or(status.Status, status.Instance)
+	hop := gateway.Hop{At: f.RIC, What: "enforced", State: gateway.Unknown}
+	said := cmp.Or(status.Status, status.Instance)
 	switch {
 	case said == "ENFORCED", said == a1.InEffect:
 		hop.State = gateway.Done
@@ -78,7 +81,7 @@ func (f *findings) enforced() gateway.Hop {
 	if status.Reason != "" {
 		said += " (" + status.Reason + ")"
 	}
-	hop.Detail = fmt.Sprintf("the RIC says %s. Which xApps got it is not known: %s", said, cause(f.insideErr))
+	hop.Detail = fmt.Sprintf("the RIC says %s. Which xApps got it is not known: %s", said, cause(f.mediatorErr))
 	return hop
 }
 
@@ -86,14 +89,14 @@ func (f *findings) enforced() gateway.Hop {
 func (f *findings) toXApps() (hops []gateway.Hop) {
 	isFrom := func(r a1.Report, d a1.Delivery) bool { return r.From == d.To && d.To != "" }
 	// An xApp may answer from another address than it was sent to, or have asked for the policy itself.
-	strays := slices.DeleteFunc(slices.Clone(f.inside.Reports), func(r a1.Report) bool {
-		return slices.ContainsFunc(f.inside.Deliveries, func(d a1.Delivery) bool { return isFrom(r, d) })
+	unmatched := slices.DeleteFunc(slices.Clone(f.mediatorView.Reports), func(r a1.Report) bool {
+		return slices.ContainsFunc(f.mediatorView.Deliveries, func(d a1.Delivery) bool { return isFrom(r, d) })
 	})
-	unexplained := len(strays)
-	for _, d := range f.inside.Deliveries {
+	unexplained := len(unmatched)
+	for _, d := range f.mediatorView.Deliveries {
 		hops = append(hops, f.sent(d))
 		before := len(hops)
-		for _, r := range f.inside.Reports {
+		for _, r := range f.mediatorView.Reports {
 			if isFrom(r, d) {
 				hops = append(hops, f.answered(r))
 			}
@@ -107,7 +110,7 @@ func (f *findings) toXApps() (hops []gateway.Hop) {
 				Detail: "no answer has come; RMR has no acknowledgement, so it is not known whether the xApp has read the message"})
 		}
 	}
-	for _, r := range strays {
+	for _, r := range unmatched {
 		hops = append(hops, f.answered(r))
 	}
 	if len(hops) == 0 {
@@ -122,18 +125,22 @@ func (f *findings) sent(d a1.Delivery) gateway.Hop {
 	hop := gateway.Hop{At: f.xApp(d.To), What: "sent", State: gateway.Waiting, Time: d.At}
 	switch d.Outcome {
 	case a1.Sent:
-		hop.State, hop.Detail = gateway.Done, fmt.Sprintf("%s went over RMR to %s", f.inside.Operation, d.To)
+		hop.State = gateway.Done
+		hop.Detail = fmt.Sprintf("%s went over RMR to %s", f.mediatorView.Operation, d.To)
 	case a1.NoRoute:
-		hop.At, hop.What = f.RIC, "routed"
+		hop.At = f.RIC
+		hop.What = "routed"
 		hop.Detail = fmt.Sprintf("no xApp has a route for the policy type %s; it is sent when one registers", f.Type)
 	case a1.PeerDown:
 		hop.Detail = "the xApp cannot be reached, and is tried again each second: " + cmp.Or(d.Detail, d.To)
 	case a1.Queued:
 		hop.Detail = "it is in the mediator's queue, behind what the xApp has not read yet"
 	case a1.Dropped:
-		hop.State, hop.Detail = gateway.Failed, "it was dropped, and the xApp gets it only by asking: "+d.Detail
+		hop.State = gateway.Failed
+		hop.Detail = "it was dropped, and the xApp gets it only by asking: " + d.Detail
 	default:
-		hop.State, hop.Detail = gateway.Unknown, fmt.Sprintf("the RIC says %s: %s", d.Outcome, d.Detail)
+		hop.State = gateway.Unknown
+		hop.Detail = fmt.Sprintf("the RIC says %s: %s", d.Outcome, d.Detail)
 	}
 	return hop
 }

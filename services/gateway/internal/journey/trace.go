@@ -19,7 +19,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/gateway"
 	"github.com/ricstack/ricstack/pkg/httpcall"
 	"github.com/ricstack/ricstack/pkg/xapp/descriptor"
-	"github.com/ricstack/ricstack/services/gateway/internal/fleet"
+	"github.com/ricstack/ricstack/services/gateway/internal/upstream"
 )
 
 const (
@@ -46,16 +46,16 @@ type findings struct {
 		Types                   []string `json:"policytype_ids"`
 	}
 	// Each error is why the part before it, and all that follows, is not known.
-	ricErr     error
-	status     json.RawMessage
-	statusErr  error
-	inside     a1.Journey
-	insideErr  error
-	xAppByAddr map[string]string
+	ricErr       error
+	status       json.RawMessage
+	statusErr    error
+	mediatorView a1.Journey
+	mediatorErr  error
+	xAppByAddr   map[string]string
 }
 
 // Trace fails only if the agent cannot show the policy. Any later failure is part of the journey.
-func Trace(ctx context.Context, c fleet.Caller, id string) (gateway.Journey, error) {
+func Trace(ctx context.Context, c upstream.Client, id string) (gateway.Journey, error) {
 	var f findings
 	if err := c.Read(ctx, agent, v2+"/policies/"+httpcall.Segment(id), &f.policy); err != nil {
 		return gateway.Journey{}, err
@@ -68,8 +68,8 @@ func Trace(ctx context.Context, c fleet.Caller, id string) (gateway.Journey, err
 	if f.statusErr != nil {
 		return f.journey(), nil
 	}
-	f.insideErr = f.readInside(ctx, c)
-	if f.insideErr == nil {
+	f.mediatorErr = f.readMediator(ctx, c)
+	if f.mediatorErr == nil {
 		f.xAppByAddr = xApps(ctx, c)
 	}
 	return f.journey(), nil
@@ -77,7 +77,7 @@ func Trace(ctx context.Context, c fleet.Caller, id string) (gateway.Journey, err
 
 // readStatus asks the RIC through the agent, which knows its dialect and its controller. Of the
 // agent's APIs, v2 has the time of the write, and v3 the reason for a missing status.
-func (f *findings) readStatus(ctx context.Context, c fleet.Caller) error {
+func (f *findings) readStatus(ctx context.Context, c upstream.Client) error {
 	path := "/policies/" + httpcall.Segment(f.ID) + "/status"
 	var reply struct {
 		Modified time.Time       `json:"last_modified"`
@@ -86,16 +86,17 @@ func (f *findings) readStatus(ctx context.Context, c fleet.Caller) error {
 	if err := c.Read(ctx, agent, v2+path, &reply); err != nil {
 		return err
 	}
-	f.storedAt, f.status = reply.Modified, reply.Status
+	f.storedAt = reply.Modified
+	f.status = reply.Status
 	if string(f.status) != "{}" {
 		return nil
 	}
 	return c.Read(ctx, agent, v3+path, &f.status)
 }
 
-// readInside asks the RIC itself, and only one that is among the gateway's daemons: the caller's
+// readMediator asks the RIC itself, and only one that is among the gateway's daemons: the caller's
 // credentials go nowhere else.
-func (f *findings) readInside(ctx context.Context, c fleet.Caller) error {
+func (f *findings) readMediator(ctx context.Context, c upstream.Client) error {
 	if f.Type == "" {
 		return errors.New("A1 1.1.3 does not tell")
 	}
@@ -113,8 +114,8 @@ func (f *findings) readInside(ctx context.Context, c fleet.Caller) error {
 			continue
 		}
 		if daemon, listed := c.Daemons.At(base); listed {
-			err := c.Read(ctx, daemon.Name, "/a1-p/policytypes/"+httpcall.Segment(f.Type)+"/policies/"+httpcall.Segment(f.ID)+"/journey", &f.inside)
-			if httpcall.Status(err) == http.StatusNotFound || err == nil && f.inside.Operation == "" {
+			err := c.Read(ctx, daemon.Name, "/a1-p/policytypes/"+httpcall.Segment(f.Type)+"/policies/"+httpcall.Segment(f.ID)+"/journey", &f.mediatorView)
+			if httpcall.Status(err) == http.StatusNotFound || err == nil && f.mediatorView.Operation == "" {
 				return fmt.Errorf("%s keeps no record of that, and A1 does not tell", daemon.Name)
 			}
 			return err
@@ -125,7 +126,7 @@ func (f *findings) readInside(ctx context.Context, c fleet.Caller) error {
 
 // xApps returns the names of the registered xApps by their RMR addresses, or nothing if the manager
 // does not answer: the addresses then stand for them.
-func xApps(ctx context.Context, c fleet.Caller) map[string]string {
+func xApps(ctx context.Context, c upstream.Client) map[string]string {
 	var apps []descriptor.XApp
 	_ = c.Read(ctx, manager, descriptor.XAppsPath, &apps)
 	names := map[string]string{}

@@ -9,29 +9,28 @@ import (
 	"strings"
 
 	"github.com/ricstack/ricstack/pkg/requestid"
-	"github.com/ricstack/ricstack/services/gateway/internal/fleet"
 	"github.com/ricstack/ricstack/services/gateway/internal/routes"
 )
 
 const (
 	via = "ricstack-gateway"
-	// inert keeps an answer from acting as a page of the gateway's origin, which is the console's.
-	inert = "sandbox; default-src 'none'"
+	// sandboxPolicy keeps an answer from acting as a page of the gateway's origin, which is the console's.
+	sandboxPolicy = "sandbox; default-src 'none'"
 )
 
-// A passage is one request on its way through.
-type passage struct {
+// An exchange is one request on its way through.
+type exchange struct {
 	*Proxy
 	in   *http.Request
 	path string
 	to   routes.Destination
 }
 
-func (p passage) request(r *httputil.ProxyRequest) {
+func (e exchange) rewriteRequest(r *httputil.ProxyRequest) {
 	out := r.Out
 	out.Host = ""
 	// The query too is as it was sent: ReverseProxy has dropped the parameters that Go cannot parse.
-	out.URL = &url.URL{Scheme: p.to.Server.Scheme, Host: p.to.Server.Host, RawQuery: p.in.URL.RawQuery, RawPath: escapeStrays(p.to.Path)}
+	out.URL = &url.URL{Scheme: e.to.Server.Scheme, Host: e.to.Server.Host, RawQuery: e.in.URL.RawQuery, RawPath: escapeIllegal(e.to.Path)}
 	out.URL.Path, _ = url.PathUnescape(out.URL.RawPath) // every escape in it is whole
 
 	// The gateway has judged the origin, and to the daemon its own page would look like another
@@ -41,45 +40,50 @@ func (p passage) request(r *httputil.ProxyRequest) {
 			delete(out.Header, name)
 		}
 	}
-	if p.TrustForwarded {
-		out.Header["X-Forwarded-For"] = p.in.Header["X-Forwarded-For"]
+	if e.TrustForwarded {
+		out.Header["X-Forwarded-For"] = e.in.Header["X-Forwarded-For"]
 	}
 	r.SetXForwarded()
-	front := p.front()
-	out.Header.Set("X-Forwarded-Proto", front.Scheme)
-	out.Header.Set("X-Forwarded-Host", front.Host)
-	if removed, _ := p.to.Exchange(p.path); front.Path+removed != "" {
-		out.Header.Set("X-Forwarded-Prefix", front.Path+removed)
+	public := e.publicURL()
+	out.Header.Set("X-Forwarded-Proto", public.Scheme)
+	out.Header.Set("X-Forwarded-Host", public.Host)
+	if removed, _ := e.to.PrefixChange(e.path); public.Path+removed != "" {
+		out.Header.Set("X-Forwarded-Prefix", public.Path+removed)
 	}
-	out.Header.Add("Via", fmt.Sprintf("%d.%d %s", p.in.ProtoMajor, p.in.ProtoMinor, via))
-	out.Header.Set(requestid.Header, requestid.From(p.in.Context()))
+	out.Header.Add("Via", fmt.Sprintf("%d.%d %s", e.in.ProtoMajor, e.in.ProtoMinor, via))
+	out.Header.Set(requestid.Header, requestid.From(e.in.Context()))
 }
 
-// front returns the gateway's address as the caller knows it. Its Path is escaped.
-func (p passage) front() url.URL {
-	front := url.URL{Scheme: "http", Host: p.in.Host}
-	if p.in.TLS != nil {
-		front.Scheme = "https"
+// publicURL returns the gateway's address as the caller knows it. Its Path is escaped.
+func (e exchange) publicURL() url.URL {
+	public := url.URL{Scheme: "http", Host: e.in.Host}
+	if e.in.TLS != nil {
+		public.Scheme = "https"
 	}
-	if p.TrustForwarded {
+	if e.TrustForwarded {
 		first := func(name string) string {
-			value, _, _ := strings.Cut(p.in.Header.Get(name), ",")
+			value, _, _ := strings.Cut(e.in.Header.Get(name), ",")
 			return strings.TrimSpace(value)
 		}
-		front.Scheme, front.Host = cmp.Or(first("X-Forwarded-Proto"), front.Scheme), cmp.Or(first("X-Forwarded-Host"), front.Host)
-		front.Path = strings.TrimSuffix(first("X-Forwarded-Prefix"), "/")
+		if scheme := first("X-Forwarded-Proto"); scheme != "" {
+			public.Scheme = scheme
+		}
+		if host := first("X-Forwarded-Host"); host != "" {
+			public.Host = host
+		}
+		public.Path = strings.TrimSuffix(first("X-Forwarded-Prefix"), "/")
 	}
-	return front
+	return public
 }
 
-func (p passage) answer(r *http.Response) error {
+func (e exchange) rewriteAnswer(r *http.Response) error {
 	// The gateway's server has set these two.
 	r.Header.Del(requestid.Header)
 	r.Header.Del("X-Content-Type-Options")
-	r.Header.Set("Content-Security-Policy", inert)
+	r.Header.Set("Content-Security-Policy", sandboxPolicy)
 	for _, name := range []string{"Location", "Content-Location"} {
 		if location := r.Header.Get(name); location != "" {
-			r.Header.Set(name, p.relocate(location))
+			r.Header.Set(name, e.relocate(location))
 		}
 	}
 	return nil
@@ -87,25 +91,26 @@ func (p passage) answer(r *http.Response) error {
 
 // relocate turns an address on the daemon into one on the gateway. One that is relative, is on
 // another server, or has no route, stays.
-func (p passage) relocate(location string) string {
+func (e exchange) relocate(location string) string {
 	u, err := url.Parse(location)
 	if err != nil {
 		return location
 	}
-	front, start := p.front(), ""
+	public := e.publicURL()
+	start := ""
 	switch {
-	case u.Host != "" && fleet.SameServer(u, p.to.Server):
-		if front.Host != "" { // HTTP/1.0 need not name one
-			start = front.Scheme + "://" + front.Host
+	case u.Host != "" && routes.SameServer(u, e.to.Server):
+		if public.Host != "" { // HTTP/1.0 need not name one
+			start = public.Scheme + "://" + public.Host
 		}
 	case u.Host != "" || !strings.HasPrefix(u.Path, "/"):
 		return location
 	}
-	path, found := p.Routes.Reverse(p.path, p.to, cmp.Or(pathAsSent(u), "/"))
+	path, found := e.Routes.Reverse(e.path, e.to, cmp.Or(pathAsSent(u), "/"))
 	if !found {
 		return location
 	}
-	return start + front.Path + path + (&url.URL{RawQuery: u.RawQuery, Fragment: u.Fragment, RawFragment: u.RawFragment}).String()
+	return start + public.Path + path + (&url.URL{RawQuery: u.RawQuery, Fragment: u.Fragment, RawFragment: u.RawFragment}).String()
 }
 
 // pathAsSent is [url.URL.EscapedPath], which would lose a %2F in a path that also has a character,
@@ -114,19 +119,19 @@ func pathAsSent(u *url.URL) string {
 	if u.RawPath == "" {
 		return u.EscapedPath()
 	}
-	return escapeStrays(u.RawPath)
+	return escapeIllegal(u.RawPath)
 }
 
-// escapeStrays escapes the bytes that may not stand in a path, and leaves the escapes that are there.
-func escapeStrays(path string) string {
+// escapeIllegal escapes the bytes that may not stand in a path, and leaves the escapes that are there.
+func escapeIllegal(path string) string {
 	var out strings.Builder
 	for i, c := range []byte(path) {
-		stray := c <= ' ' || c > '~' || strings.IndexByte("\"#<>?\\^`{|}", c) >= 0
+		illegal := c <= ' ' || c > '~' || strings.IndexByte("\"#<>?\\^`{|}", c) >= 0
 		if c == '%' {
 			_, err := url.PathUnescape(path[i:min(i+3, len(path))])
-			stray = err != nil
+			illegal = err != nil
 		}
-		if stray {
+		if illegal {
 			fmt.Fprintf(&out, "%%%02X", c)
 		} else {
 			out.WriteByte(c)

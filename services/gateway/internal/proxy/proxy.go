@@ -23,8 +23,8 @@ import (
 )
 
 const (
-	// maxPasses is how many gateways a request may have been through before it counts as going in circles.
-	maxPasses = 8
+	// maxHops is how many gateways a request may have been through before it counts as going in circles.
+	maxHops = 8
 	// stopGrace is how long requests may go on once the gateway is stopping. A long poll would
 	// otherwise outlast the stop.
 	stopGrace = 10 * time.Second
@@ -68,7 +68,9 @@ type Proxy struct {
 func New(opts Options) *Proxy {
 	t := opts.Transport.Clone()
 	// With a limit on connections, long polls would keep other requests waiting.
-	t.MaxConnsPerHost, t.DisableCompression, t.ResponseHeaderTimeout = 0, true, opts.Timeout
+	t.MaxConnsPerHost = 0
+	t.DisableCompression = true
+	t.ResponseHeaderTimeout = opts.Timeout
 	opts.Transport = t
 	p := &Proxy{Options: opts}
 	p.open, p.close = context.WithCancel(context.Background())
@@ -104,20 +106,20 @@ func (p *Proxy) Serve(c *gin.Context) error {
 		return p.drop("no_route", httpapi.Errorf(http.StatusNotFound,
 			"the gateway has no route for %s; each daemon that /gateway/v1/daemons lists is under /api/NAME", path))
 	}
-	if strings.Count(strings.Join(c.Request.Header.Values("Via"), ","), via) >= maxPasses {
-		return p.drop("loop", httpapi.Errorf(http.StatusLoopDetected, "the request has passed a gateway %d times: the route to %s leads back here", maxPasses, to.Name))
+	if strings.Count(strings.Join(c.Request.Header.Values("Via"), ","), via) >= maxHops {
+		return p.drop("loop", httpapi.Errorf(http.StatusLoopDetected, "the request has passed a gateway %d times: the route to %s leads back here", maxHops, to.Name))
 	}
 	// The daemon's own Swagger page could not run its scripts here.
 	if path == routes.Prefix(to.Name)+"/swagger/index.html" {
 		c.Redirect(http.StatusFound, routes.SwaggerPage+"?urls.primaryName="+url.QueryEscape(to.Name))
 		return nil
 	}
-	return p.forward(c, passage{p, c.Request, path, to})
+	return p.forward(c, exchange{p, c.Request, path, to})
 }
 
 var silent = log.New(io.Discard, "", 0) // forward reports the same failures, with the daemon's name
 
-func (p *Proxy) forward(c *gin.Context, pass passage) (err error) {
+func (p *Proxy) forward(c *gin.Context, e exchange) (err error) {
 	ctx, cancel := context.WithCancel(c.Request.Context())
 	defer cancel()
 	defer context.AfterFunc(p.open, cancel)()
@@ -132,41 +134,41 @@ func (p *Proxy) forward(c *gin.Context, pass passage) (err error) {
 			// Ending the reply in the usual way would pass half an answer for a whole one.
 			c.Writer.WriteHeaderNow()
 			_ = http.NewResponseController(c.Writer).SetWriteDeadline(time.Unix(1, 0))
-			err = p.explain(pass, "broken_answer", httpapi.Errorf(http.StatusBadGateway, "%s broke off its answer", pass.to.Name))
+			err = p.explain(e, "broken_answer", httpapi.Errorf(http.StatusBadGateway, "%s broke off its answer", e.to.Name))
 		}
 	}()
 	c.Writer.Header()["Content-Type"] = nil // an answer without one is not to be sniffed
 	(&httputil.ReverseProxy{
-		Rewrite: pass.request, ModifyResponse: pass.answer, Transport: p.Transport, BufferPool: &p.buffers, ErrorLog: silent,
-		ErrorHandler: func(_ http.ResponseWriter, _ *http.Request, cause error) { err = p.failure(pass, cause, body) },
+		Rewrite: e.rewriteRequest, ModifyResponse: e.rewriteAnswer, Transport: p.Transport, BufferPool: &p.buffers, ErrorLog: silent,
+		ErrorHandler: func(_ http.ResponseWriter, _ *http.Request, cause error) { err = p.failure(e, cause, body) },
 	}).ServeHTTP(c.Writer, request)
 	return err
 }
 
 // failure is the reply to a request that got no answer.
-func (p *Proxy) failure(pass passage, cause error, body *watchedBody) error {
-	who := pass.to.Name + " at " + pass.to.Server.Host
+func (p *Proxy) failure(e exchange, cause error, body *watchedBody) error {
+	who := e.to.Name + " at " + e.to.Server.Host
 	dial, _ := errors.AsType[*net.OpError](cause)
 	slow, _ := errors.AsType[net.Error](cause)
 	switch {
 	case body.failure() != nil:
-		return p.explain(pass, "bad_body", httpapi.Errorf(http.StatusBadRequest, "the body cannot be read: %v", body.failure()))
+		return p.explain(e, "bad_body", httpapi.Errorf(http.StatusBadRequest, "the body cannot be read: %v", body.failure()))
 	case dial != nil && dial.Op == "dial":
-		return p.explain(pass, "unreachable", httpapi.Errorf(http.StatusBadGateway, "%s cannot be reached: %v", who, dial.Err))
+		return p.explain(e, "unreachable", httpapi.Errorf(http.StatusBadGateway, "%s cannot be reached: %v", who, dial.Err))
 	case slow != nil && slow.Timeout():
-		return p.explain(pass, "timeout", httpapi.Errorf(http.StatusGatewayTimeout,
+		return p.explain(e, "timeout", httpapi.Errorf(http.StatusGatewayTimeout,
 			"%s did not answer in time (RESPONSE_TIMEOUT is %v), and may yet act on the request: %v", who, p.Timeout, cause))
 	}
-	return p.explain(pass, "no_answer", httpapi.Errorf(http.StatusBadGateway, "%s gave no answer: %v", who, cause))
+	return p.explain(e, "no_answer", httpapi.Errorf(http.StatusBadGateway, "%s gave no answer: %v", who, cause))
 }
 
 // explain blames the daemon only if neither the caller nor the gateway has given up.
-func (p *Proxy) explain(pass passage, reason string, reply *httpapi.Error) error {
+func (p *Proxy) explain(e exchange, reason string, reply *httpapi.Error) error {
 	switch {
-	case pass.in.Context().Err() != nil:
+	case e.in.Context().Err() != nil:
 		return &httpapi.Error{Status: statusCallerLeft, Detail: "the caller has left", Cause: context.Canceled}
 	case p.open.Err() != nil:
-		return p.drop("shutdown", httpapi.Errorf(http.StatusServiceUnavailable, "the gateway stopped while it waited for %s", pass.to.Name))
+		return p.drop("shutdown", httpapi.Errorf(http.StatusServiceUnavailable, "the gateway stopped while it waited for %s", e.to.Name))
 	}
 	return p.drop(reason, reply)
 }

@@ -10,7 +10,6 @@ import (
 	"strings"
 
 	"github.com/ricstack/ricstack/pkg/yamldoc"
-	"github.com/ricstack/ricstack/services/gateway/internal/fleet"
 )
 
 // A File is what the gateway takes from Spring Cloud Gateway's application.yaml.
@@ -54,7 +53,10 @@ func Parse(text []byte, lookupEnv func(string) (string, bool)) (f File, _ error)
 		return f, err
 	}
 	for i, entry := range entries {
-		r := Route{id: cmp.Or(entry.Get("id").Scalar(), fmt.Sprint("route ", i+1))}
+		r := Route{id: entry.Get("id").Scalar()}
+		if r.id == "" {
+			r.id = fmt.Sprint("route ", i+1)
+		}
 		if err := r.parse(entry, lookupEnv); err != nil {
 			return f, fmt.Errorf("%s: %w", r.id, err)
 		}
@@ -70,9 +72,11 @@ func Parse(text []byte, lookupEnv func(string) (string, bool)) (f File, _ error)
 func lookup(n *yamldoc.Node, key string) *yamldoc.Node {
 	key = relaxed(key)
 	for _, m := range n.Entries() {
-		if name := relaxed(m.Key); name == key {
+		name := relaxed(m.Key)
+		if name == key {
 			return m.Value
-		} else if rest, inside := strings.CutPrefix(key, name+"."); inside {
+		}
+		if rest, inside := strings.CutPrefix(key, name+"."); inside {
 			if found := lookup(m.Value, rest); found != nil {
 				return found
 			}
@@ -103,9 +107,10 @@ func (r *Route) parse(entry *yamldoc.Node, lookupEnv func(string) (string, bool)
 		return entry.Errorf("the route has no uri")
 	}
 	address, err := expand(strings.TrimSpace(uri.Scalar()), lookupEnv)
-	if err == nil {
-		r.server, err = fleet.ParseURL(webSocketScheme.ReplaceAllString(address, "http$1://"))
+	if err != nil {
+		return uri.Errorf("uri: %v", err)
 	}
+	r.server, err = parseServerURL(webSocketScheme.ReplaceAllString(address, "http$1://"))
 	if err != nil {
 		return uri.Errorf("uri: %v", err)
 	}

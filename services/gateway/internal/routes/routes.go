@@ -1,6 +1,3 @@
-// Package routes decides where a request goes: by the prefix /api/NAME, then by the route file, then
-// by the paths that belong to one daemon alone. Paths are escaped throughout, so that an id with a
-// slash in it stays one segment. Start with [NewTable].
 package routes
 
 import (
@@ -10,7 +7,6 @@ import (
 	"sync/atomic"
 
 	"github.com/ricstack/ricstack/deploy"
-	"github.com/ricstack/ricstack/services/gateway/internal/fleet"
 )
 
 // A Route leads some paths to one server.
@@ -34,13 +30,13 @@ func Prefix(daemon string) string { return "/api/" + daemon }
 
 // A Table is safe for concurrent use.
 type Table struct {
-	daemons            fleet.List
+	daemons            Daemons
 	prefixed, defaults []Route
 	all                atomic.Pointer[[]Route]
 }
 
 // NewTable returns the routes to the daemons. The manifest has the paths that need no prefix.
-func NewTable(daemons fleet.List, manifest deploy.Manifest) *Table {
+func NewTable(daemons Daemons, manifest deploy.Manifest) *Table {
 	t := &Table{daemons: daemons}
 	for _, m := range daemons {
 		t.prefixed = append(t.prefixed, Route{id: m.Name, server: m.URL, predicates: below(Prefix(m.Name)), filters: []filter{stripSegments(2)}})
@@ -95,9 +91,9 @@ func (r Route) matches(segments []string) bool {
 	return true
 }
 
-// Exchange returns the start of a path that was taken off on the way to the destination, and the
+// PrefixChange returns the start of a path that was taken off on the way to the destination, and the
 // start that was put in its place.
-func (d Destination) Exchange(path string) (removed, added string) {
+func (d Destination) PrefixChange(path string) (removed, added string) {
 	removed, added = path, d.Path
 	for {
 		i, j := strings.LastIndexByte(removed, '/'), strings.LastIndexByte(added, '/')
@@ -111,13 +107,13 @@ func (d Destination) Exchange(path string) (removed, added string) {
 // Reverse returns a path of the gateway that leads to the path theirs on the destination's server, if
 // there is one. It prefers the form of asked, the path that led to the destination.
 func (t *Table) Reverse(asked string, d Destination, theirs string) (string, bool) {
-	removed, added := d.Exchange(asked)
+	removed, added := d.PrefixChange(asked)
 	candidates := []string{removed + strings.TrimPrefix(theirs, added)}
 	if m, listed := t.daemons.At(d.Server); listed {
 		candidates = append(candidates, Prefix(m.Name)+strings.TrimPrefix(theirs, m.URL.EscapedPath()))
 	}
 	for _, ours := range candidates {
-		if back, ok := t.Resolve(ours); ok && back.Path == theirs && fleet.SameServer(back.Server, d.Server) {
+		if back, ok := t.Resolve(ours); ok && back.Path == theirs && SameServer(back.Server, d.Server) {
 			return ours, true
 		}
 	}

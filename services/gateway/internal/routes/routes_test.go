@@ -73,7 +73,7 @@ spring.cloud.gateway.server.webflux:
     - {uri: "http://first", order: -1, predicates: [Path=/a/**, {name: Path, args: {pattern: /*/x}}]}
 `
 
-func TestTheFormsOfAFile(t *testing.T) {
+func TestParseForms(t *testing.T) {
 	for path, want := range map[string]string{"/a/x": "http://first /all/a/x", "/a/y": "https://from-env:8443 /all/a/y", "/b/x": "https://from-env:8443 /all/b/x", "/c/x": ""} {
 		if got := resolve(t, manyForms, path); got != want {
 			t.Errorf("%s: got %q, want %q", path, got, want)
@@ -84,7 +84,7 @@ func TestTheFormsOfAFile(t *testing.T) {
 	}
 }
 
-func TestRefusalsSayWhatAndWhere(t *testing.T) {
+func TestParseErrors(t *testing.T) {
 	const all = "predicates: [Path=/**]\n    "
 	for file, cause := range map[string]string{
 		"routes: []":                                       "spring.cloud.gateway.routes is missing",
@@ -121,7 +121,7 @@ func FuzzRouteFile(f *testing.F) {
 		table := NewTable(nil, nil)
 		table.Use(parsed.Routes)
 		if d, found := table.Resolve("/" + path); found {
-			if removed, added := d.Exchange("/" + path); !strings.HasPrefix(d.Path, "/") || !strings.HasPrefix(d.Path, added) || !strings.HasPrefix("/"+path, removed) {
+			if removed, added := d.PrefixChange("/" + path); !strings.HasPrefix(d.Path, "/") || !strings.HasPrefix(d.Path, added) || !strings.HasPrefix("/"+path, removed) {
 				t.Errorf("/%s leads to %q, with %q for %q", path, d.Path, added, removed)
 			}
 		}

@@ -22,7 +22,7 @@ func parseSteps(list *yamldoc.Node, what string) ([]step, error) {
 	steps := make([]step, len(entries))
 	for i, n := range entries {
 		name, _, _ := strings.Cut(n.Scalar()+n.Get("name").Scalar(), "=")
-		steps[i] = (step{n, strings.TrimSpace(name)})
+		steps[i] = step{n, strings.TrimSpace(name)}
 		if steps[i].name == "" {
 			return nil, n.Errorf("in %s, want Name=arguments, or a mapping with name and args", what)
 		}
@@ -39,7 +39,8 @@ func (s step) args(names ...string) (args []string) {
 	for _, name := range names {
 		value := lookup(s.Get("args"), name)
 		for _, item := range append(slices.Clip(value.Elements()), value) {
-			if text := item.Scalar(); name == "patterns" {
+			text := item.Scalar()
+			if name == "patterns" {
 				args = append(args, commaSeparated(text)...)
 			} else if text != "" {
 				args = append(args, text)
@@ -65,9 +66,11 @@ func parsePredicates(list *yamldoc.Node) (predicates [][]pattern, _ error) {
 		if s.name != "Path" {
 			return nil, s.Errorf("the predicate %q is not supported; only Path is", s.name)
 		}
-		args, strict := s.args("pattern", "patterns", "matchTrailingSlash"), false
+		args := s.args("pattern", "patterns", "matchTrailingSlash")
+		strict := false
 		if last := len(args) - 1; last >= 0 && (args[last] == "true" || args[last] == "false") {
-			args, strict = args[:last], args[last] == "false"
+			strict = args[last] == "false"
+			args = args[:last]
 		}
 		if len(args) == 0 {
 			return nil, s.Errorf("Path needs a pattern, as in Path=/a1-policy/**")

@@ -1,4 +1,4 @@
-package fleet
+package upstream
 
 import (
 	"bytes"
@@ -19,13 +19,14 @@ import (
 
 	"github.com/ricstack/ricstack/pkg/daemon"
 	"github.com/ricstack/ricstack/pkg/gateway"
+	"github.com/ricstack/ricstack/services/gateway/internal/routes"
 )
 
 // surveyTimeout is twice what a daemon allows its own checks of readiness.
 const surveyTimeout = 4 * time.Second
 
 // Survey asks all the daemons at once how they are.
-func (c Caller) Survey(ctx context.Context) []gateway.Daemon {
+func (c Client) Survey(ctx context.Context) []gateway.Daemon {
 	ctx, cancel := context.WithTimeout(ctx, surveyTimeout)
 	defer cancel()
 	daemons := make([]gateway.Daemon, len(c.Daemons))
@@ -37,7 +38,7 @@ func (c Caller) Survey(ctx context.Context) []gateway.Daemon {
 	return daemons
 }
 
-func (c Caller) survey(ctx context.Context, m Member) gateway.Daemon {
+func (c Client) survey(ctx context.Context, m routes.Daemon) gateway.Daemon {
 	d := gateway.Daemon{
 		Name: m.Name, URL: m.URL.String(), State: gateway.DaemonReady,
 		WaitingFor: map[string]string{}, Counters: map[string]int64{}, Drops: []gateway.Drop{},
@@ -52,7 +53,8 @@ func (c Caller) survey(ctx context.Context, m Member) gateway.Daemon {
 		d.Error = m.Name + " answers, but has no /readyz that would say more"
 		return d
 	default:
-		d.State, d.Error = gateway.DaemonDown, err.Error()
+		d.State = gateway.DaemonDown
+		d.Error = err.Error()
 		return d
 	}
 	answer, err := c.Get(ctx, m.Name, "/metrics")
@@ -65,8 +67,8 @@ func (c Caller) survey(ctx context.Context, m Member) gateway.Daemon {
 	return d
 }
 
-// watching are the routes by which a daemon is watched. They are not its traffic.
-var watching = []string{"GET /healthz", "GET /readyz", "GET /metrics", "GET /gateway/v1/daemons"}
+// monitoringRoutes are those of health checks and scrapes, which do not count as a daemon's traffic.
+var monitoringRoutes = []string{"GET /healthz", "GET /readyz", "GET /metrics", "GET /gateway/v1/daemons"}
 
 func readMetrics(d *gateway.Daemon, text []byte) error {
 	parser := expfmt.NewTextParser(model.UTF8Validation)
@@ -85,7 +87,7 @@ func readMetrics(d *gateway.Daemon, text []byte) error {
 			case name == "ricstack_build_info":
 				d.Version = label(m, "version")
 			case name == "ricstack_http_request_duration_seconds":
-				if !slices.Contains(watching, label(m, "route")) {
+				if !slices.Contains(monitoringRoutes, label(m, "route")) {
 					count = int64(m.GetHistogram().GetSampleCount())
 				}
 				d.Counters["http_requests"] += count

@@ -23,7 +23,7 @@ const (
 )
 
 // ricAt returns the agent's name for the RIC that a component is, or "".
-func ricAt(s *stage, component string) string {
+func ricAt(s *runner, component string) string {
 	type file struct {
 		Config struct {
 			RIC []struct{ Name, ID, RICID, BaseURL string }
@@ -43,9 +43,9 @@ func ricAt(s *stage, component string) string {
 	return ""
 }
 
-// unlessRIC is the obstacle to a scene that puts policies into a component.
-func unlessRIC(component string) func(*stage) string {
-	return func(s *stage) string {
+// skipWithoutRIC is the skipReason of a scene that puts policies into a component.
+func skipWithoutRIC(component string) func(*runner) string {
+	return func(s *runner) string {
 		if ricAt(s, component) == "" {
 			return fmt.Sprintf("the agent has no RIC at %s, where %s is", s.urls[component], component)
 		}
@@ -56,15 +56,15 @@ func unlessRIC(component string) func(*stage) string {
 func typePath(id int) string { return fmt.Sprint("/a1-p/policytypes/", id) }
 
 // ensureType gives the mediator a type unless it has it.
-func ensureType(s *stage, id int, body string) {
+func ensureType(s *runner, id int, body string) {
 	if !slices.Contains(read[[]int](s, mediator, "/a1-p/policytypes"), id) {
 		s.deleteLater(mediator, typePath(id))
 		s.call(mediator, http.MethodPut, typePath(id), body, http.StatusCreated)
 	}
 }
 
-// awaitOffer waits until the agent has the RIC available, and with or without the type.
-func awaitOffer(s *stage, ric string, typeID int, offered bool) {
+// awaitTypeInRIC waits until the agent has the RIC available, and with or without the type.
+func awaitTypeInRIC(s *runner, ric string, typeID int, offered bool) {
 	type info struct {
 		State string
 		Types []string `json:"policyTypeIds"`
@@ -77,7 +77,7 @@ func awaitOffer(s *stage, ric string, typeID int, offered bool) {
 func policyPath(id string) string { return "/a1-policy/v2/policies/" + id }
 
 // putPolicy keeps trying, since the agent refuses writes while it synchronises the RIC.
-func putPolicy(s *stage, ric string, typeID int, id, body string) {
+func putPolicy(s *runner, ric string, typeID int, id, body string) {
 	query := url.Values{"id": {id}, "ric": {ric}, "service": {"demo"}, "type": {fmt.Sprint(typeID)}}
 	s.until("put the policy "+id, func(ctx context.Context) error {
 		_, err := s.client.Do(ctx, agent, http.MethodPut, "/policy?"+query.Encode(), []byte(body))
@@ -86,15 +86,15 @@ func putPolicy(s *stage, ric string, typeID int, id, body string) {
 }
 
 // startJob returns the producers that have the job.
-func startJob(s *stage, id, order string) ics.JobStatus {
+func startJob(s *runner, id, order string) ics.JobStatus {
 	path := "/data-consumer/v1/info-jobs/" + id
 	s.deleteLater(coordinator, path)
 	s.call(coordinator, http.MethodPut, path, order, http.StatusCreated)
 	return observe(s, coordinator, path+"/status", func(st ics.JobStatus) bool { return st.Status == ics.Enabled })
 }
 
-// unlessInfoType is the obstacle to a scene that orders a type of information.
-func unlessInfoType(s *stage, id string) string {
+// skipWithoutInfoType is the skipReason of a scene that orders a type of information.
+func skipWithoutInfoType(s *runner, id string) string {
 	if !slices.Contains(read[[]string](s, coordinator, "/data-consumer/v1/info-types"), id) {
 		return "ICS has no information type " + id
 	}
@@ -102,7 +102,7 @@ func unlessInfoType(s *stage, id string) string {
 }
 
 // subscribe makes a topic, and returns the function that waits for its first message with the text in it.
-func subscribe(s *stage, topic string) (receive func(text string) []byte) {
+func subscribe(s *runner, topic string) (receive func(text string) []byte) {
 	poll := "/events/" + topic + "/" + topic + "/1?timeout="
 	s.deleteLater(router, "/topics/"+topic)
 	s.call(router, http.MethodPost, "/topics/create", fmt.Sprintf(`{"topicName": %q}`, topic), http.StatusOK)

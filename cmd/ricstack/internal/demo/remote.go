@@ -24,8 +24,8 @@ const (
 	brokers = "infra"
 )
 
-// visit plays the scenes that it can on a running stack, wholly through its gateway.
-func (s *stage) visit(address string) (err error) {
+// runRemote plays the scenes that it can on a running stack, wholly through its gateway.
+func (s *runner) runRemote(address string) (err error) {
 	if s.client, err = reach.Through(address); err != nil {
 		return err
 	}
@@ -33,23 +33,26 @@ func (s *stage) visit(address string) (err error) {
 	if err != nil {
 		return err
 	}
-	s.suffix, s.urls = "-demo-"+strings.ToLower(rand.Text()[:6]), map[string]string{}
+	s.suffix = "-demo-" + strings.ToLower(rand.Text()[:6])
+	s.urls = map[string]string{}
 	local := isLoopback(address)
 	for _, d := range daemons {
-		s.urls[d.Name], local = d.URL, local && isLoopback(d.URL)
+		s.urls[d.Name] = d.URL
+		local = local && isLoopback(d.URL)
 	}
 	if local && s.callbackHost == "" {
 		s.callbackHost = loopback
 	}
 	s.say(stack.Gateway, "lists %d daemons. What the demo makes has %s in its name", len(daemons), s.suffix)
 
-	played, skipped := 0, ""
+	played := 0
+	skipped := ""
 	for _, scene := range scenes {
 		if s.err != nil {
 			break
 		}
 		fmt.Fprintf(s.out, "\n%s\n", scene.title)
-		if why := show.Safe(s.obstacleTo(scene)); why != "" && s.err == nil {
+		if why := show.Safe(s.whySkipped(scene)); why != "" && s.err == nil {
 			fmt.Fprintf(s.out, "  skipped: %s\n", why)
 			skipped += fmt.Sprintf("  %s: %s\n", scene.title, why)
 		} else if s.err == nil {
@@ -57,14 +60,14 @@ func (s *stage) visit(address string) (err error) {
 			played++
 		}
 	}
-	left := s.cleanUp()
+	cleanUpErr := s.cleanUp()
 	switch {
 	case s.ctx.Err() != nil:
-		return errors.Join(errInterrupted, left)
+		return errors.Join(errInterrupted, cleanUpErr)
 	case s.err != nil:
-		return errors.Join(fmt.Errorf("the demo failed: %w", s.err), left)
-	case left != nil:
-		return left
+		return errors.Join(fmt.Errorf("the demo failed: %w", s.err), cleanUpErr)
+	case cleanUpErr != nil:
+		return cleanUpErr
 	case played == 0:
 		return errors.New("no scene could be played on this stack")
 	}
@@ -73,13 +76,13 @@ func (s *stage) visit(address string) (err error) {
 	return nil
 }
 
-func (s *stage) survey(ctx context.Context) ([]gateway.Daemon, error) {
+func (s *runner) survey(ctx context.Context) ([]gateway.Daemon, error) {
 	return reach.Get[[]gateway.Daemon](ctx, s.client, stack.Gateway, "/gateway/v1/daemons")
 }
 
-// obstacleTo returns why a scene must be skipped, or "". A daemon that is down counts as absent, since a
+// whySkipped returns why a scene must be skipped, or "". A daemon that is down counts as absent, since a
 // gateway may list optional ones. One that runs has to get ready.
-func (s *stage) obstacleTo(scene scene) string {
+func (s *runner) whySkipped(scene scene) string {
 	var absent []string
 	s.until("wait for the scene's daemons", func(ctx context.Context) error {
 		daemons, err := s.survey(ctx)
@@ -103,23 +106,24 @@ func (s *stage) obstacleTo(scene scene) string {
 		}
 		return err
 	})
-	if len(absent) > 0 || scene.obstacle == nil || s.err != nil {
+	if len(absent) > 0 || scene.skipReason == nil || s.err != nil {
 		return strings.Join(absent, ", ")
 	}
-	return scene.obstacle(s)
+	return scene.skipReason(s)
 }
 
 // cleanUp undoes the scenes, last step first, also after a failure or a Ctrl-C.
-func (s *stage) cleanUp() (left error) {
+func (s *runner) cleanUp() (cleanUpErr error) {
 	for _, u := range slices.Backward(s.undos) {
-		tidy := *s
-		tidy.ctx, tidy.err = context.WithoutCancel(s.ctx), nil
-		u.steps(&tidy)
-		if tidy.err != nil {
-			left = errors.Join(left, fmt.Errorf("could not %s: %w", u.what, tidy.err))
+		cleaner := *s
+		cleaner.ctx = context.WithoutCancel(s.ctx)
+		cleaner.err = nil
+		u.steps(&cleaner)
+		if cleaner.err != nil {
+			cleanUpErr = errors.Join(cleanUpErr, fmt.Errorf("could not %s: %w", u.what, cleaner.err))
 		}
 	}
-	return left
+	return cleanUpErr
 }
 
 func isLoopback(address string) bool {

@@ -506,6 +506,10 @@ paths:
           description: Bad Gateway
           schema:
             $ref: '#/definitions/Problem'
+        "503":
+          description: Service Unavailable
+          schema:
+            $ref: '#/definitions/Problem'
       summary: Create a policy
       tags:
       - v3
@@ -536,6 +540,10 @@ paths:
           description: Bad Gateway
           schema:
             $ref: '#/definitions/Problem'
+        "503":
+          description: Service Unavailable
+          schema:
+            $ref: '#/definitions/Problem'
       summary: Delete a policy
       tags:
       - v2 and v3
@@ -557,6 +565,10 @@ paths:
             $ref: '#/definitions/Problem'
         "404":
           description: Not Found
+          schema:
+            $ref: '#/definitions/Problem'
+        "503":
+          description: Service Unavailable
           schema:
             $ref: '#/definitions/Problem'
       summary: Read a policy's body
@@ -600,6 +612,10 @@ paths:
           description: Bad Gateway
           schema:
             $ref: '#/definitions/Problem'
+        "503":
+          description: Service Unavailable
+          schema:
+            $ref: '#/definitions/Problem'
       summary: Give a policy a new body
       tags:
       - v3
@@ -630,6 +646,10 @@ paths:
             $ref: '#/definitions/Problem'
         "502":
           description: Bad Gateway
+          schema:
+            $ref: '#/definitions/Problem'
+        "503":
+          description: Service Unavailable
           schema:
             $ref: '#/definitions/Problem'
       summary: Ask the RIC for a policy's status
@@ -785,6 +805,10 @@ paths:
           description: Not Found
           schema:
             $ref: '#/definitions/Problem'
+        "503":
+          description: Service Unavailable
+          schema:
+            $ref: '#/definitions/Problem'
       summary: Delete a service and its policies
       tags:
       - v2 and v3
@@ -923,6 +947,10 @@ paths:
           description: Bad Gateway
           schema:
             $ref: '#/definitions/Problem'
+        "503":
+          description: Service Unavailable
+          schema:
+            $ref: '#/definitions/Problem'
       summary: Create or replace a policy
       tags:
       - v2
@@ -953,6 +981,10 @@ paths:
           description: Bad Gateway
           schema:
             $ref: '#/definitions/Problem'
+        "503":
+          description: Service Unavailable
+          schema:
+            $ref: '#/definitions/Problem'
       summary: Delete a policy
       tags:
       - v2 and v3
@@ -974,6 +1006,10 @@ paths:
             $ref: '#/definitions/Problem'
         "404":
           description: Not Found
+          schema:
+            $ref: '#/definitions/Problem'
+        "503":
+          description: Service Unavailable
           schema:
             $ref: '#/definitions/Problem'
       summary: Read a policy
@@ -998,6 +1034,10 @@ paths:
             $ref: '#/definitions/Problem'
         "404":
           description: Not Found
+          schema:
+            $ref: '#/definitions/Problem'
+        "503":
+          description: Service Unavailable
           schema:
             $ref: '#/definitions/Problem'
       summary: Ask the RIC for a policy's status
@@ -1242,6 +1282,10 @@ paths:
           description: Not Found
           schema:
             $ref: '#/definitions/Problem'
+        "503":
+          description: Service Unavailable
+          schema:
+            $ref: '#/definitions/Problem'
       summary: Delete a service and its policies
       tags:
       - v2 and v3
@@ -1333,6 +1377,10 @@ paths:
           description: Bad Gateway
           schema:
             type: string
+        "503":
+          description: Service Unavailable
+          schema:
+            type: string
       summary: Delete a policy
       tags:
       - v1
@@ -1358,6 +1406,10 @@ paths:
             type: string
         "404":
           description: Not Found
+          schema:
+            type: string
+        "503":
+          description: Service Unavailable
           schema:
             type: string
       summary: Read a policy
@@ -1422,6 +1474,10 @@ paths:
             type: string
         "502":
           description: Bad Gateway
+          schema:
+            type: string
+        "503":
+          description: Service Unavailable
           schema:
             type: string
       summary: Create or replace a policy
@@ -1532,6 +1588,10 @@ paths:
             type: string
         "502":
           description: Bad Gateway
+          schema:
+            type: string
+        "503":
+          description: Service Unavailable
           schema:
             type: string
       summary: Ask the RIC for a policy's status
@@ -1653,6 +1713,10 @@ paths:
             type: string
         "404":
           description: Not Found
+          schema:
+            type: string
+        "503":
+          description: Service Unavailable
           schema:
             type: string
       summary: Delete a service and its policies

@@ -24,7 +24,7 @@ func TestAgentStartsWithoutConfiguration(t *testing.T) {
 
 func TestReloadAddsMovesAndRemovesRICs(t *testing.T) {
 	one, two, moved := newRIC(t, osc, "1"), newRIC(t, osc, "2"), newRIC(t, std2, "1")
-	f := start(t, daemontest.Env{"RIC_SUPERVISION_INTERVAL": "1h"}, one)
+	f := start(t, daemontest.Env{"RIC_SUPERVISION_INTERVAL": "1h", "RIC_DELETE_POLICIES_ON_REMOVAL": "true"}, one)
 	f.put("a", "ric1", "1", "{}").Want(201)
 	f.configure("\uFEFF" + configOf(one, two))
 	f.awaitAvailable("ric2")

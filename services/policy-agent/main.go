@@ -7,7 +7,9 @@ import (
 	"time"
 
 	"github.com/ricstack/ricstack/api/openapi"
+	"github.com/ricstack/ricstack/pkg/callback"
 	"github.com/ricstack/ricstack/pkg/daemon"
+	"github.com/ricstack/ricstack/pkg/leader"
 	"github.com/ricstack/ricstack/pkg/sqldb"
 	"github.com/ricstack/ricstack/pkg/sqldb/sqldbd"
 	"github.com/ricstack/ricstack/services/policy-agent/internal/agent"
@@ -15,6 +17,7 @@ import (
 	"github.com/ricstack/ricstack/services/policy-agent/internal/appconfig"
 	"github.com/ricstack/ricstack/services/policy-agent/internal/authz"
 	"github.com/ricstack/ricstack/services/policy-agent/internal/bridge"
+	"github.com/ricstack/ricstack/services/policy-agent/internal/callbacks"
 	"github.com/ricstack/ricstack/services/policy-agent/internal/legacy"
 	"github.com/ricstack/ricstack/services/policy-agent/internal/southbound"
 	"github.com/ricstack/ricstack/services/policy-agent/internal/store"
@@ -41,14 +44,19 @@ func setup(d *daemon.Daemon, cfg config) error {
 	if err != nil {
 		return err
 	}
+	stored := store.New(db)
+	relay := callback.NewRelay(callback.RelayOptions{Store: callbacks.Pending{Store: stored}, Calls: d.Calls, Log: d.Log, Dropped: d.Drops("callback")})
+	d.Go("callbacks", func(ctx context.Context) {
+		leader.Run(ctx, leader.Options{Locks: db, Name: "callbacks", Lead: relay.Run, Log: d.Log})
+	})
 	a := agent.New(agent.Options{
-		Settings: cfg.Agent, Store: store.New(db), Locks: db, Authorize: authz.New(cfg.Authz, d.Calls, cfg.TokenFile, d.Log),
-		Dial: southbound.Dialer(d.Calls, cfg.TokenFile, d.Log), Notifier: d.Callbacks(), Log: d.Log, Dropped: d.Drops("policies"),
+		Settings: cfg.Agent, Store: stored, Locks: db, Authorize: authz.New(cfg.Authz, d.Calls, cfg.TokenFile, d.Log),
+		Dial: southbound.Dialer(d.Calls, cfg.TokenFile, d.Log), CallbacksStored: relay.Wake, Log: d.Log, Dropped: d.Drops("policies"),
 	})
 	d.Prepare("services", a.ResetKeepAlives)
 	d.Go("supervision", a.Run)
 
-	file := &appconfig.File{Path: cfg.File}
+	file := &appconfig.File{Path: cfg.File, Locks: db}
 	api.Register(d.HTTP, a, file)
 	dmaap := bridge.New(api.InProcess(d, a, file), d.Calls, cfg.TokenFile, d.Log, d.Drops("dmaap"))
 	d.Go("DMaaP", dmaap.Run)

@@ -163,7 +163,14 @@ func TestAuthorizationHook(t *testing.T) {
 	f.Put(v3+"/policies/b", "{}").Want(401)
 	f.Delete(v2 + "/policies/b").Want(401)
 	f.Delete(v2 + "/services/s").Want(401) // which would delete its policies
-	f.WithHeader("Authorization", "Bearer breaks").Get(v3+"/policies/b").Want(401, "no verdict")
+	broken := f.WithHeader("Authorization", "Bearer breaks")
+	for _, path := range []string{
+		"/policies", "/policy_ids", v2 + "/policies", v2 + "/policy-instances", v2 + "/policy-page", v2 + "/policy-counts", v3 + "/policies", v3 + "/policies/b",
+	} {
+		broken.Get(path).Want(503, "no verdict")
+	}
+	broken.Put(v3+"/policies/b", "{}").Want(503)
+	broken.Delete(v2 + "/services/s").Want(503)
 	admin.Get("/policy_ids").WantText(200, `["a","b"]`)
 }
 

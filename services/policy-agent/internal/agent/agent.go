@@ -11,6 +11,8 @@ import (
 
 	"github.com/ricstack/ricstack/pkg/leader"
 	"github.com/ricstack/ricstack/pkg/schema"
+	"github.com/ricstack/ricstack/pkg/stall"
+	"github.com/ricstack/ricstack/pkg/workqueue"
 )
 
 // Settings tune supervision and validation.
@@ -18,6 +20,8 @@ type Settings struct {
 	Interval   time.Duration `env:"RIC_SUPERVISION_INTERVAL" help:"time between checks of each RIC"`
 	Grace      time.Duration `env:"RIC_RESYNC_GRACE" help:"how long a policy is kept while its RIC does not offer its type"`
 	Validation Validation    `env:"APP_VALIDATE_POLICY_INSTANCE_SCHEMA" help:"what a v3 policy that breaks its schema leads to: NONE, INFO, WARN or FAIL"`
+	// DeleteOnRemoval is the original's behaviour, with which one wrong edit of the file empties a RIC.
+	DeleteOnRemoval bool `env:"RIC_DELETE_POLICIES_ON_REMOVAL" help:"delete the policies of a RIC that a reload takes out of the configuration"`
 }
 
 // Validate implements settings.Validator.
@@ -35,9 +39,11 @@ type Options struct {
 	Locks     leader.Locks
 	Dial      func(name string, access Access) Link
 	Authorize Authorizer // nil allows everything
-	Notifier  Notifier
-	Log       logrus.FieldLogger
-	// Dropped is told of each policy that the agent removes although nobody asked it to.
+	// CallbacksStored is called when there are new callbacks to post.
+	CallbacksStored func()
+	Log             logrus.FieldLogger
+	// Dropped is told of each policy that the agent removes although nobody asked it to, and of each
+	// write that it does not make because the client has left.
 	Dropped func(reason string, n int)
 }
 
@@ -48,7 +54,14 @@ type Agent struct {
 
 	configuring sync.Mutex
 	rics        atomic.Pointer[ricSet]
-	schemas     schema.Cache
+	// configured has the names in the latest configuration. It is complete before any new supervisor starts.
+	configured atomic.Pointer[set]
+	schemas    schema.Cache
+	clock      *stall.Clock
+	// keepAliveMissed is set when a service showed that it is alive, and that could not be stored in time.
+	keepAliveMissed atomic.Bool
+	// lostLocks has the ids of the policies whose lock was lost while it was in use.
+	lostLocks *workqueue.Queue[string]
 
 	backgroundCtx  context.Context // of the supervisors and other background work
 	stopBackground context.CancelFunc
@@ -61,6 +74,9 @@ func New(opts Options) *Agent {
 	a := &Agent{opts: opts, store: opts.Store}
 	a.backgroundCtx, a.stopBackground = context.WithCancel(context.Background())
 	a.rics.Store(&ricSet{})
+	a.configured.Store(&set{})
+	a.clock = stall.NewClock(a.backgroundCtx)
+	a.lostLocks = workqueue.New(workqueue.Options[string]{Work: a.markInDoubt, Workers: parallelCalls, RetryAfter: time.Second})
 	return a
 }
 
@@ -71,6 +87,7 @@ func (a *Agent) Run(ctx context.Context) {
 	a.stopBackground()
 	a.mu.Unlock()
 	a.wg.Wait()
+	a.lostLocks.Stop()
 	for _, r := range *a.rics.Load() {
 		r.link.Close()
 	}
@@ -91,19 +108,4 @@ func (a *Agent) background(work func(context.Context)) <-chan struct{} {
 		work(a.backgroundCtx)
 	})
 	return done
-}
-
-// withPolicy runs fn with the policy as it is stored, while no other write or repair, in any replica,
-// touches that id.
-func (a *Agent) withPolicy(ctx context.Context, id string, fn func(ctx context.Context, p Policy, found bool) error) error {
-	ctx, unlock, err := a.opts.Locks.Lock(ctx, "policy/"+id)
-	if err != nil {
-		return err
-	}
-	defer unlock()
-	p, found, err := a.store.Policy(ctx, id)
-	if err != nil {
-		return err
-	}
-	return fn(ctx, p, found)
 }

@@ -22,6 +22,9 @@ type difference struct {
 	absent       set      // of the ids in lost, those that the RIC does not have at all
 	waiting      []Ref    // in the store, of a type that the RIC does not offer
 	returned     []string // types that are offered again, whose policies were waiting
+	// moved is set if the RIC has a new URL, at which it has not yet taken all its policies. That may be
+	// the wrong RIC, so what it lacks or refuses is not given up.
+	moved bool
 }
 
 type set map[string]bool
@@ -136,7 +139,7 @@ func (s *supervisor) confirm(ctx context.Context, a1 A1, d difference) (confirme
 		}
 	}
 	for _, ref := range d.orphans {
-		err = s.ifStillOrphan(ctx, ref, func(ctx context.Context) error {
+		err = s.ifStillOrphan(ctx, ref, func(ctx context.Context, _ Policy, _ bool) error {
 			_, err := a1.Get(ctx, ref) // it may have been created and deleted again since the store was read
 			confirmed = ricStatus(err) != statusNotFound
 			return nil
@@ -169,11 +172,11 @@ func (a *Agent) ifStillLost(ctx context.Context, ref Ref, absent bool, fn func(c
 }
 
 // ifStillOrphan runs fn under the policy's lock, if the store does not have it in that RIC and type.
-func (a *Agent) ifStillOrphan(ctx context.Context, ref Ref, fn func(context.Context) error) error {
+func (a *Agent) ifStillOrphan(ctx context.Context, ref Ref, fn policyFunc) error {
 	return a.withPolicy(ctx, ref.ID, func(ctx context.Context, p Policy, found bool) error {
 		if found && p.RIC == ref.RIC && p.Type == ref.Type {
 			return nil
 		}
-		return fn(ctx)
+		return fn(ctx, p, found)
 	})
 }

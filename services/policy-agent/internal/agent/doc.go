@@ -21,4 +21,7 @@
 //	UNAVAILABLE → SYNCHRONIZING → AVAILABLE ⇄ CONSISTENCY_CHECK
 //
 // A failed check leads back to UNAVAILABLE, and a difference to SYNCHRONIZING. Both refuse writes.
+//
+// A RIC that leaves the configuration keeps its policies. If a RIC of another name is found to hold them, it
+// has been renamed, and they move to that name.
 package agent

@@ -18,13 +18,16 @@ var (
 	ErrConflict       = errors.New("the id is taken")
 	ErrInvalid        = errors.New("invalid")
 	ErrDenied         = errors.New("not authorized")
+	ErrNoVerdict      = errors.New("the authorization provider is unavailable")
 )
 
 // A RICError is a call that a RIC refused or did not answer.
 type RICError struct {
 	RIC    string
 	Status int // the RIC's HTTP status, or 0 if there was no usable answer
-	Err    error
+	// RetryAfter is how long the RIC asked to be left alone, or 0.
+	RetryAfter time.Duration
+	Err        error
 }
 
 func (e *RICError) Error() string {
@@ -45,6 +48,13 @@ const (
 func ricStatus(err error) int {
 	if refused, ok := errors.AsType[*RICError](err); ok {
 		return refused.Status
+	}
+	return 0
+}
+
+func ricRetryAfter(err error) time.Duration {
+	if refused, ok := errors.AsType[*RICError](err); ok {
+		return refused.RetryAfter
 	}
 	return 0
 }
@@ -86,6 +96,15 @@ type Service struct {
 	// CamelCase adds the v3 spelling to the members of its callbacks.
 	CamelCase  bool
 	LastActive time.Time
+}
+
+// A Replica is one process of the agent, as the others see it.
+type Replica struct {
+	ID string
+	// Heartbeat is until when it has stored the keep-alives that it was sent.
+	Heartbeat time.Time
+	// Stalled is set if it still held its lock when its heartbeat was found to be late.
+	Stalled bool
 }
 
 // An Offer is one RIC's support for one policy type.

@@ -1,9 +1,6 @@
 package agent
 
-import (
-	"context"
-	"slices"
-)
+import "context"
 
 // A Summary is a policy without its content.
 type Summary struct {
@@ -38,7 +35,9 @@ func (a *Agent) Page(ctx context.Context, f Filter, r PageRequest) (Page, error)
 		if err != nil {
 			return Page{}, err
 		}
-		hidden = a.hiddenTypes(ctx, counts)
+		if hidden, err = hiddenTypes(ctx, a, counts, typeOfCount); err != nil {
+			return Page{}, err
+		}
 	}
 	return a.store.Page(ctx, f, hidden, r)
 }
@@ -46,17 +45,10 @@ func (a *Agent) Page(ctx context.Context, f Filter, r PageRequest) (Page, error)
 // Counts counts the policies that the caller may read.
 func (a *Agent) Counts(ctx context.Context) ([]Count, error) {
 	counts, err := a.store.Counts(ctx)
-	hidden := a.hiddenTypes(ctx, counts)
-	return slices.DeleteFunc(counts, func(c Count) bool { return slices.Contains(hidden, c.Type) }), err
+	if err != nil {
+		return nil, err
+	}
+	return keepReadable(ctx, a, counts, typeOfCount)
 }
 
-func (a *Agent) hiddenTypes(ctx context.Context, counts []Count) (hidden []string) {
-	asked := map[string]bool{}
-	for _, c := range counts {
-		if !asked[c.Type] && a.authorize(ctx, Read, c.Type) != nil {
-			hidden = append(hidden, c.Type)
-		}
-		asked[c.Type] = true
-	}
-	return hidden
-}
+func typeOfCount(c Count) string { return c.Type }

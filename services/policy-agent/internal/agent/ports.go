@@ -34,9 +34,21 @@ type Store interface {
 	// it removes the service only if it has expired by then.
 	RemoveService(ctx context.Context, name string, expiredAt time.Time) (found bool, removed []Ref, err error)
 
+	Replicas(ctx context.Context) ([]Replica, error)
+	// PutReplica also clears [Replica.Stalled].
+	PutReplica(ctx context.Context, id string, heartbeat time.Time) error
+	// SetStalled does nothing if the replica has had another heartbeat.
+	SetStalled(ctx context.Context, r Replica) error
+	RemoveReplica(ctx context.Context, id string) error
+
 	// Condition is UNAVAILABLE for a RIC that was never stored.
 	Condition(ctx context.Context, ric string) (Condition, error)
 	SetCondition(ctx context.Context, ric string, c Condition) error
+	// SetConditionWithCallbacks also leaves a callback about the RIC for each service that has a URL.
+	SetConditionWithCallbacks(ctx context.Context, ric string, c Condition) error
+	// Address returns the URL at which the RIC last took all its policies, or "".
+	Address(ctx context.Context, ric string) (string, error)
+	SetAddress(ctx context.Context, ric, url string) error
 	// RemoveRIC also removes the RIC's types and policies, and returns the policies.
 	RemoveRIC(ctx context.Context, ric string) ([]Ref, error)
 
@@ -78,13 +90,9 @@ const (
 	Write Intent = "WRITE"
 )
 
-// An Authorizer returns an [ErrDenied] unless the holder of the token may go ahead.
+// An Authorizer returns nil if the holder of the token may go ahead, and otherwise an [ErrDenied] or an
+// [ErrNoVerdict].
 type Authorizer func(ctx context.Context, token string, intent Intent, typeID string) error
-
-// A Notifier posts JSON to a URL in the background.
-type Notifier interface {
-	Post(url string, body []byte)
-}
 
 type tokenKey struct{}
 

@@ -3,6 +3,7 @@ package agent
 import (
 	"cmp"
 	"context"
+	"errors"
 	"slices"
 
 	"github.com/ricstack/ricstack/pkg/fault"
@@ -81,14 +82,39 @@ func list[T any](ctx context.Context, a *Agent, q Query, read func(context.Conte
 	if len(filters) > 1 {
 		slices.SortFunc(all, func(x, y T) int { return cmp.Compare(ref(x).ID, ref(y).ID) })
 	}
-	denied := map[string]bool{}
-	return slices.DeleteFunc(all, func(item T) bool {
-		typeID := ref(item).Type
-		if _, asked := denied[typeID]; !asked {
-			denied[typeID] = a.authorize(ctx, Read, typeID) != nil
+	return keepReadable(ctx, a, all, func(item T) string { return ref(item).Type })
+}
+
+// keepReadable leaves out the items whose type the caller may not read.
+func keepReadable[T any](ctx context.Context, a *Agent, items []T, typeOf func(T) string) ([]T, error) {
+	hidden, err := hiddenTypes(ctx, a, items, typeOf)
+	if err != nil {
+		return nil, err
+	}
+	return slices.DeleteFunc(items, func(item T) bool { return slices.Contains(hidden, typeOf(item)) }), nil
+}
+
+// hiddenTypes returns those of the items' types that the caller may not read. It fails if the provider gives
+// no verdict on one, since a shorter list would tell the caller that policies are gone.
+func hiddenTypes[T any](ctx context.Context, a *Agent, items []T, typeOf func(T) string) (hidden []string, _ error) {
+	if a.opts.Authorize == nil {
+		return nil, nil
+	}
+	asked := set{}
+	for _, item := range items {
+		typeID := typeOf(item)
+		if asked[typeID] {
+			continue
 		}
-		return denied[typeID]
-	}), nil
+		asked[typeID] = true
+		err := a.authorize(ctx, Read, typeID)
+		if errors.Is(err, ErrDenied) {
+			hidden = append(hidden, typeID)
+		} else if err != nil {
+			return nil, err
+		}
+	}
+	return hidden, nil
 }
 
 // expand turns a type name into one filter for each of its versions, so that the store's indexes

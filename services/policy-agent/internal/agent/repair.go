@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"golang.org/x/sync/errgroup"
@@ -12,15 +13,29 @@ import (
 // repairErrors is the outcome of a synchronisation in which the RIC answered every call, and some of
 // them with an error that may be temporary.
 type repairErrors struct {
+	pauseRequested atomic.Bool
+
+	mu    sync.Mutex
 	count int
-	first error
+	// example is the first error, or the one with the longest Retry-After.
+	example error
+}
+
+func (r *repairErrors) add(ref Ref, err error) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.count++
+	if r.example == nil || ricRetryAfter(err) > ricRetryAfter(r.example) {
+		r.example = fmt.Errorf("that of policy %s: %w", ref.ID, err)
+	}
+	r.pauseRequested.Store(ricRetryAfter(r.example) > 0)
 }
 
 func (r *repairErrors) Error() string {
-	return fmt.Sprintf("%d of the repairs failed, such as %v", r.count, r.first)
+	return fmt.Sprintf("%d of the repairs failed, such as %v", r.count, r.example)
 }
 
-func (r *repairErrors) Unwrap() error { return r.first }
+func (r *repairErrors) Unwrap() error { return r.example }
 
 // synchronise reads the RIC's types anew, and sends it the difference.
 func (s *supervisor) synchronise(ctx context.Context, a1 A1, d difference) error {
@@ -32,12 +47,16 @@ func (s *supervisor) synchronise(ctx context.Context, a1 A1, d difference) error
 		return err
 	}
 	var refused repairErrors
+	var adopted atomic.Int64
 	// Orphans go first: most RICs refuse an id that they hold under another type.
-	err = repairAll(ctx, d.orphans, &refused, func(ctx context.Context, ref Ref) error { return s.deleteUnknown(ctx, a1, ref) })
+	err = repairAll(ctx, d.orphans, &refused, func(ctx context.Context, ref Ref) error { return s.adoptOrDelete(ctx, a1, ref, &adopted) })
+	if n := adopted.Load(); n > 0 {
+		s.log.Warnf("the RIC holds %d policies that were put under a name which is no longer configured; they now belong to this RIC", n)
+	}
 	if err != nil {
 		return err
 	}
-	err = repairAll(ctx, d.lost, &refused, func(ctx context.Context, ref Ref) error { return s.restore(ctx, a1, ref, d.absent[ref.ID]) })
+	err = repairAll(ctx, d.lost, &refused, func(ctx context.Context, ref Ref) error { return s.restore(ctx, a1, ref, d) })
 	if err != nil {
 		return err
 	}
@@ -47,13 +66,13 @@ func (s *supervisor) synchronise(ctx context.Context, a1 A1, d difference) error
 	return nil
 }
 
-// repairAll goes on past a repair that the RIC answers with an error, and stops at any other failure.
+// repairAll goes on past a repair that the RIC answers with an error, unless the RIC asks for a pause. It
+// stops at any other failure.
 func repairAll(ctx context.Context, refs []Ref, refused *repairErrors, repair func(context.Context, Ref) error) error {
-	var mu sync.Mutex
 	group, groupCtx := errgroup.WithContext(ctx)
 	group.SetLimit(parallelCalls)
 	for _, ref := range refs {
-		if groupCtx.Err() != nil {
+		if groupCtx.Err() != nil || refused.pauseRequested.Load() {
 			break
 		}
 		group.Go(func() error {
@@ -61,12 +80,7 @@ func repairAll(ctx context.Context, refs []Ref, refused *repairErrors, repair fu
 			if ricStatus(err) == 0 {
 				return err
 			}
-			mu.Lock()
-			defer mu.Unlock()
-			refused.count++
-			if refused.first == nil {
-				refused.first = fmt.Errorf("that of policy %s: %w", ref.ID, err)
-			}
+			refused.add(ref, err)
 			return nil
 		})
 	}
@@ -77,28 +91,43 @@ func repairAll(ctx context.Context, refs []Ref, refused *repairErrors, repair fu
 }
 
 func (a *Agent) deleteOrphan(ctx context.Context, a1 A1, ref Ref) error {
-	return a.ifStillOrphan(ctx, ref, func(ctx context.Context) error { return deleteIfThere(ctx, a1, ref) })
-}
-
-// deleteUnknown is deleteOrphan with a log line, since someone else may have put the policy in the RIC.
-func (s *supervisor) deleteUnknown(ctx context.Context, a1 A1, ref Ref) error {
-	return s.ifStillOrphan(ctx, ref, func(ctx context.Context) error {
-		err := deleteIfThere(ctx, a1, ref)
-		if err == nil {
-			s.opts.Dropped("unknown_in_ric", 1)
-			s.log.WithField("policy", ref.ID).WithField("type", ref.Type).Warn("deleted a policy in the RIC that the agent does not have")
+	return a.ifStillOrphan(ctx, ref, func(ctx context.Context, p Policy, found bool) error {
+		if found && a.isUnderOldName(p, ref) {
+			return nil
 		}
-		return err
+		return deleteIfThere(ctx, a1, ref)
 	})
 }
 
-func (s *supervisor) restore(ctx context.Context, a1 A1, ref Ref, absent bool) error {
+// adoptOrDelete settles a policy that the RIC holds and the store does not list for it. A deletion is
+// logged, since someone else may have put the policy there.
+func (s *supervisor) adoptOrDelete(ctx context.Context, a1 A1, ref Ref, adopted *atomic.Int64) error {
+	return s.ifStillOrphan(ctx, ref, func(ctx context.Context, p Policy, found bool) error {
+		if found && s.isUnderOldName(p, ref) {
+			p.RIC = ref.RIC
+			if err := s.store.PutPolicy(ctx, p); err != nil {
+				return err
+			}
+			adopted.Add(1)
+			return nil
+		}
+		if err := deleteIfThere(ctx, a1, ref); err != nil {
+			return err
+		}
+		s.opts.Dropped("unknown_in_ric", 1)
+		s.log.WithField("policy", ref.ID).WithField("type", ref.Type).Warn("deleted a policy in the RIC that the agent does not have")
+		return nil
+	})
+}
+
+func (s *supervisor) restore(ctx context.Context, a1 A1, ref Ref, d difference) error {
+	absent := d.absent[ref.ID]
 	return s.ifStillLost(ctx, ref, absent, func(ctx context.Context, p Policy) error {
 		if p.Transient && absent {
 			return s.drop(ctx, p, "transient", nil)
 		}
 		switch err := a1.Put(ctx, p); {
-		case ricStatus(err) == statusRefused:
+		case ricStatus(err) == statusRefused && !d.moved:
 			return s.drop(ctx, p, "refused_by_ric", err)
 		case err != nil || !p.InDoubt:
 			return err
@@ -122,8 +151,8 @@ func (s *supervisor) drop(ctx context.Context, p Policy, reason string, cause er
 
 // trackMissingTypes keeps policies whose type is missing for the grace time, since a RIC that has
 // restarted answers before its xApps have brought their types back. The time starts anew when the
-// RIC has been away.
-func (s *supervisor) trackMissingTypes(ctx context.Context, d difference, wasAway bool) error {
+// RIC has been away or unwatched, and leaves out our own stalls.
+func (s *supervisor) trackMissingTypes(ctx context.Context, d difference, restartGrace bool) error {
 	now := time.Now()
 	marks := map[string]time.Time{}
 	for _, typeID := range d.returned {
@@ -132,9 +161,10 @@ func (s *supervisor) trackMissingTypes(ctx context.Context, d difference, wasAwa
 	var overdue []Ref
 	for _, ref := range d.waiting {
 		switch {
-		case !ref.Transient && (wasAway || ref.TypeMissing.IsZero()):
+		case !ref.Transient && (restartGrace || ref.TypeMissing.IsZero()):
 			marks[ref.Type] = now
-		case ref.Transient, now.Sub(ref.TypeMissing) >= s.opts.Grace:
+		case d.moved: // kept for as long as it takes to correct the URL
+		case ref.Transient, s.clock.Since(ref.TypeMissing) >= s.opts.Grace:
 			overdue = append(overdue, ref)
 		}
 	}
@@ -188,7 +218,7 @@ func (a *Agent) deleteInRIC(ctx context.Context, r *ric, dialect string, refs []
 		err = repairAll(ctx, refs, &refused, func(ctx context.Context, ref Ref) error { return a.deleteOrphan(ctx, r.link.Client(dialect), ref) })
 	}
 	if err == nil {
-		err = refused.first
+		err = refused.example
 	}
 	if err != nil && ctx.Err() == nil {
 		a.opts.Log.WithError(err).WithField("ric", r.name).Warn("cannot delete some policies in the RIC; its next check, if it has one, deletes them")

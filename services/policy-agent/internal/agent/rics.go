@@ -25,9 +25,10 @@ type ric struct {
 	access Access
 	link   Link
 
-	writes   atomic.Int32 // in progress in this process
-	checking atomic.Bool
-	stop     func() // ends the supervisor, and waits for it
+	writes    atomic.Int32  // in progress in this process
+	callSlots chan struct{} // has an entry for each write that is calling the RIC
+	checking  atomic.Bool
+	stop      func() // ends the supervisor, and waits for it
 }
 
 func (a *Agent) ric(name string) (configuredRIC, error) {
@@ -38,26 +39,39 @@ func (a *Agent) ric(name string) (configuredRIC, error) {
 	return r, nil
 }
 
+func (a *Agent) isConfigured(ric string) bool { return (*a.configured.Load())[ric] }
+
 // Configure makes these the RICs. A new one, or one that is now reached in another way, is
-// synchronised at once. One that this process was configured with before and is not now loses its
-// policies. Stored policies of a RIC that it never was configured with are left alone, so that
-// starting with the wrong file destroys nothing.
+// synchronised at once. The policies of any other RIC stay, in the store and in that RIC, so that a
+// wrong file destroys nothing; but see [Settings.DeleteOnRemoval].
 func (a *Agent) Configure(ctx context.Context, rics []RICConfig) error {
 	a.configuring.Lock()
 	defer a.configuring.Unlock()
+	names := set{}
+	for _, cfg := range rics {
+		names[cfg.Name] = true
+	}
+	a.configured.Store(&names)
 	// The set is published after each step, so that after a failure the next call does the rest.
 	current := maps.Clone(*a.rics.Load())
 	publish := func() { a.rics.Store(new(maps.Clone(current))) }
 
 	// Removals come first, so that a RIC which is only renamed never has two supervisors.
 	for name, r := range current {
-		if !slices.ContainsFunc(rics, func(cfg RICConfig) bool { return cfg.Name == name }) {
-			if err := a.removeRIC(ctx, r.ric); err != nil {
+		if names[name] {
+			continue
+		}
+		renamed := slices.ContainsFunc(rics, func(cfg RICConfig) bool { return cfg.Access.BaseURL == r.access.BaseURL })
+		if a.opts.DeleteOnRemoval && !renamed {
+			if err := a.removeWithPolicies(ctx, r.ric); err != nil {
 				return fmt.Errorf("remove RIC %s: %w", name, err)
 			}
-			delete(current, name)
-			publish()
+		} else {
+			r.stop()
+			r.link.Close()
 		}
+		delete(current, name)
+		publish()
 	}
 	for _, cfg := range rics {
 		old, known := current[cfg.Name]
@@ -67,16 +81,30 @@ func (a *Agent) Configure(ctx context.Context, rics []RICConfig) error {
 				old.stop()
 				old.link.Close()
 			}
-			r = &ric{name: cfg.Name, access: cfg.Access, link: a.opts.Dial(cfg.Name, cfg.Access)}
+			r = &ric{name: cfg.Name, access: cfg.Access, link: a.opts.Dial(cfg.Name, cfg.Access), callSlots: make(chan struct{}, maxCallsPerRIC)}
 			a.startSupervisor(r)
 		}
 		current[cfg.Name] = configuredRIC{r, cfg.ManagedElements}
 		publish()
 	}
+	a.background(a.warnOfUnconfiguredRICs)
 	return nil
 }
 
-func (a *Agent) removeRIC(ctx context.Context, r *ric) error {
+func (a *Agent) warnOfUnconfiguredRICs(ctx context.Context) {
+	counts, _ := a.store.Counts(ctx) // the supervisors report a failing store
+	policies := map[string]int{}
+	for _, c := range counts {
+		if !a.isConfigured(c.RIC) {
+			policies[c.RIC] += c.Policies
+		}
+	}
+	for name, n := range policies {
+		a.opts.Log.WithField("ric", name).Warnf("the RIC is not in the configuration; its %d policies are kept, and move to a RIC that is found to hold them", n)
+	}
+}
+
+func (a *Agent) removeWithPolicies(ctx context.Context, r *ric) error {
 	r.stop()
 	condition, err := a.store.Condition(ctx, r.name)
 	var removed []Ref

@@ -5,9 +5,6 @@ import (
 	"time"
 
 	"github.com/ricstack/ricstack/pkg/fault"
-	"github.com/ricstack/ricstack/pkg/jsondoc"
-	"github.com/ricstack/ricstack/pkg/retry"
-	"github.com/ricstack/ricstack/pkg/wake"
 )
 
 // removalWait is how long the removal of a service waits for the RICs. The rest goes on after it.
@@ -26,7 +23,9 @@ func (a *Agent) Register(ctx context.Context, s Service) (created bool, err erro
 		return false, err
 	}
 	s.LastActive = time.Now()
-	return a.store.PutService(ctx, s)
+	created, err = a.store.PutService(context.WithoutCancel(ctx), s)
+	a.noteSignOfLife(s.LastActive, err)
+	return created, err
 }
 
 // Services returns all services, or the one that is named.
@@ -43,11 +42,26 @@ func (a *Agent) Services(ctx context.Context, name *string) ([]Service, error) {
 
 // KeepAlive restarts a service's keep-alive interval.
 func (a *Agent) KeepAlive(ctx context.Context, name string) error {
-	found, err := a.store.TouchService(ctx, name, time.Now())
+	// A client that gave up waiting for the agent was alive all the same.
+	found, err := a.touch(context.WithoutCancel(ctx), name)
 	if err == nil && !found {
 		err = unknownService(name)
 	}
 	return err
+}
+
+func (a *Agent) touch(ctx context.Context, service string) (found bool, err error) {
+	now := time.Now()
+	found, err = a.store.TouchService(ctx, service, now)
+	a.noteSignOfLife(now, err)
+	return found, err
+}
+
+// noteSignOfLife keeps a service from expiring because the store failed, or was slow, to take its activity.
+func (a *Agent) noteSignOfLife(at time.Time, err error) {
+	if err != nil || time.Since(at) > maxHeartbeatGap {
+		a.keepAliveMissed.Store(true)
+	}
 }
 
 // ResetKeepAlives gives every service its full interval, after a time in which it could not reach the agent.
@@ -93,56 +107,4 @@ func (a *Agent) authorizeRemoval(ctx context.Context, service string) error {
 		allowed[ref.Type] = true
 	}
 	return nil
-}
-
-func (a *Agent) expireServices(ctx context.Context) {
-	var failures retry.Streak
-	for wake.Sleep(ctx, min(a.opts.Interval, time.Second), nil) {
-		var err error
-		if failures.Err() != nil { // while the store was down no service could show that it is alive
-			err = a.ResetKeepAlives(ctx)
-		} else {
-			err = a.removeExpired(ctx)
-		}
-		if failures.Record(err) && ctx.Err() == nil {
-			a.opts.Log.WithError(err).Warn("cannot check which services have expired; retrying")
-		}
-	}
-}
-
-func (a *Agent) removeExpired(ctx context.Context) error {
-	now := time.Now()
-	names, err := a.store.ExpiredServices(ctx, now)
-	if err != nil {
-		return err
-	}
-	for _, name := range names {
-		expired, removed, err := a.store.RemoveService(ctx, name, now)
-		if err != nil {
-			return err
-		}
-		if expired {
-			a.opts.Dropped("service_expired", len(removed))
-			a.opts.Log.WithField("service", name).Warnf("service has expired; its %d policies are deleted", len(removed))
-			a.deleteInRICs(removed)
-		}
-	}
-	return nil
-}
-
-// notifyAvailable tells every service with a callback that a RIC has been synchronised.
-func (a *Agent) notifyAvailable(ctx context.Context, ric string) error {
-	services, err := a.store.Services(ctx)
-	for _, s := range services {
-		if s.CallbackURL == "" {
-			continue
-		}
-		event := map[string]string{"ric_id": ric, "event_type": string(Available)}
-		if s.CamelCase {
-			event["ricId"], event["eventType"] = ric, string(Available)
-		}
-		body, _ := jsondoc.Encode(event) // strings always encode
-		a.opts.Notifier.Post(s.CallbackURL, body)
-	}
-	return err
 }

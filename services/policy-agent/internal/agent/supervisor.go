@@ -31,6 +31,10 @@ type supervisor struct {
 	failedSyncs int
 	// storeFailures are those of our own side, which say nothing about the RIC.
 	storeFailures retry.Streak
+	// watching is set while each check follows on one that this supervisor completed.
+	watching bool
+	// retryAfter is the pause that the RIC asked for in the last check.
+	retryAfter time.Duration
 }
 
 // startSupervisor returns with the RIC marked UNAVAILABLE, unless another replica is supervising it.
@@ -62,24 +66,29 @@ func (a *Agent) startSupervisor(r *ric) {
 
 func (s *supervisor) supervise(ctx context.Context) {
 	s.log.Info("supervising RIC")
+	s.watching = false
 	afterFailure := retry.Backoff{Min: min(100*time.Millisecond, s.opts.Interval), Max: min(maxRetry, s.opts.Interval)}
 	for ctx.Err() == nil {
 		available, err := s.superviseOnce(ctx)
 		if s.storeFailures.Record(err) && ctx.Err() == nil {
 			s.log.WithError(err).Warn("cannot check the RIC; its state stays, and the check is repeated")
 		}
+		s.watching = err == nil
+		pause := s.opts.Interval
 		if available {
 			afterFailure.Reset()
-			wake.Sleep(ctx, s.opts.Interval, nil)
 		} else {
-			afterFailure.Wait(ctx, nil)
+			pause = afterFailure.Next()
 		}
+		wake.Sleep(ctx, max(pause, s.retryAfter), nil)
 	}
 }
 
 // superviseOnce checks the RIC, synchronises it if need be, and stores its condition. What the RIC does
 // wrong goes into that condition, so the error is only for failures on our side.
 func (s *supervisor) superviseOnce(ctx context.Context) (available bool, err error) {
+	began := time.Now()
+	s.retryAfter = 0
 	before, err := s.store.Condition(ctx, s.ric.name)
 	if err != nil {
 		return false, err
@@ -92,7 +101,8 @@ func (s *supervisor) superviseOnce(ctx context.Context) (available bool, err err
 	if ctx.Err() != nil {
 		return false, ctx.Err()
 	}
-	if _, fromRIC := errors.AsType[*RICError](problem); problem != nil && !fromRIC {
+	s.retryAfter = ricRetryAfter(problem)
+	if problem != nil && !s.isFaultOfRIC(problem, began) {
 		return false, problem
 	}
 
@@ -108,21 +118,36 @@ func (s *supervisor) superviseOnce(ctx context.Context) (available bool, err err
 			now.State = Unavailable
 		}
 	}
-	if now != stored {
-		if err := s.store.SetCondition(ctx, s.ric.name, now); err != nil {
-			return false, err
-		}
+	if err := s.storeCondition(ctx, stored, now); err != nil {
+		return false, err
 	}
 	if problem != nil && now.Problem != before.Problem {
 		s.log.WithError(problem).WithField("state", now.State).Warn("the check of the RIC failed; retrying")
 	}
-	if now.State == Available && stored.State != Available {
-		s.log.WithField("dialect", now.Dialect).Info("RIC is synchronised")
-		if err := s.notifyAvailable(ctx, s.ric.name); err != nil {
-			s.log.WithError(err).Warn("cannot tell the services that the RIC is available")
-		}
-	}
 	return now.State == Available, nil
+}
+
+// isFaultOfRIC is false also for a call that got no answer while this process was stalled.
+func (s *supervisor) isFaultOfRIC(problem error, began time.Time) bool {
+	if failure, ok := errors.AsType[*RICError](problem); ok {
+		return failure.Status != 0 || s.clock.LastStall().Before(began)
+	}
+	return errors.Is(problem, errWrongRIC)
+}
+
+func (s *supervisor) storeCondition(ctx context.Context, stored, now Condition) error {
+	if now == stored {
+		return nil
+	}
+	if now.State != Available || stored.State == Available {
+		return s.store.SetCondition(ctx, s.ric.name, now)
+	}
+	if err := s.store.SetConditionWithCallbacks(ctx, s.ric.name, now); err != nil {
+		return err
+	}
+	s.log.WithField("dialect", now.Dialect).Info("RIC is synchronised")
+	s.opts.CallbacksStored()
+	return nil
 }
 
 // reconcile compares the RIC with the store. If they differ, or the RIC was not available, it calls
@@ -141,6 +166,17 @@ func (s *supervisor) reconcile(ctx context.Context, c *Condition, beginSync func
 	if err != nil {
 		return err
 	}
+	lastAddress, err := s.store.Address(ctx, s.ric.name)
+	if err != nil {
+		return err
+	}
+	isNewAddress := lastAddress != s.ric.address()
+	if isNewAddress {
+		if err := s.checkNewAddress(ctx, d); err != nil {
+			return err
+		}
+		d.moved = lastAddress != ""
+	}
 	var syncErr error
 	if differs || wasAway {
 		if wasAway || s.failedSyncs < maxFailedSyncs {
@@ -151,8 +187,11 @@ func (s *supervisor) reconcile(ctx context.Context, c *Condition, beginSync func
 		syncErr = s.synchronise(ctx, a1, d)
 	}
 	// Missing types are tracked also after a failed repair, which may go on failing.
-	if err := s.trackMissingTypes(ctx, d, wasAway); err != nil {
+	if err := s.trackMissingTypes(ctx, d, wasAway || !s.watching); err != nil {
 		return err
+	}
+	if isNewAddress && syncErr == nil && len(d.waiting) == 0 {
+		return s.store.SetAddress(ctx, s.ric.name, s.ric.address())
 	}
 	return syncErr
 }

@@ -6,10 +6,18 @@ import (
 	"time"
 
 	"github.com/ricstack/ricstack/pkg/fault"
+	"github.com/ricstack/ricstack/pkg/stall"
 )
 
-// maxWritesPerRIC keeps a RIC that hangs from tying up every request that the agent can serve.
-const maxWritesPerRIC = 512
+const (
+	// maxWritesPerRIC keeps a RIC that hangs from tying up every request that the agent can serve.
+	maxWritesPerRIC = 512
+	// maxCallsPerRIC is how many of those writes call the RIC at once. With parallelCalls it fits the
+	// connections to one host, so that the rest wait here, where they can still be dropped.
+	maxCallsPerRIC = 96
+	// maxCallWait is how long a write waits to become one of them.
+	maxCallWait = 20 * time.Second
+)
 
 // Put creates or replaces a policy, and reports which.
 func (a *Agent) Put(ctx context.Context, p Policy) (created bool, err error) {
@@ -45,12 +53,12 @@ func (a *Agent) Replace(ctx context.Context, id string, body []byte) error {
 // checks of the RIC, the type and the caller.
 var errTaken = errors.New("taken")
 
-// write is every create and update. It is not interrupted when the client hangs up, since a call
-// to the RIC that is cut short leaves the outcome unknown.
-func (a *Agent) write(ctx context.Context, id string, validate bool, change func(old Policy, found bool) (Policy, error)) error {
-	return a.withPolicy(context.WithoutCancel(ctx), id, func(ctx context.Context, old Policy, found bool) error {
+// write is every create and update. It is dropped if the client leaves before the RIC is called.
+func (a *Agent) write(request context.Context, id string, validate bool, change func(old Policy, found bool) (Policy, error)) error {
+	return a.withPolicyForRequest(request, id, func(ctx context.Context, old Policy, found bool) error {
 		p, err := change(old, found)
-		taken := errors.Is(err, errTaken) || found && old.RIC != p.RIC
+		// A policy whose RIC is no longer configured may move to another, which may be the same under a new name.
+		taken := errors.Is(err, errTaken) || found && old.RIC != p.RIC && a.isConfigured(old.RIC)
 		if err != nil && !taken {
 			return err
 		}
@@ -66,7 +74,7 @@ func (a *Agent) write(ctx context.Context, id string, validate bool, change func
 		if taken {
 			return fault.New(ErrConflict, "Policy %s already exists, in RIC %s", id, old.RIC)
 		}
-		return r.withWriteSlot(func() error {
+		return a.withWriteSlot(request, r, func() error {
 			a1 := r.link.Client(condition.Dialect)
 			if err := a.putAndStore(ctx, a1, p, old, found); err != nil {
 				return err
@@ -114,13 +122,16 @@ func (a *Agent) admit(ctx context.Context, p Policy, validate bool) (*ric, Condi
 }
 
 // authorizeAndTouch counts a write as a sign of life even if it then fails: a service must not
-// expire because its RIC is down.
+// expire because its RIC or the authorization provider is down.
 func (a *Agent) authorizeAndTouch(ctx context.Context, p Policy) error {
-	err := a.authorize(ctx, Write, p.Type)
-	if err == nil {
-		_, err = a.store.TouchService(ctx, p.Service, time.Now())
+	verdict := a.authorize(ctx, Write, p.Type)
+	if errors.Is(verdict, ErrDenied) {
+		return verdict
 	}
-	return err
+	if _, err := a.touch(ctx, p.Service); err != nil {
+		return err
+	}
+	return verdict
 }
 
 func (a *Agent) putAndStore(ctx context.Context, a1 A1, p, old Policy, replaces bool) error {
@@ -145,8 +156,8 @@ func (a *Agent) putAndStore(ctx context.Context, a1 A1, p, old Policy, replaces 
 }
 
 // Delete removes a policy from its RIC, and then from the store.
-func (a *Agent) Delete(ctx context.Context, id string) error {
-	return a.withPolicy(context.WithoutCancel(ctx), id, func(ctx context.Context, p Policy, found bool) error {
+func (a *Agent) Delete(request context.Context, id string) error {
+	return a.withPolicyForRequest(request, id, func(ctx context.Context, p Policy, found bool) error {
 		if !found {
 			return unknownPolicy(id)
 		}
@@ -156,7 +167,7 @@ func (a *Agent) Delete(ctx context.Context, id string) error {
 		if r, err := a.ric(p.RIC); err == nil { // a RIC that is not configured cannot be told
 			condition, err := a.operational(ctx, p.RIC)
 			if err == nil {
-				err = r.withWriteSlot(func() error { return deleteIfThere(ctx, r.link.Client(condition.Dialect), p.Ref) })
+				err = a.withWriteSlot(request, r.ric, func() error { return deleteIfThere(ctx, r.link.Client(condition.Dialect), p.Ref) })
 			}
 			if err != nil {
 				return err
@@ -173,12 +184,40 @@ func deleteIfThere(ctx context.Context, a1 A1, ref Ref) error {
 	return nil
 }
 
-func (r *ric) withWriteSlot(write func() error) error {
+// withWriteSlot runs write once the RIC can be called, unless the client has left by then.
+func (a *Agent) withWriteSlot(request context.Context, r *ric, write func() error) error {
 	defer r.writes.Add(-1)
 	if r.writes.Add(1) > maxWritesPerRIC {
 		return fault.New(ErrBusy, "%d writes are already waiting for RIC %s", maxWritesPerRIC, r.name)
 	}
+	gotSlot := r.acquireCallSlot(request)
+	if gotSlot {
+		defer func() { <-r.callSlots }()
+	}
+	if err := request.Err(); err != nil {
+		a.opts.Dropped("write_abandoned", 1)
+		return err
+	}
+	if !gotSlot {
+		return fault.New(ErrBusy, "RIC %s has not answered the earlier writes within %v", r.name, maxCallWait)
+	}
 	return write()
+}
+
+func (r *ric) acquireCallSlot(ctx context.Context) bool {
+	select {
+	case r.callSlots <- struct{}{}: // the usual case needs no timer
+		return true
+	default:
+	}
+	ctx, cancel := stall.WithTimeout(ctx, maxCallWait)
+	defer cancel()
+	select {
+	case r.callSlots <- struct{}{}:
+		return true
+	case <-ctx.Done():
+		return false
+	}
 }
 
 func (a *Agent) operational(ctx context.Context, ric string) (Condition, error) {

@@ -12,14 +12,17 @@ package api
 import (
 	"context"
 	"errors"
+	"math"
 	"net/http"
 	"net/url"
+	"strconv"
 
 	"github.com/gin-gonic/gin"
 
 	"github.com/ricstack/ricstack/pkg/authz"
 	"github.com/ricstack/ricstack/pkg/daemon"
 	"github.com/ricstack/ricstack/pkg/httpapi"
+	"github.com/ricstack/ricstack/pkg/leader"
 	"github.com/ricstack/ricstack/pkg/sqldb"
 	"github.com/ricstack/ricstack/services/policy-agent/internal/agent"
 	"github.com/ricstack/ricstack/services/policy-agent/internal/appconfig"
@@ -57,6 +60,8 @@ var statuses = []struct {
 	{agent.ErrBusy, http.StatusTooManyRequests},
 	{appconfig.ErrNoFile, http.StatusNotFound},
 	{appconfig.ErrUnusable, http.StatusInternalServerError},
+	{agent.ErrNoVerdict, http.StatusServiceUnavailable},
+	{leader.ErrBusy, http.StatusServiceUnavailable},
 	{sqldb.ErrUnavailable, http.StatusServiceUnavailable},
 }
 
@@ -90,7 +95,11 @@ func handle(h func(call) error) httpapi.Handler {
 			return err
 		}
 		token := authz.BearerToken(c.GetHeader("Authorization"))
-		return h(call{c, agent.WithToken(c.Request.Context(), token), token, query})
+		err = h(call{c, agent.WithToken(c.Request.Context(), token), token, query})
+		if failure, ok := errors.AsType[*agent.RICError](err); ok && failure.RetryAfter > 0 {
+			c.Header("Retry-After", strconv.Itoa(int(math.Ceil(failure.RetryAfter.Seconds()))))
+		}
+		return err
 	}
 }
 

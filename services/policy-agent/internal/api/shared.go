@@ -129,7 +129,7 @@ func (h shared) putConfiguration(c call) error {
 // @tags		v2 and v3
 // @param		id	path	string	true	"the policy"
 // @success	204
-// @failure	401,404,423,502	{object}	httpapi.ProblemDetails
+// @failure	401,404,423,502,503	{object}	httpapi.ProblemDetails
 // @router		/a1-policy/v2/policies/{id} [delete]
 // @router		/a1-policy-management/v1/policies/{id} [delete]
 func (h shared) deletePolicy(c call) error {
@@ -140,7 +140,7 @@ func (h shared) deletePolicy(c call) error {
 // @tags		v2 and v3
 // @param		id	path	string	true	"the service"
 // @success	204
-// @failure	401,404	{object}	httpapi.ProblemDetails
+// @failure	401,404,503	{object}	httpapi.ProblemDetails
 // @router		/a1-policy/v2/services/{id} [delete]
 // @router		/a1-policy-management/v1/services/{id} [delete]
 func (h shared) deleteService(c call) error {

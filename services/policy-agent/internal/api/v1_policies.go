@@ -82,7 +82,7 @@ func (h v1) namedPolicy(c call) (agent.Policy, error) {
 // @tags		v1
 // @param		id			query		string	true	"the policy"
 // @success	200			{object}	v1Policy
-// @failure	400,401,404	{string}	string
+// @failure	400,401,404,503	{string}	string
 // @router		/policy [get]
 func (h v1) policy(c call) error {
 	p, err := h.namedPolicy(c)
@@ -103,7 +103,7 @@ func (h v1) policy(c call) error {
 // @param			body		body	object	true	"the policy"
 // @success		200
 // @success		201
-// @failure		400,401,404,409,423,502	{string}	string
+// @failure		400,401,404,409,423,502,503	{string}	string
 // @router			/policy [put]
 func (h v1) putPolicy(c call) error {
 	id, err := c.required("id")
@@ -135,7 +135,7 @@ func (h v1) putPolicy(c call) error {
 // @tags		v1
 // @param		id	query	string	true	"the policy"
 // @success	204
-// @failure	400,401,404,423,502	{string}	string
+// @failure	400,401,404,423,502,503	{string}	string
 // @router		/policy [delete]
 func (h v1) deletePolicy(c call) error {
 	id, err := c.required("id")
@@ -149,7 +149,7 @@ func (h v1) deletePolicy(c call) error {
 // @tags		v1
 // @param		id					query		string	true	"the policy"
 // @success	200					{object}	object
-// @failure	400,401,404,423,502	{string}	string
+// @failure	400,401,404,423,502,503	{string}	string
 // @router		/policy_status [get]
 func (h v1) policyStatus(c call) error {
 	p, err := h.namedPolicy(c)

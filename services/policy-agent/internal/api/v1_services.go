@@ -62,7 +62,7 @@ func (h v1) services(c call) error {
 // @tags		v1
 // @param		name	query	string	true	"the service"
 // @success	204
-// @failure	400,401,404	{string}	string
+// @failure	400,401,404,503	{string}	string
 // @router		/services [delete]
 func (h v1) deleteService(c call) error {
 	name, err := c.required("name")

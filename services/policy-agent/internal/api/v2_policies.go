@@ -55,7 +55,7 @@ func v2Query(c call) agent.Query {
 // @param			body	body	v2Policy	true	"the policy"
 // @success		200
 // @success		201
-// @failure		400,401,404,409,423,502	{object}	httpapi.ProblemDetails
+// @failure		400,401,404,409,423,502,503	{object}	httpapi.ProblemDetails
 // @router			/a1-policy/v2/policies [put]
 func (h v2) putPolicy(c call) error {
 	var p v2Policy
@@ -80,7 +80,7 @@ func (h v2) putPolicy(c call) error {
 // @tags		v2
 // @param		id		path		string	true	"the policy"
 // @success	200		{object}	v2Policy
-// @failure	401,404	{object}	httpapi.ProblemDetails
+// @failure	401,404,503	{object}	httpapi.ProblemDetails
 // @router		/a1-policy/v2/policies/{id} [get]
 func (h v2) policy(c call) error {
 	p, err := h.agent.Policy(c.ctx, c.Param("id"))
@@ -94,7 +94,7 @@ func (h v2) policy(c call) error {
 // @tags		v2
 // @param		id		path		string	true	"the policy"
 // @success	200		{object}	v2Status
-// @failure	401,404	{object}	httpapi.ProblemDetails
+// @failure	401,404,503	{object}	httpapi.ProblemDetails
 // @router		/a1-policy/v2/policies/{id}/status [get]
 func (h v2) policyStatus(c call) error {
 	p, err := h.agent.Policy(c.ctx, c.Param("id"))

@@ -38,7 +38,7 @@ type v3Ref struct {
 // @param			body					body		v3NewPolicy	true	"the policy"
 // @success		201						{object}	v3NewPolicy
 // @header			201						{string}	Location	"where the policy is"
-// @failure		400,401,404,409,423,502	{object}	httpapi.ProblemDetails
+// @failure		400,401,404,409,423,502,503	{object}	httpapi.ProblemDetails
 // @router			/a1-policy-management/v1/policies [post]
 func (h v3) createPolicy(c call) error {
 	var p v3NewPolicy
@@ -83,7 +83,7 @@ func clientID(token string) string {
 // @param		id					path		string	true	"the policy"
 // @param		body				body		object	true	"the policy itself, without an envelope"
 // @success	200					{object}	object
-// @failure	400,401,404,423,502	{object}	httpapi.ProblemDetails
+// @failure	400,401,404,423,502,503	{object}	httpapi.ProblemDetails
 // @router		/a1-policy-management/v1/policies/{id} [put]
 func (h v3) replacePolicy(c call) error {
 	body, err := httpapi.ReadObject(c.Context)
@@ -100,7 +100,7 @@ func (h v3) replacePolicy(c call) error {
 // @tags		v3
 // @param		id		path		string	true	"the policy"
 // @success	200		{object}	object
-// @failure	401,404	{object}	httpapi.ProblemDetails
+// @failure	401,404,503	{object}	httpapi.ProblemDetails
 // @router		/a1-policy-management/v1/policies/{id} [get]
 func (h v3) policy(c call) error {
 	p, err := h.agent.Policy(c.ctx, c.Param("id"))
@@ -114,7 +114,7 @@ func (h v3) policy(c call) error {
 // @tags		v3
 // @param		id				path		string	true	"the policy"
 // @success	200				{object}	object
-// @failure	401,404,423,502	{object}	httpapi.ProblemDetails
+// @failure	401,404,423,502,503	{object}	httpapi.ProblemDetails
 // @router		/a1-policy-management/v1/policies/{id}/status [get]
 func (h v3) policyStatus(c call) error {
 	p, err := h.agent.Policy(c.ctx, c.Param("id"))

@@ -6,10 +6,10 @@ import (
 	"encoding/json"
 	"errors"
 	"io/fs"
-	"sync"
 
 	"github.com/ricstack/ricstack/pkg/fault"
 	"github.com/ricstack/ricstack/pkg/jsondoc"
+	"github.com/ricstack/ricstack/pkg/leader"
 	"github.com/ricstack/ricstack/pkg/textfile"
 	"github.com/ricstack/ricstack/services/policy-agent/internal/agent"
 )
@@ -26,8 +26,8 @@ type File struct {
 	Path string
 	// Reload puts the file into force.
 	Reload func(context.Context) error
-
-	mu sync.Mutex
+	// Locks order the replacements, also of replicas that share the file.
+	Locks leader.Locks
 }
 
 // Read returns the file with its passwords masked.
@@ -59,8 +59,11 @@ func (f *File) load() (doc any, err error) {
 
 // Replace writes a new file and puts it into force. A masked password keeps its old value.
 func (f *File) Replace(ctx context.Context, text []byte) error {
-	f.mu.Lock()
-	defer f.mu.Unlock()
+	_, unlock, err := leader.LockForRequest(ctx, f.Locks, "configuration")
+	if err != nil {
+		return err
+	}
+	defer unlock()
 	old, err := f.load() // a file that is missing or broken has no passwords to keep
 	if f.Path == "" {
 		return err

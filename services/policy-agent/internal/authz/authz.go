@@ -27,7 +27,7 @@ func (s Settings) Validate() error {
 	return nil
 }
 
-// New returns nil if there is no provider. Anything but {"result": true} is a refusal.
+// New returns nil if there is no provider. Only {"result": true} lets a caller go ahead.
 func New(s Settings, calls *httpcall.Policy, tokenFile string, log logrus.FieldLogger) agent.Authorizer {
 	if s.URL == "" {
 		return nil
@@ -36,7 +36,7 @@ func New(s Settings, calls *httpcall.Policy, tokenFile string, log logrus.FieldL
 	return func(ctx context.Context, token string, intent agent.Intent, typeID string) error {
 		switch allowed, err := provider.Allows(ctx, token, string(intent), map[string]any{"policy_type_id": typeID}); {
 		case err != nil:
-			return fault.New(agent.ErrDenied, "Not authorized: %w", err)
+			return fault.New(agent.ErrNoVerdict, "Cannot authorize the request now: %w", err)
 		case !allowed:
 			return fault.New(agent.ErrDenied, "Not authorized to %s policies of type %s", intent, typeID)
 		}

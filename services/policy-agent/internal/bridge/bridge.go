@@ -14,6 +14,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/grace"
 	"github.com/ricstack/ricstack/pkg/httpcall"
 	"github.com/ricstack/ricstack/pkg/retry"
+	"github.com/ricstack/ricstack/pkg/wake"
 )
 
 const (
@@ -84,7 +85,7 @@ func (b *Bridge) poll(ctx context.Context, t topics) {
 			pause.Reset()
 		}
 		if len(records) == 0 {
-			pause.Wait(ctx, nil)
+			wake.Sleep(ctx, max(pause.Next(), httpcall.RetryAfter(err)), nil)
 		} else {
 			b.serve(ctx, t.responses, records)
 		}
@@ -127,7 +128,7 @@ func (b *Bridge) publish(ctx context.Context, url string, reply response) {
 		if failures.Record(err) {
 			log.WithError(err).Warn("cannot publish a DMaaP response; retrying")
 		}
-		if !pause.Wait(ctx, nil) {
+		if !wake.Sleep(ctx, max(pause.Next(), httpcall.RetryAfter(err)), nil) {
 			b.dropped("shutdown", 1)
 			return
 		}

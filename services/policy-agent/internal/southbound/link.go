@@ -69,7 +69,7 @@ func (l *link) call(ctx context.Context, op operation, path string, body []byte)
 }
 
 func (l *link) failure(err error) *agent.RICError {
-	failure := &agent.RICError{RIC: l.ric, Err: err}
+	failure := &agent.RICError{RIC: l.ric, RetryAfter: httpcall.RetryAfter(err), Err: err}
 	if status := httpcall.Status(err); status >= 400 && status < 600 {
 		failure.Status = status
 	}
@@ -86,12 +86,19 @@ func (l *link) Detect(ctx context.Context) (string, error) {
 		if err == nil {
 			return d.name, nil
 		}
-		if httpcall.Status(err) == 0 { // no answer, so the other probes would only wait as long
+		// Without an answer the other probes would only wait as long. And a RIC that is busy now may answer
+		// the next probe, which would pass it off as an older dialect.
+		if status := httpcall.Status(err); status == 0 || isBusy(status) {
 			return "", err
 		}
 		answers = append(answers, fmt.Sprintf("%d to %s", httpcall.Status(err), d.prefix+d.probe))
 	}
 	return "", l.failure(fmt.Errorf("it speaks no known dialect of A1, having answered %s", strings.Join(answers, ", ")))
+}
+
+// isBusy leaves out 500 and 501, with which some RICs answer a route that they lack.
+func isBusy(status int) bool {
+	return status == http.StatusRequestTimeout || status == http.StatusTooManyRequests || status > http.StatusNotImplemented
 }
 
 func (l *link) Client(name string) agent.A1 {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"strings"
+	"time"
 
 	"github.com/ricstack/ricstack/pkg/sqldb"
 	"github.com/ricstack/ricstack/services/policy-agent/internal/agent"
@@ -18,15 +19,45 @@ func (s *Store) Condition(ctx context.Context, ric string) (agent.Condition, err
 	return c, err
 }
 
-func (s *Store) SetCondition(ctx context.Context, ric string, c agent.Condition) error {
+const putCondition = "INSERT INTO agent_rics VALUES ($1, $2, $3, $4) ON CONFLICT (name) DO UPDATE SET state = $2, dialect = $3, problem = $4"
+
+func conditionValues(ric string, c agent.Condition) []any {
 	problem := strings.ReplaceAll(strings.ToValidUTF8(c.Problem, "?"), "\x00", "?") // it quotes the RIC
-	return s.exec(ctx, "INSERT INTO agent_rics VALUES ($1, $2, $3, $4) ON CONFLICT (name) DO UPDATE SET state = $2, dialect = $3, problem = $4",
-		ric, string(c.State), c.Dialect, problem)
+	return []any{ric, string(c.State), c.Dialect, problem}
+}
+
+func (s *Store) SetCondition(ctx context.Context, ric string, c agent.Condition) error {
+	return s.exec(ctx, putCondition, conditionValues(ric, c)...)
+}
+
+func (s *Store) SetConditionWithCallbacks(ctx context.Context, ric string, c agent.Condition) error {
+	return s.db.Write(ctx, func(tx sqldb.Tx) error {
+		if _, err := tx.Exec(putCondition, conditionValues(ric, c)...); err != nil {
+			return err
+		}
+		_, err := tx.Exec(`INSERT INTO agent_callbacks SELECT name, CAST($1 AS TEXT), CAST($2 AS BIGINT) FROM agent_services WHERE callback_url <> ''
+			ON CONFLICT (service, ric) DO UPDATE SET created = $2`, ric, nanos(time.Now()))
+		return err
+	})
+}
+
+func (s *Store) Address(ctx context.Context, ric string) (string, error) {
+	url, _, err := sqldb.One(s.db.Read(ctx), sqldb.Column[string], "SELECT url FROM agent_ric_addresses WHERE ric = $1", ric)
+	return url, err
+}
+
+func (s *Store) SetAddress(ctx context.Context, ric, url string) error {
+	return s.exec(ctx, "INSERT INTO agent_ric_addresses VALUES ($1, $2) ON CONFLICT (ric) DO UPDATE SET url = $2", ric, url)
 }
 
 func (s *Store) RemoveRIC(ctx context.Context, ric string) (removed []agent.Ref, err error) {
 	err = s.db.Write(ctx, func(tx sqldb.Tx) error {
-		for _, query := range []string{"DELETE FROM agent_rics WHERE name = $1", "DELETE FROM agent_types WHERE ric = $1"} {
+		for _, query := range []string{
+			"DELETE FROM agent_rics WHERE name = $1",
+			"DELETE FROM agent_types WHERE ric = $1",
+			"DELETE FROM agent_ric_addresses WHERE ric = $1",
+			"DELETE FROM agent_callbacks WHERE ric = $1",
+		} {
 			if _, err := tx.Exec(query, ric); err != nil {
 				return err
 			}

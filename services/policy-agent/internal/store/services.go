@@ -66,7 +66,8 @@ func (s *Store) TouchService(ctx context.Context, name string, now time.Time) (b
 	if !found || now.Sub(service.LastActive).Abs() < touchResolution {
 		return found, err
 	}
-	updated, err := s.db.Exec(ctx, "UPDATE agent_services SET last_active = $2 WHERE name = $1", name, nanos(now))
+	// A write that waited out a hang of the database must not undo the reset that followed it.
+	updated, err := s.db.Exec(ctx, "UPDATE agent_services SET last_active = CASE WHEN last_active < $2 THEN $2 ELSE last_active END WHERE name = $1", name, nanos(now))
 	return updated > 0, err
 }
 

@@ -244,6 +244,10 @@ paths:
           description: Not Found
           schema:
             $ref: '#/definitions/Problem'
+        "503":
+          description: Service Unavailable
+          schema:
+            $ref: '#/definitions/Problem'
       summary: Delete a job
       tags:
       - A1-EI
@@ -265,6 +269,10 @@ paths:
             $ref: '#/definitions/Problem'
         "404":
           description: Not Found
+          schema:
+            $ref: '#/definitions/Problem'
+        "503":
+          description: Service Unavailable
           schema:
             $ref: '#/definitions/Problem'
       summary: Read a job
@@ -303,6 +311,10 @@ paths:
             $ref: '#/definitions/Problem'
         "409":
           description: Conflict
+          schema:
+            $ref: '#/definitions/Problem'
+        "503":
+          description: Service Unavailable
           schema:
             $ref: '#/definitions/Problem'
       summary: Create or replace a job
@@ -417,6 +429,10 @@ paths:
           description: Unauthorized
           schema:
             $ref: '#/definitions/Problem'
+        "503":
+          description: Service Unavailable
+          schema:
+            $ref: '#/definitions/Problem'
       summary: Delete all jobs of an owner
       tags:
       - Data consumer
@@ -459,6 +475,10 @@ paths:
           description: Not Found
           schema:
             $ref: '#/definitions/Problem'
+        "503":
+          description: Service Unavailable
+          schema:
+            $ref: '#/definitions/Problem'
       summary: Delete a job
       tags:
       - Data consumer
@@ -480,6 +500,10 @@ paths:
             $ref: '#/definitions/Problem'
         "404":
           description: Not Found
+          schema:
+            $ref: '#/definitions/Problem'
+        "503":
+          description: Service Unavailable
           schema:
             $ref: '#/definitions/Problem'
       summary: Read a job
@@ -521,6 +545,10 @@ paths:
             $ref: '#/definitions/Problem'
         "409":
           description: Conflict
+          schema:
+            $ref: '#/definitions/Problem'
+        "503":
+          description: Service Unavailable
           schema:
             $ref: '#/definitions/Problem'
       summary: Create or replace a job

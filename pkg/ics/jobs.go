@@ -6,6 +6,9 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"time"
+
+	"github.com/ricstack/ricstack/pkg/retry"
 )
 
 // A running job is one that Start has accepted.
@@ -15,6 +18,14 @@ type running struct {
 	// listed is set once ICS is known to have held the job. Only then does its absence from a list
 	// mean that it was deleted: the original ICS calls before it stores, and a job may be posted by hand.
 	listed bool
+}
+
+// A refusedJob is one that ICS lists and Start did not take. The cause may pass, and ICS will not say so: it
+// may have called another replica, and its list stays as it is.
+type refusedJob struct {
+	Job
+	backoff retry.Backoff
+	retryAt time.Time
 }
 
 func (j Job) equal(o Job) bool {
@@ -63,6 +74,7 @@ func (p *Producer) stop(id string) {
 // noteCallback notes that a callback has changed a job, which a list that is on its way may not show.
 func (p *Producer) noteCallback(id string) {
 	p.list.etag = ""
+	delete(p.refused, id)
 	if p.list.changedByCallback != nil {
 		p.list.changedByCallback[id] = true
 	}
@@ -71,7 +83,7 @@ func (p *Producer) noteCallback(id string) {
 // applyList makes the running jobs those of a list.
 func (p *Producer) applyList(ctx context.Context, jobs []Job) {
 	listed := make(map[string]bool, len(jobs))
-	refused := map[string]Job{}
+	refused := map[string]*refusedJob{}
 	for _, job := range jobs {
 		job = job.normalized()
 		listed[job.ID] = true
@@ -80,10 +92,12 @@ func (p *Producer) applyList(ctx context.Context, jobs []Job) {
 		}
 		if _, err := p.start(ctx, job, true); err != nil {
 			p.stop(job.ID) // what still runs under this ID is no longer what its owner wants
-			refused[job.ID] = job
-			if !p.refused[job.ID].equal(job) {
-				p.opts.Log.WithError(err).WithField("job", job.ID).Warn("cannot start a job that ICS lists; it does not run")
+			r := p.refused[job.ID]
+			if r == nil || !r.equal(job) {
+				r = &refusedJob{Job: job, backoff: retry.Backoff{Min: checkInterval, Max: time.Minute}}
+				p.opts.Log.WithError(err).WithField("job", job.ID).Warn("cannot start a job that ICS lists; retrying")
 			}
+			refused[job.ID] = r
 		}
 	}
 	p.refused = refused
@@ -91,5 +105,19 @@ func (p *Producer) applyList(ctx context.Context, jobs []Job) {
 		if r.listed && !listed[id] && !p.list.changedByCallback[id] {
 			p.stop(id)
 		}
+	}
+}
+
+// retryRefused is called when the list has not changed.
+func (p *Producer) retryRefused(ctx context.Context) {
+	for id, r := range p.refused {
+		if time.Now().Before(r.retryAt) {
+			continue
+		}
+		if _, err := p.start(ctx, r.Job, true); err != nil {
+			r.retryAt = time.Now().Add(r.backoff.Next())
+			continue
+		}
+		delete(p.refused, id)
 	}
 }

@@ -54,7 +54,8 @@ type Options struct {
 
 	// Start begins a job, or replaces the one with the same ID. typeID is the producer's type that
 	// serves the job: the job's own, or a later version of it. An error refuses the job, and its text
-	// goes to ICS. A job that ICS merely repeats is not started again.
+	// goes to ICS. A refused job is tried again for as long as ICS lists it, at pauses that grow to a
+	// minute. A running job that ICS merely repeats is not started again.
 	//
 	// Calls of Start and Stop do not overlap. They should be quick, and must not call the Producer.
 	Start func(ctx context.Context, typeID string, job Job) error
@@ -87,7 +88,7 @@ type Producer struct {
 	everSynced bool
 	failures   retry.Streak // of the rounds with ICS
 	jobs       map[string]running
-	refused    map[string]Job // listed jobs that Start refused, so that each is logged once
+	refused    map[string]*refusedJob
 	list       listState
 }
 

@@ -25,6 +25,7 @@ type replica struct {
 	*ics.Producer
 	http   *daemontest.Client
 	starts atomic.Int32
+	broken atomic.Bool // Start fails for every job
 
 	mu   sync.Mutex
 	jobs map[string]string // id → the serving type and the definition
@@ -47,6 +48,9 @@ func launch(t *testing.T, icsURL string, typeIDs ...string) *replica {
 		Start: func(_ context.Context, typeID string, job ics.Job) error {
 			if strings.Contains(string(job.Definition), "bad") {
 				return errors.New("a bad definition")
+			}
+			if r.broken.Load() {
+				return errors.New("the disk is full")
 			}
 			r.mu.Lock()
 			defer r.mu.Unlock()
@@ -191,6 +195,23 @@ func TestReplicasLearnOfEveryJob(t *testing.T) {
 
 	must(t, server.PutJob(job("c", "t", `{}`)))
 	await.Equal(t, map[string]string{"c": "t {}"}, uncalled.running) // without being asked to
+}
+
+func TestRefusedJobIsTriedAgain(t *testing.T) {
+	t.Parallel()
+	server := icstest.New(t)
+	r := start(t, server.URL, "t")
+	r.broken.Store(true)
+	for _, id := range []string{"kept", "deleted"} {
+		if server.PutJob(job(id, "t", `{}`)) == nil {
+			t.Fatal("the job was accepted")
+		}
+	}
+	r.Refresh(t.Context())
+	must(t, server.DeleteJob("deleted"))
+	r.Refresh(t.Context())
+	r.broken.Store(false)
+	await.Equal(t, map[string]string{"kept": "t {}"}, r.running)
 }
 
 func TestSetTypes(t *testing.T) {

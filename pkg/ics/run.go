@@ -9,6 +9,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/httpcall"
 	"github.com/ricstack/ricstack/pkg/jsondoc"
 	"github.com/ricstack/ricstack/pkg/retry"
+	"github.com/ricstack/ricstack/pkg/stall"
 	"github.com/ricstack/ricstack/pkg/wake"
 )
 
@@ -51,7 +52,7 @@ func (p *Producer) Run(ctx context.Context) {
 		case <-timer.C:
 		}
 		if err := p.round(ctx, &s); err != nil {
-			timer.Reset(backoff.Next())
+			timer.Reset(max(backoff.Next(), httpcall.RetryAfter(err)))
 		} else {
 			backoff.Reset()
 			timer.Reset(checkInterval)
@@ -160,6 +161,9 @@ func (p *Producer) readList(ctx context.Context) error {
 
 	p.mu.Lock()
 	defer p.mu.Unlock()
+	if err == nil && list.unchanged {
+		p.retryRefused(ctx)
+	}
 	if err == nil && !list.unchanged {
 		p.applyList(ctx, list.jobs)
 		p.list.etag = list.etag
@@ -191,12 +195,15 @@ func (p *Producer) Refresh(ctx context.Context) {
 	done := p.list.next
 	p.mu.Unlock()
 
+	waiting, cancel := stall.WithTimeout(ctx, refreshWait)
+	defer cancel()
 	select {
 	case <-done:
-	case <-ctx.Done():
-	case <-time.After(refreshWait):
-		p.mu.Lock()
-		defer p.mu.Unlock()
-		p.list.conditional = false
+	case <-waiting.Done():
+		if ctx.Err() == nil {
+			p.mu.Lock()
+			defer p.mu.Unlock()
+			p.list.conditional = false
+		}
 	}
 }

@@ -35,6 +35,10 @@ type fixture struct {
 
 func start(t *testing.T, env daemontest.Env, typeIDs ...string) *fixture {
 	t.Parallel()
+	return launch(t, env, typeIDs...)
+}
+
+func launch(t *testing.T, env daemontest.Env, typeIDs ...string) *fixture {
 	f := &fixture{t: t, env: daemontest.Env{"DATA_DIR": t.TempDir(), "DATABASE_URL": realtest.DatabaseURL(t)}}
 	maps.Copy(f.env, env)
 	f.Instance = daemontest.Start(t, service, f.env)
@@ -62,10 +66,11 @@ func (f *fixture) wantStatus(job, status string) {
 
 // A peer is a producer or a consumer that records its calls, apart from supervision.
 type peer struct {
-	t      *testing.T
-	url    string
-	calls  chan daemontest.Call
-	status atomic.Int32 // of its answers; 0 means 200, and cutOff none
+	t          *testing.T
+	url        string
+	calls      chan daemontest.Call
+	status     atomic.Int32 // of its answers; 0 means 200, and cutOff none
+	retryAfter atomic.Int32 // seconds, if not 0
 }
 
 const cutOff = -1
@@ -81,6 +86,9 @@ func newPeer(t *testing.T) *peer {
 		p.calls <- daemontest.Call{Method: r.Method, Target: r.URL.RequestURI(), Header: r.Header, Body: string(body)}
 		if status == cutOff {
 			panic(http.ErrAbortHandler)
+		}
+		if seconds := p.retryAfter.Load(); seconds > 0 {
+			w.Header().Set("Retry-After", fmt.Sprint(seconds))
 		}
 		w.WriteHeader(max(int(status), http.StatusOK))
 	})

@@ -219,7 +219,7 @@ func TestAuthorization(t *testing.T) {
 	user.Get(eiJobs + "secret").Want(401)
 	user.Delete(eiJobs + "secret").Want(401)
 	user.Delete("/data-consumer/v1/info-jobs?owner=o").Want(401)
-	if reply := f.WithHeader("Authorization", "Bearer breaks").Get(jobs+"open").Want(401, "no verdict"); strings.Contains(reply.Body, "private") {
+	if reply := f.WithHeader("Authorization", "Bearer breaks").Get(jobs+"open").Want(503, "no verdict"); strings.Contains(reply.Body, "private") {
 		t.Errorf("the provider's answer was passed on: %s", reply.Body)
 	}
 	f.Get("/data-consumer/v1/info-jobs").WantJSON(200, `["open","secret"]`)

@@ -40,7 +40,7 @@ func TestJobIsDisabledWhenProducerRefuses(t *testing.T) {
 	p, consumer := f.register("p", "t"), newPeer(t)
 	f.Put(jobs+"j", order("t", "o", "{}", statusTo(consumer.url))).Want(201)
 	p.want("POST /job")
-	p.status.Store(503)
+	p.status.Store(400)
 	f.Put(producers+"p", p.registration("t")).Want(200)
 	consumer.want("POST /", disabled)
 	for range 4 {
@@ -132,7 +132,7 @@ func TestPendingCallsSurviveRestart(t *testing.T) {
 func TestTypeSubscriptions(t *testing.T) {
 	f := start(t, nil, "before")
 	good, bad := newPeer(t), newPeer(t)
-	bad.status.Store(500)
+	bad.status.Store(404)
 	body := `{"owner":"o","status_result_uri":"` + good.url + `"}`
 	f.Put(subscriptions+"good", body).Want(201)
 	f.Put(subscriptions+"good", body).Want(200)

@@ -64,7 +64,7 @@ func (h handlers) listEIJobs(c *gin.Context) error { return h.listJobIDs(c, "eiT
 // @tags		A1-EI
 // @param		eiJobId	path		string	true	"the job"
 // @success	200		{object}	eiJob
-// @failure	401,404	{object}	httpapi.ProblemDetails
+// @failure	401,404,503	{object}	httpapi.ProblemDetails
 // @router		/A1-EI/v1/eijobs/{eiJobId} [get]
 func (h handlers) getEIJob(c *gin.Context) error {
 	j, err := h.Job(c.Request.Context(), token(c), c.Param("eiJobId"))
@@ -78,7 +78,7 @@ func (h handlers) getEIJob(c *gin.Context) error {
 // @param			body	body	eiJob	true	"the job"
 // @success		200
 // @success		201
-// @failure		400,401,404,409	{object}	httpapi.ProblemDetails
+// @failure		400,401,404,409,503	{object}	httpapi.ProblemDetails
 // @router			/A1-EI/v1/eijobs/{eiJobId} [put]
 func (h handlers) putEIJob(c *gin.Context) error {
 	var j eiJob
@@ -95,7 +95,7 @@ func (h handlers) putEIJob(c *gin.Context) error {
 // @tags		A1-EI
 // @param		eiJobId	path	string	true	"the job"
 // @success	204
-// @failure	401,404	{object}	httpapi.ProblemDetails
+// @failure	401,404,503	{object}	httpapi.ProblemDetails
 // @router		/A1-EI/v1/eijobs/{eiJobId} [delete]
 func (h handlers) deleteEIJob(c *gin.Context) error {
 	return replyDeleted(c, h.DeleteJob(c.Request.Context(), token(c), c.Param("eiJobId")))

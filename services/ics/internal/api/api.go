@@ -19,6 +19,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/authz"
 	"github.com/ricstack/ricstack/pkg/httpapi"
 	"github.com/ricstack/ricstack/pkg/jsondoc"
+	"github.com/ricstack/ricstack/pkg/leader"
 	"github.com/ricstack/ricstack/pkg/sqldb"
 	"github.com/ricstack/ricstack/services/ics/internal/coord"
 )
@@ -45,7 +46,7 @@ func statusOf(err error) int {
 		return http.StatusNotFound
 	case errors.Is(err, coord.ErrConflict):
 		return http.StatusConflict
-	case errors.Is(err, sqldb.ErrUnavailable):
+	case errors.Is(err, sqldb.ErrUnavailable), errors.Is(err, leader.ErrBusy), errors.Is(err, coord.ErrNoVerdict):
 		return http.StatusServiceUnavailable
 	}
 	return 0

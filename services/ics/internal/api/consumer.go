@@ -74,7 +74,7 @@ func (h handlers) listJobs(c *gin.Context) error { return h.listJobIDs(c, "infoT
 // @tags		Data consumer
 // @param		owner	query	string	true	"the owner"
 // @success	204
-// @failure	400,401	{object}	httpapi.ProblemDetails
+// @failure	400,401,503	{object}	httpapi.ProblemDetails
 // @router		/data-consumer/v1/info-jobs [delete]
 func (h handlers) deleteJobs(c *gin.Context) error {
 	query, err := httpapi.Query(c)
@@ -91,7 +91,7 @@ func (h handlers) deleteJobs(c *gin.Context) error {
 // @tags		Data consumer
 // @param		infoJobId	path		string	true	"the job"
 // @success	200			{object}	ics.Order
-// @failure	401,404		{object}	httpapi.ProblemDetails
+// @failure	401,404,503		{object}	httpapi.ProblemDetails
 // @router		/data-consumer/v1/info-jobs/{infoJobId} [get]
 func (h handlers) getJob(c *gin.Context) error {
 	j, err := h.Job(c.Request.Context(), token(c), c.Param("infoJobId"))
@@ -105,7 +105,7 @@ func (h handlers) getJob(c *gin.Context) error {
 // @param			body		body	ics.Order	true	"the job"
 // @success		200
 // @success		201
-// @failure		400,401,404,409	{object}	httpapi.ProblemDetails
+// @failure		400,401,404,409,503	{object}	httpapi.ProblemDetails
 // @router			/data-consumer/v1/info-jobs/{infoJobId} [put]
 func (h handlers) putJob(c *gin.Context) error {
 	var order ics.Order
@@ -120,7 +120,7 @@ func (h handlers) putJob(c *gin.Context) error {
 // @tags		Data consumer
 // @param		infoJobId	path	string	true	"the job"
 // @success	204
-// @failure	401,404	{object}	httpapi.ProblemDetails
+// @failure	401,404,503	{object}	httpapi.ProblemDetails
 // @router		/data-consumer/v1/info-jobs/{infoJobId} [delete]
 func (h handlers) deleteJob(c *gin.Context) error {
 	return replyDeleted(c, h.DeleteJob(c.Request.Context(), token(c), c.Param("infoJobId")))

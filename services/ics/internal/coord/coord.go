@@ -10,6 +10,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/fault"
 	"github.com/ricstack/ricstack/pkg/leader"
 	"github.com/ricstack/ricstack/pkg/schema"
+	"github.com/ricstack/ricstack/pkg/stall"
 	"github.com/ricstack/ricstack/pkg/workqueue"
 )
 
@@ -40,39 +41,27 @@ type Options struct {
 
 // A Coordinator is safe for concurrent use.
 type Coordinator struct {
-	opts    Options
-	store   Store
-	peers   Peers
-	tasks   *workqueue.Queue[task]
-	schemas schema.Cache
+	opts      Options
+	store     Store
+	peers     Peers
+	tasks     *workqueue.Queue[task]
+	schemas   schema.Cache
+	clock     *stall.Clock
+	stopClock context.CancelFunc
 }
 
 // New returns a coordinator, which needs [Coordinator.Run].
 func New(opts Options) *Coordinator {
 	c := &Coordinator{opts: opts, store: opts.Store, peers: opts.Peers}
+	ctx, cancel := context.WithCancel(context.Background())
+	c.clock = stall.NewClock(ctx)
+	c.stopClock = cancel
 	c.tasks = workqueue.New(workqueue.Options[task]{Work: c.runTask, Failed: c.logTaskFailure})
 	return c
 }
 
 // Counts returns the sizes of the store.
 func (c *Coordinator) Counts(ctx context.Context) (Counts, error) { return c.store.Counts(ctx) }
-
-func (c *Coordinator) withLock(ctx context.Context, name string, work func(context.Context) error) error {
-	held, unlock, err := c.opts.Locks.Lock(ctx, name)
-	if err != nil {
-		return err
-	}
-	defer unlock()
-	return work(held)
-}
-
-func (c *Coordinator) withCatalog(ctx context.Context, work func(context.Context) error) error {
-	return c.withLock(ctx, "catalog", work)
-}
-
-func (c *Coordinator) withJob(ctx context.Context, id string, work func(context.Context) error) error {
-	return c.withLock(ctx, "job/"+id, work)
-}
 
 func (c *Coordinator) authorize(ctx context.Context, token string, intent Intent, j Job) error {
 	if c.opts.Authorize == nil {

@@ -21,7 +21,8 @@
 // # Pending calls and locks
 //
 // A call that a change makes necessary is stored in the same transaction as the change. A background task
-// makes the call and then removes it from the store, so a crash may repeat a call but loses none.
+// makes the call and then removes it from the store, so a crash may repeat a call but loses none. A call
+// that gets no answer, or one that says "not now", is repeated until the peer takes it or refuses it for good.
 //
 // The catalog's lock is held for changes to types, producers and subscriptions. A job's lock is held while
 // the job is written and while a producer is called about it, so that producers hear of a job's changes

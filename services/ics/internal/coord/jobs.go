@@ -55,18 +55,14 @@ func (c *Coordinator) PutJob(ctx context.Context, token, id string, order Order)
 	if err := c.checkDefinition(t, j.Definition); err != nil {
 		return false, err
 	}
-	// Once the job is stored, its producers must hear of it even if the client has left.
-	err = c.withJob(context.WithoutCancel(ctx), id, func(held context.Context) (err error) {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
+	err = c.withRequestLock(ctx, jobLock(id), func(held context.Context) (err error) {
 		j.Updated = time.Now()
 		created, err = c.storeJob(held, j)
 		if err != nil {
 			return err
 		}
 		if err := c.startAtAllProducers(held, j); err != nil {
-			c.opts.Log.WithError(err).WithField("job", j.ID).Warn("the job is stored but cannot be started; the next supervision starts it")
+			c.opts.Log.WithError(err).WithField("job", j.ID).Warn("the job is stored but cannot be started; the supervisor will retry")
 		}
 		return nil
 	})
@@ -78,20 +74,24 @@ func (c *Coordinator) storeJob(ctx context.Context, j Job) (created bool, err er
 	if err != nil {
 		return false, err
 	}
+	startAt, err := c.Producers(ctx, &j.TypeID)
+	if err != nil {
+		return false, err
+	}
 	if !exists || old.TypeID == j.TypeID {
-		return !exists, c.store.PutJob(ctx, j, j.TypeID, nil)
+		return !exists, c.store.PutJob(ctx, j, j.TypeID, startAt, nil)
 	}
 	oldName, _, _ := typeversion.Split(old.TypeID)
 	if name, _, _ := typeversion.Split(j.TypeID); name != oldName {
 		return false, fault.New(ErrConflict, "Cannot change the type of job %s from %s to %s", j.ID, old.TypeID, j.TypeID)
 	}
-	stopAt, err := c.Producers(ctx, &old.TypeID)
+	stopAt, err := c.possibleRunners(ctx, old.TypeID)
 	if err != nil {
 		return false, err
 	}
 	stopAt = slices.DeleteFunc(stopAt, func(p Producer) bool { return p.Supports(j.TypeID) })
 	defer c.queueStops(ProducerIDs(stopAt))
-	return false, c.store.PutJob(ctx, j, old.TypeID, stopAt)
+	return false, c.store.PutJob(ctx, j, old.TypeID, startAt, stopAt)
 }
 
 // DeleteJob removes a job. Its producers are told in the background.
@@ -129,7 +129,7 @@ func (c *Coordinator) DeleteJobsOf(ctx context.Context, token, owner string) err
 }
 
 func (c *Coordinator) removeJob(ctx context.Context, id string, check func(Job) error) error {
-	return c.withJob(ctx, id, func(ctx context.Context) error {
+	return c.withRequestLock(ctx, jobLock(id), func(ctx context.Context) error {
 		j, err := lookUp(ctx, "job", id, c.store.Job)
 		if err == nil {
 			err = check(j)
@@ -137,7 +137,7 @@ func (c *Coordinator) removeJob(ctx context.Context, id string, check func(Job) 
 		if err != nil {
 			return err
 		}
-		producers, err := c.Producers(ctx, &j.TypeID)
+		producers, err := c.possibleRunners(ctx, j.TypeID)
 		if err != nil {
 			return err
 		}

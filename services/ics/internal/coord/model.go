@@ -10,11 +10,35 @@ import (
 
 // The kinds of refusal.
 var (
-	ErrInvalid  = errors.New("invalid")
-	ErrDenied   = errors.New("not authorized")
-	ErrNotFound = errors.New("not found")
-	ErrConflict = errors.New("conflict")
+	ErrInvalid   = errors.New("invalid")
+	ErrDenied    = errors.New("not authorized")
+	ErrNotFound  = errors.New("not found")
+	ErrConflict  = errors.New("conflict")
+	ErrNoVerdict = errors.New("the authorization provider is unavailable")
 )
+
+// A CallError is a call that a producer or a consumer refused, or did not answer.
+type CallError struct {
+	// Status is that of the answer, or 0 if there was none.
+	Status int
+	// Final is set if repeating the call will not help.
+	Final bool
+	// RetryAfter is how long the peer asked to be left alone, or 0.
+	RetryAfter time.Duration
+	Err        error
+}
+
+func (e *CallError) Error() string { return e.Err.Error() }
+
+func (e *CallError) Unwrap() error { return e.Err }
+
+// outcomeOf describes the error of a [Peers] method. It is the zero value for nil.
+func outcomeOf(err error) CallError {
+	if failure, ok := errors.AsType[*CallError](err); ok {
+		return *failure
+	}
+	return CallError{Err: err}
+}
 
 // Type, Registration and Order have the fields of their namesakes in pkg/ics, which the rules do not
 // import because it brings HTTP with it.
@@ -59,7 +83,14 @@ type Producer struct {
 	Synced bool
 	// Failures counts the supervision checks in a row that it has failed.
 	Failures int
+	// RetryAt is until when it has asked that failed calls are not repeated.
+	RetryAt time.Time
+	// RemovedAt is when supervision removed it, or zero. Clients no longer see such a producer. It is
+	// remembered for a while because it may still be running jobs, which must stop when they are deleted.
+	RemovedAt time.Time
 }
+
+func (p Producer) isRemoved() bool { return !p.RemovedAt.IsZero() }
 
 // Enabled reports whether the producer passed its last check.
 func (p Producer) Enabled() bool { return p.Failures == 0 }
@@ -87,8 +118,15 @@ type Notice struct {
 type Report struct {
 	URL               string
 	Reported, Enabled bool
+	// InDoubt is set after a report was postponed, since the consumer may have got it all the same.
+	InDoubt bool
 	// Due counts the occasions on which the two may have come apart.
 	Due int64
+}
+
+// A DueReport names a job whose status URI may have to be told of a change.
+type DueReport struct {
+	JobID, URL string
 }
 
 // A Filter selects jobs. A nil field selects all.

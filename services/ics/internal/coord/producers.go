@@ -11,7 +11,22 @@ import (
 // Producers lists the producers that support a type, or all of them for nil.
 func (c *Coordinator) Producers(ctx context.Context, typeID *string) ([]Producer, error) {
 	all, err := c.store.Producers(ctx)
-	return slices.DeleteFunc(all, func(p Producer) bool { return typeID != nil && !p.Supports(*typeID) }), err
+	return slices.DeleteFunc(all, func(p Producer) bool { return p.isRemoved() || typeID != nil && !p.Supports(*typeID) }), err
+}
+
+// possibleRunners lists the producers at which a job of the type may be running, removed ones included.
+func (c *Coordinator) possibleRunners(ctx context.Context, typeID string) ([]Producer, error) {
+	all, err := c.store.Producers(ctx)
+	return slices.DeleteFunc(all, func(p Producer) bool { return !p.Supports(typeID) }), err
+}
+
+// registeredProducer does not find one that supervision has removed.
+func (c *Coordinator) registeredProducer(ctx context.Context, id string) (p Producer, found bool, err error) {
+	p, found, err = c.store.Producer(ctx, id)
+	if !found || p.isRemoved() {
+		return Producer{}, false, err
+	}
+	return p, true, nil
 }
 
 // ProducerIDs returns the producers' ids, and never nil.
@@ -25,20 +40,20 @@ func ProducerIDs(producers []Producer) []string {
 
 // Producer returns one producer.
 func (c *Coordinator) Producer(ctx context.Context, id string) (Producer, error) {
-	return lookUp(ctx, "producer", id, c.store.Producer)
+	return lookUp(ctx, "producer", id, c.registeredProducer)
 }
 
 // PutProducer registers a producer, and sends it all its jobs in the background. The jobs that it had
 // accepted before stay enabled unless it now fails to take them.
 func (c *Coordinator) PutProducer(ctx context.Context, id string, r Registration) (created bool, err error) {
 	p := Producer{ID: id, Registration: r, Epoch: rand.Int64()}
-	err = c.withCatalog(ctx, func(ctx context.Context) error {
+	err = c.withRequestLock(ctx, catalogLock, func(ctx context.Context) error {
 		for _, typeID := range p.Types {
 			if _, err := c.Type(ctx, typeID); err != nil {
 				return err
 			}
 		}
-		old, exists, err := c.store.Producer(ctx, id)
+		old, exists, err := c.registeredProducer(ctx, id)
 		if err != nil {
 			return err
 		}
@@ -62,23 +77,33 @@ func (c *Coordinator) PutProducer(ctx context.Context, id string, r Registration
 
 // DeleteProducer removes a producer, and keeps its types and jobs.
 func (c *Coordinator) DeleteProducer(ctx context.Context, id string) error {
-	return c.withCatalog(ctx, func(ctx context.Context) error {
+	return c.withRequestLock(ctx, catalogLock, func(ctx context.Context) error {
 		p, err := c.Producer(ctx, id)
 		if err != nil {
 			return err
 		}
-		return c.removeProducer(ctx, p)
+		return c.forgetProducer(ctx, p)
 	})
 }
 
-// removeProducer needs the catalog's lock.
-func (c *Coordinator) removeProducer(ctx context.Context, p Producer) error {
+// forgetProducer also gives up the stops that the producer has not taken. It needs the catalog's lock.
+func (c *Coordinator) forgetProducer(ctx context.Context, p Producer) error {
 	types, err := c.typesOf(ctx, p)
 	if err != nil {
 		return err
 	}
-	defer c.queueReports()
-	return c.store.RemoveProducer(ctx, p.ID, types)
+	stops, err := c.store.Stops(ctx, p.ID)
+	if err != nil {
+		return err
+	}
+	if err := c.store.RemoveProducer(ctx, p.ID, types); err != nil {
+		return err
+	}
+	if len(stops) > 0 {
+		c.opts.Dropped("stop_producer_gone", len(stops))
+	}
+	c.queueReports()
+	return nil
 }
 
 // JobsRevision returns a number that changes whenever what [Coordinator.JobsOf] returns does.

@@ -2,49 +2,75 @@ package coord
 
 import (
 	"context"
+	"fmt"
 	"net/url"
-	"sync"
+	"time"
 )
 
 const parallelReports = 32
 
-// sendReports tells consumers of changes in their jobs' status. A report that fails stays due.
+// sendReports tells consumers of changes in their jobs' status. A report that fails for now stays due, and
+// the supervisor runs this again.
 func (c *Coordinator) sendReports(ctx context.Context) error {
-	ids, err := c.store.DueReports(ctx)
+	due, err := c.store.DueReports(ctx, time.Now())
 	if err != nil {
 		return err
 	}
-	var silent sync.Map // hosts that have not answered in this run, and must not hold up the others again
-	return inParallel(ctx, parallelReports, ids, func(ctx context.Context, id string) error {
-		return c.report(ctx, id, &silent)
+	shuffle(due)
+	breakers := map[string]*breaker{} // by host, so that one that is down does not hold up the others for long
+	for _, r := range due {
+		if host := hostOf(r.URL); breakers[host] == nil {
+			breakers[host] = new(breaker)
+		}
+	}
+	err = inParallel(ctx, parallelReports, due, func(ctx context.Context, r DueReport) error {
+		b := breakers[hostOf(r.URL)]
+		if b.isOpen() {
+			return nil
+		}
+		failure, err := c.report(ctx, r.JobID)
+		b.record(failure)
+		return err
 	})
+	if err != nil {
+		return err
+	}
+	for host, b := range breakers {
+		if b.first != nil {
+			return fmt.Errorf("to %s: %w", host, b.first)
+		}
+	}
+	return nil
 }
 
-func (c *Coordinator) report(ctx context.Context, jobID string, silent *sync.Map) error {
+// report returns the consumer's failure if the report is to be repeated, and the store's as err.
+func (c *Coordinator) report(ctx context.Context, jobID string) (failure, err error) {
 	var r Report
 	var found bool
 	// A job that is being replaced has no acceptors for a moment, which is no change of status.
-	err := c.withJob(ctx, jobID, func(ctx context.Context) (err error) {
+	err = c.withLock(ctx, jobLock(jobID), func(ctx context.Context) (err error) {
 		r, found, err = c.store.Report(ctx, jobID)
 		return err
 	})
 	if !found {
-		return err
+		return nil, err
 	}
-	if r.Reported != r.Enabled && r.URL != "" {
-		host := hostOf(r.URL)
-		if _, skip := silent.Load(host); skip {
-			return nil
-		}
-		if err := c.peers.ReportStatus(ctx, r.URL, r.Enabled); err != nil {
-			if !c.peers.Answered(err) {
-				silent.Store(host, true)
-			}
-			c.opts.Log.WithError(err).WithField("job", jobID).Warn("cannot report the job's status; retrying at the next supervision")
-			return nil
-		}
+	if (r.Reported != r.Enabled || r.InDoubt) && r.URL != "" {
+		failure = c.peers.ReportStatus(ctx, r.URL, r.Enabled)
 	}
-	return c.store.SetReported(ctx, jobID, r)
+	outcome := outcomeOf(failure)
+	switch {
+	case outcome.Final:
+		c.opts.Dropped("report_refused", 1)
+		c.opts.Log.WithError(failure).WithField("job", jobID).
+			Warn("the consumer refused the job's status; it is sent again when a producer of the job passes a check")
+		r.Enabled = r.Reported // which is all that the consumer knows
+	case outcome.RetryAfter > 0, failure != nil && outcome.Status == 0 && !r.InDoubt:
+		return failure, c.store.PostponeReport(ctx, jobID, time.Now().Add(outcome.RetryAfter))
+	case failure != nil:
+		return failure, nil
+	}
+	return nil, c.store.SetReported(ctx, jobID, r)
 }
 
 func hostOf(text string) string {

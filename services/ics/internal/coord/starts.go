@@ -13,8 +13,6 @@ import (
 )
 
 const (
-	// parallelCalls is how many background calls one producer gets at a time.
-	parallelCalls = 10
 	// A failed call is repeated after firstPause, and then after twice the pause before.
 	firstPause = time.Second
 	maxRetries = 3
@@ -35,38 +33,73 @@ func (c *Coordinator) startAtAllProducers(ctx context.Context, j Job) error {
 	}
 	return inParallel(ctx, -1, producers, func(ctx context.Context, p Producer) error {
 		refusal, err := c.startJob(ctx, p, j)
-		if refusal != nil && wake.Sleep(ctx, firstPause, nil) {
+		if refusal != nil && outcomeOf(refusal).RetryAfter <= firstPause && wake.Sleep(ctx, firstPause, nil) {
 			refusal, err = c.startJob(ctx, p, j)
 		}
-		if refusal != nil {
-			c.logRefusal(p, j.ID, refusal)
+		if refusal == nil {
+			return err
 		}
-		return err
+		c.logRefusal(p, j.ID, refusal)
+		return c.recordRefusal(ctx, p, j.ID, refusal)
 	})
 }
 
 // startJob asks a producer to start a job, and records that it did. It needs the job's lock. refusal is
 // the producer's failure, and err the store's.
-func (c *Coordinator) startJob(ctx context.Context, p Producer, j Job) (refusal, err error) {
+func (c *Coordinator) startJob(held context.Context, p Producer, j Job) (refusal, err error) {
 	// A job that was deleted and at once made again is a new job to its producer too.
-	stopPending, err := c.store.HasStop(ctx, p.ID, j.ID)
+	stopFailure, err := c.stopIfPending(held, p, j.ID)
 	if err != nil {
 		return nil, err
 	}
-	if stopPending {
-		_ = c.peers.StopJob(ctx, p, j.ID) // the start replaces the old job in any case
-		if err := c.store.RemoveStop(ctx, p.ID, j.ID); err != nil {
+	refusal = c.peers.StartJob(held, p, j)
+	if err := c.afterCall(held, p, j.ID, refusal); err != nil {
+		return nil, err
+	}
+	if refusal != nil {
+		return refusal, nil
+	}
+	if stopFailure != nil { // the start has replaced the old job, and the stop would now end the new one
+		if err := c.store.RemoveStop(held, p.ID, j.ID); err != nil {
 			return nil, err
 		}
 	}
-	if refusal := c.peers.StartJob(ctx, p, j); refusal != nil {
-		return refusal, nil
-	}
-	reportDue, err := c.store.SetAccepted(ctx, p, j.ID, true)
+	reportDue, err := c.store.SetAccepted(held, p, j.ID)
 	if reportDue {
 		c.queueReports()
 	}
 	return nil, err
+}
+
+// recordRefusal leaves the start pending unless the refusal is final. Even then, each supervision asks again.
+func (c *Coordinator) recordRefusal(held context.Context, p Producer, jobID string, refusal error) error {
+	return c.store.SetNotAccepted(held, p, jobID, !outcomeOf(refusal).Final)
+}
+
+// startJobs repeats the starts that a producer has neither accepted nor refused for good, and makes those
+// that a replica stored and did not live to make.
+func (c *Coordinator) startJobs(ctx context.Context, producerID string) error {
+	return c.callForEach(ctx, producerID, c.store.Starts, c.startIfPending)
+}
+
+// startIfPending is a [jobCall].
+func (c *Coordinator) startIfPending(held context.Context, p Producer, jobID string) (failure, err error) {
+	if pending, err := c.store.HasStart(held, p.ID, jobID); !pending {
+		return nil, err
+	}
+	j, found, err := c.store.Job(held, jobID)
+	if !found {
+		return nil, err
+	}
+	if !p.Supports(j.TypeID) { // the job has moved to another version
+		return nil, c.store.RemoveStart(held, p.ID, jobID)
+	}
+	refusal, err := c.startJob(held, p, j)
+	if outcomeOf(refusal).Final {
+		c.logRefusal(p, jobID, refusal)
+		return nil, c.recordRefusal(held, p, jobID, refusal)
+	}
+	return refusal, err
 }
 
 func (c *Coordinator) logRefusal(p Producer, jobID string, refusal error) {
@@ -89,7 +122,7 @@ func (c *Coordinator) syncProducer(ctx context.Context, id string, epoch int64) 
 // resendJobs sends a producer the jobs that it has not accepted.
 func (c *Coordinator) resendJobs(ctx context.Context, id string) error {
 	p, found, err := c.store.Producer(ctx, id)
-	if !found || !p.Synced {
+	if !found || !p.Synced || p.isRemoved() || time.Now().Before(p.RetryAt) {
 		return err
 	}
 	return c.startUnaccepted(ctx, p, 0)
@@ -120,19 +153,23 @@ func (c *Coordinator) startUnaccepted(ctx context.Context, p Producer, retries i
 		if err != nil {
 			return err
 		}
-		if len(ids) == 0 || last || !pause.Wait(ctx, nil) {
+		if len(ids) == 0 || last {
 			break
+		}
+		if !pause.Wait(ctx, nil) {
+			return ctx.Err()
 		}
 	}
 	defer c.queueReports()
-	return c.withCatalog(ctx, func(ctx context.Context) error { return c.store.ReviewReports(ctx, types) })
+	return c.withLock(ctx, catalogLock, func(ctx context.Context) error { return c.store.ReviewReports(ctx, types) })
 }
 
-// startRound tries each job once. A job that fails in the last round no longer counts as accepted.
+// startRound tries each job once. A job that fails in the last round no longer counts as accepted,
+// and is left to startJobs unless the refusal is final.
 func (c *Coordinator) startRound(ctx context.Context, p Producer, ids []string, last bool) (failed []string, err error) {
 	var mu sync.Mutex
 	err = inParallel(ctx, parallelCalls, ids, func(ctx context.Context, id string) error {
-		return c.withJob(ctx, id, func(ctx context.Context) error {
+		return c.withLock(ctx, jobLock(id), func(ctx context.Context) error {
 			refusal, err := c.startStored(ctx, p, id)
 			if refusal == nil || ctx.Err() != nil {
 				return errors.Join(err, ctx.Err())
@@ -147,7 +184,7 @@ func (c *Coordinator) startRound(ctx context.Context, p Producer, ids []string, 
 			if first { // a producer that is down would otherwise fill the log
 				c.logRefusal(p, id, refusal)
 			}
-			return c.clearAcceptance(ctx, p, id)
+			return c.recordRefusal(ctx, p, id, refusal)
 		})
 	})
 	return failed, err
@@ -174,13 +211,8 @@ func (c *Coordinator) startStored(ctx context.Context, p Producer, id string) (r
 	if epoch, accepted := acceptances[p.ID]; accepted && epoch == p.Epoch {
 		return nil, nil
 	}
-	return c.startJob(ctx, p, j)
-}
-
-func (c *Coordinator) clearAcceptance(ctx context.Context, p Producer, jobID string) error {
-	acceptances, err := c.store.Acceptances(ctx, jobID)
-	if _, accepted := acceptances[p.ID]; accepted {
-		_, err = c.store.SetAccepted(ctx, p, jobID, false)
+	if pause := time.Until(current.RetryAt); pause > 0 {
+		return &CallError{RetryAfter: pause, Err: errors.New("the producer has asked for a pause")}, nil
 	}
-	return err
+	return c.startJob(ctx, p, j)
 }

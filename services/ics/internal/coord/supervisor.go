@@ -15,10 +15,13 @@ const (
 	resumeInterval = 2 * time.Second
 	// maxFailures is the number of failed checks in a row that remove a producer.
 	maxFailures = 3
+	// removedRetention is how long ICS goes on stopping deleted jobs at a producer that it has removed.
+	removedRetention = 24 * time.Hour
 )
 
 // Run does the background work until ctx ends. Of all replicas, one at a time supervises.
 func (c *Coordinator) Run(ctx context.Context) {
+	defer c.stopClock()
 	defer c.tasks.Stop()
 	leader.Run(ctx, leader.Options{Locks: c.opts.Locks, Name: "supervision", Lead: c.supervise, Log: c.opts.Log})
 }
@@ -29,7 +32,7 @@ func (c *Coordinator) supervise(ctx context.Context) {
 	defer checks.Stop()
 	resumes := time.NewTicker(resumeInterval)
 	defer resumes.Stop()
-	// The last supervisor may have died between storing a job and starting it. Producers are not
+	// Jobs that were imported, or refused, need not wait for the first interval. Producers are not
 	// checked yet, or a few restarts of ICS during their outage would remove them.
 	err := errors.Join(c.queueForProducers(ctx, resendJobs), c.resumePendingCalls(ctx))
 	var failures retry.Streak
@@ -48,13 +51,12 @@ func (c *Coordinator) supervise(ctx context.Context) {
 	}
 }
 
-// queueForProducers adds a task for each producer. It is also the occasion to repeat failed reports.
+// queueForProducers adds a task for each producer.
 func (c *Coordinator) queueForProducers(ctx context.Context, kind taskKind) error {
 	producers, err := c.store.Producers(ctx)
 	for _, p := range producers {
 		c.tasks.Add(task{kind: kind, id: p.ID})
 	}
-	c.queueReports()
 	return err
 }
 
@@ -69,6 +71,14 @@ func (c *Coordinator) resumePendingCalls(ctx context.Context) error {
 		}
 	}
 	c.queueNotices()
+	c.queueReports()
+	withStarts, err := c.store.ProducersWithStarts(ctx)
+	if err != nil {
+		return err
+	}
+	for _, id := range withStarts {
+		c.tasks.Add(task{kind: startJobs, id: id})
+	}
 	withStops, err := c.store.ProducersWithStops(ctx)
 	c.queueStops(withStops)
 	return err
@@ -79,9 +89,16 @@ func (c *Coordinator) checkProducer(ctx context.Context, id string) error {
 	if !found {
 		return err
 	}
+	if p.isRemoved() {
+		return c.forgetIfLongRemoved(ctx, p)
+	}
+	began := time.Now()
 	failure := c.peers.Check(ctx, p)
 	if ctx.Err() != nil {
 		return ctx.Err()
+	}
+	if failure != nil && outcomeOf(failure).Status == 0 && c.clock.LastStall().After(began) {
+		return nil // we were not there to take the answer
 	}
 	if failure != nil {
 		return c.recordFailedCheck(ctx, p, failure)
@@ -100,15 +117,32 @@ func (c *Coordinator) recordFailedCheck(ctx context.Context, p Producer, failure
 		log.Warnf("the producer failed its check; it is disabled, and %d failures in a row remove it", maxFailures)
 		return c.store.SetFailures(ctx, p, p.Failures+1)
 	}
-	return c.withCatalog(ctx, func(ctx context.Context) error {
+	return c.withLock(ctx, catalogLock, func(ctx context.Context) error {
 		if current, found, err := c.store.Producer(ctx, p.ID); !found || current.Epoch != p.Epoch {
 			return err
 		}
-		if err := c.removeProducer(ctx, p); err != nil {
+		types, err := c.typesOf(ctx, p)
+		if err != nil {
 			return err
 		}
+		if err := c.store.MarkRemoved(ctx, p.ID, types); err != nil {
+			return err
+		}
+		c.queueReports()
 		log.Warnf("the producer failed %d checks in a row, and is removed", maxFailures)
 		c.opts.Dropped("producer_unresponsive", 1)
 		return nil
+	})
+}
+
+func (c *Coordinator) forgetIfLongRemoved(ctx context.Context, p Producer) error {
+	if c.clock.Since(p.RemovedAt) < removedRetention {
+		return nil
+	}
+	return c.withLock(ctx, catalogLock, func(ctx context.Context) error {
+		if current, found, err := c.store.Producer(ctx, p.ID); !found || current.Epoch != p.Epoch {
+			return err
+		}
+		return c.forgetProducer(ctx, p)
 	})
 }

@@ -15,6 +15,8 @@ type task struct {
 	id string
 	// epoch is set for syncProducer, so that a new registration does not wait for the retries of the old one.
 	epoch int64
+	// jobID is set for repeatCall.
+	jobID string
 }
 
 // A taskKind reads as the end of "cannot …" in the log.
@@ -23,6 +25,8 @@ type taskKind string
 const (
 	syncProducer  taskKind = "send a new producer its jobs"
 	resendJobs    taskKind = "send a producer the jobs that it has not accepted"
+	startJobs     taskKind = "start jobs at a producer"
+	repeatCall    taskKind = "schedule a call that was made without its lock"
 	stopJobs      taskKind = "stop deleted jobs at a producer"
 	checkProducer taskKind = "record the check of a producer"
 	sendReports   taskKind = "send status reports"
@@ -32,12 +36,17 @@ const (
 
 // runTask does a task, in one replica at a time.
 func (c *Coordinator) runTask(ctx context.Context, t task) error {
+	if t.kind == repeatCall {
+		return c.repeatCall(ctx, t)
+	}
 	return c.withLock(ctx, fmt.Sprintf("task/%s/%s/%d", t.kind, t.id, t.epoch), func(ctx context.Context) error {
 		switch t.kind {
 		case syncProducer:
 			return c.syncProducer(ctx, t.id, t.epoch)
 		case resendJobs:
 			return c.resendJobs(ctx, t.id)
+		case startJobs:
+			return c.startJobs(ctx, t.id)
 		case stopJobs:
 			return c.stopJobs(ctx, t.id)
 		case checkProducer:
@@ -58,7 +67,7 @@ func (c *Coordinator) logTaskFailure(t task, err error) {
 	if t.id != "" {
 		log = log.WithField("id", t.id)
 	}
-	log.Warnf("cannot %s; the supervisor will retry", t.kind)
+	log.Warnf("cannot %s; retrying", t.kind)
 }
 
 func (c *Coordinator) queueSync(p Producer) {

@@ -21,7 +21,7 @@ func (c *Coordinator) PutType(ctx context.Context, t Type) (created bool, err er
 	if _, err := c.schemas.Compile(t.Schema); err != nil {
 		return false, fault.New(ErrInvalid, "/info_job_data_schema: %w", err)
 	}
-	err = c.withCatalog(ctx, func(ctx context.Context) (err error) {
+	err = c.withRequestLock(ctx, catalogLock, func(ctx context.Context) (err error) {
 		created, err = c.store.PutType(ctx, t)
 		return err
 	})
@@ -33,7 +33,7 @@ func (c *Coordinator) PutType(ctx context.Context, t Type) (created bool, err er
 
 // DeleteType removes a type that no producer supports, with its jobs.
 func (c *Coordinator) DeleteType(ctx context.Context, id string) error {
-	return c.withCatalog(ctx, func(ctx context.Context) error {
+	return c.withRequestLock(ctx, catalogLock, func(ctx context.Context) error {
 		t, err := c.Type(ctx, id)
 		if err != nil {
 			return err
@@ -45,7 +45,11 @@ func (c *Coordinator) DeleteType(ctx context.Context, id string) error {
 		if len(producers) > 0 {
 			return fault.New(ErrConflict, "The type has active producers: %q", ProducerIDs(producers))
 		}
-		if err := c.store.RemoveType(ctx, t); err != nil {
+		stopAt, err := c.possibleRunners(ctx, id)
+		if err != nil {
+			return err
+		}
+		if err := c.store.RemoveType(ctx, t, stopAt); err != nil {
 			return err
 		}
 		c.queueNotices()

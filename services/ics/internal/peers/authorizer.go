@@ -36,7 +36,7 @@ func Authorizer(s Settings, calls *httpcall.Policy, log logrus.FieldLogger) coor
 		subject := map[string]any{"info_type_id": j.TypeID, "job_definition": j.Definition}
 		switch allowed, err := provider.Allows(ctx, token, string(intent), subject); {
 		case err != nil:
-			return fault.New(coord.ErrDenied, "Not authorized: %w", err)
+			return fault.New(coord.ErrNoVerdict, "Cannot authorize the request now: %w", err)
 		case !allowed:
 			return fault.New(coord.ErrDenied, "Not authorized to %s job %s", intent, j.ID)
 		}

@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
+	"maps"
 	"net/http"
 	"net/url"
 	"time"
@@ -28,11 +29,23 @@ type Client struct {
 // New returns a client. It sends no token of its own, since anyone who can reach ICS can name a URL.
 func New(calls *httpcall.Policy) Client { return Client{calls.New(timeout)} }
 
-func (Client) Answered(err error) bool { return httpcall.Status(err) != 0 }
+// call makes one attempt, and says in its error what the rules need to know.
+func (c Client) call(ctx context.Context, method, url string, body []byte, header http.Header) error {
+	req, err := http.NewRequestWithContext(ctx, method, url, bytes.NewReader(body))
+	if err == nil {
+		maps.Copy(req.Header, header)
+		_, err = c.http.Send(req)
+	}
+	if err == nil {
+		return nil
+	}
+	// Only the peer can make a failure final. A URL that ALLOWED_URLS refuses may be a mistake in that setting.
+	status := httpcall.Status(err)
+	return &coord.CallError{Status: status, Final: status != 0 && !httpcall.Temporary(err), RetryAfter: httpcall.RetryAfter(err), Err: err}
+}
 
 func (c Client) Check(ctx context.Context, p coord.Producer) error {
-	_, err := c.http.Do(ctx, http.MethodGet, p.SupervisionURL, nil)
-	return err
+	return c.call(ctx, http.MethodGet, p.SupervisionURL, nil, nil)
 }
 
 func (c Client) StartJob(ctx context.Context, p coord.Producer, j coord.Job) error {
@@ -44,7 +57,7 @@ func (c Client) StopJob(ctx context.Context, p coord.Producer, jobID string) err
 	if err != nil {
 		return err
 	}
-	_, err = c.http.Do(ctx, http.MethodDelete, base.JoinPath(httpcall.Segment(jobID)).String(), nil)
+	err = c.call(ctx, http.MethodDelete, base.JoinPath(httpcall.Segment(jobID)).String(), nil, nil)
 	if httpcall.Status(err) == http.StatusNotFound {
 		return nil
 	}
@@ -73,12 +86,6 @@ func (c Client) post(ctx context.Context, url string, v any, header http.Header)
 	if err != nil {
 		return err
 	}
-	req, err := http.NewRequestWithContext(ctx, http.MethodPost, url, bytes.NewReader(body))
-	if err != nil {
-		return err
-	}
 	header.Set("Content-Type", "application/json")
-	req.Header = header
-	_, err = c.http.Send(req)
-	return err
+	return c.call(ctx, http.MethodPost, url, body, header)
 }

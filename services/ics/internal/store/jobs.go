@@ -19,6 +19,8 @@ const (
 	isEnabled = `EXISTS (SELECT 1 FROM ics_acceptances WHERE job = ics_jobs.id)`
 
 	revisionShards = 32
+	// maxRevision keeps the sum of the shards from overflowing.
+	maxRevision int64 = 1 << 48
 )
 
 func scanJob(row sqldb.Row) (j coord.Job, err error) {
@@ -70,22 +72,22 @@ func (s *Store) Revision(ctx context.Context, typeID string) (int64, error) {
 	return revision, err
 }
 
-// bumpRevision starts a counter at a random number, so that a type or a database that is made again does
-// not repeat the revisions of the old one.
+// bumpRevision adds a random number, so that a type or a database that is made again, or restored from a
+// backup, does not repeat earlier revisions.
 func bumpRevision(typeID, jobID string) statement {
 	return sql(`INSERT INTO ics_revisions (type, shard, revision) SELECT id, $2, $3 FROM ics_types WHERE id = $1
-		ON CONFLICT (type, shard) DO UPDATE SET revision = ics_revisions.revision + 1`,
-		typeID, int64(crc32.ChecksumIEEE([]byte(jobID))%revisionShards), 1+rand.Int64N(1<<48))
+		ON CONFLICT (type, shard) DO UPDATE SET revision = (ics_revisions.revision + $3) % $4`,
+		typeID, int64(crc32.ChecksumIEEE([]byte(jobID))%revisionShards), 1+rand.Int64N(maxRevision-1), maxRevision)
 }
 
 func stops(jobID string, producers []coord.Producer) (statements []statement) {
 	for _, p := range producers {
-		statements = append(statements, sql(`INSERT INTO ics_stops (producer, job) SELECT id, $2 FROM ics_producers WHERE id = $1 ON CONFLICT DO NOTHING`, p.ID, jobID))
+		statements = append(statements, addStop(p.ID, jobID))
 	}
 	return statements
 }
 
-func (s *Store) PutJob(ctx context.Context, j coord.Job, oldType string, stopAt []coord.Producer) error {
+func (s *Store) PutJob(ctx context.Context, j coord.Job, oldType string, startAt, stopAt []coord.Producer) error {
 	if err := checkJob(j); err != nil {
 		return err
 	}
@@ -94,8 +96,12 @@ func (s *Store) PutJob(ctx context.Context, j coord.Job, oldType string, stopAt 
 	if oldType != j.TypeID {
 		rest = append(rest, bumpRevision(max(j.TypeID, oldType), j.ID))
 	}
+	for _, p := range startAt {
+		rest = append(rest, addStart(p.ID, j.ID))
+	}
 	return s.db.Write(ctx, func(tx sqldb.Tx) error {
-		n, err := tx.Exec(insertJob+`UPDATE SET type = $2, owner = $3, definition = $4, result_uri = $5, status_uri = $6, updated = $7`, jobArgs(j)...)
+		n, err := tx.Exec(insertJob+`UPDATE SET type = $2, owner = $3, definition = $4, result_uri = $5, status_uri = $6, updated = $7,
+			report_retry_at = 0`, jobArgs(j)...)
 		if err != nil {
 			return err
 		}
@@ -125,17 +131,25 @@ func (s *Store) ReviewReports(ctx context.Context, typeIDs []string) error {
 	return nil
 }
 
-func (s *Store) DueReports(ctx context.Context) ([]string, error) {
-	return s.ids(ctx, `SELECT id FROM ics_jobs WHERE reports_due > 0`)
+func (s *Store) DueReports(ctx context.Context, now time.Time) ([]coord.DueReport, error) {
+	return sqldb.All(s.db.Read(ctx), func(row sqldb.Row) (r coord.DueReport, err error) {
+		err = row.Scan(&r.JobID, &r.URL)
+		return r, err
+	}, `SELECT id, status_uri FROM ics_jobs WHERE reports_due > 0 AND report_retry_at <= $1`, now.UnixNano())
+}
+
+func (s *Store) PostponeReport(ctx context.Context, jobID string, until time.Time) error {
+	return s.write(ctx, sql(`UPDATE ics_jobs SET report_retry_at = $2 WHERE id = $1`, jobID, until.UnixNano()))
 }
 
 func (s *Store) Report(ctx context.Context, jobID string) (coord.Report, bool, error) {
 	return byKey(ctx, s, func(row sqldb.Row) (r coord.Report, err error) {
-		err = row.Scan(&r.URL, &r.Reported, &r.Due, &r.Enabled)
+		err = row.Scan(&r.URL, &r.Reported, &r.Due, &r.InDoubt, &r.Enabled)
 		return r, err
-	}, `SELECT status_uri, reported, reports_due, `+isEnabled+` FROM ics_jobs WHERE id = $1 AND reports_due > 0`, jobID)
+	}, `SELECT status_uri, reported, reports_due, report_retry_at > 0, `+isEnabled+` FROM ics_jobs WHERE id = $1 AND reports_due > 0`, jobID)
 }
 
 func (s *Store) SetReported(ctx context.Context, jobID string, r coord.Report) error {
-	return s.write(ctx, sql(`UPDATE ics_jobs SET reported = $2, reports_due = reports_due - $3 WHERE id = $1 AND reports_due >= $3`, jobID, r.Enabled, r.Due))
+	return s.write(ctx, sql(`UPDATE ics_jobs SET reported = $2, reports_due = reports_due - $3, report_retry_at = 0
+		WHERE id = $1 AND reports_due >= $3`, jobID, r.Enabled, r.Due))
 }

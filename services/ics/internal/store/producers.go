@@ -4,20 +4,29 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+	"math/rand/v2"
 	"slices"
+	"time"
 
 	"github.com/ricstack/ricstack/pkg/sqldb"
 	"github.com/ricstack/ricstack/services/ics/internal/coord"
 )
 
 // The column briefed is [coord.Producer.Synced].
-const selectProducers = `SELECT id, types, job_url, supervision_url, epoch, briefed, failures FROM ics_producers`
+const selectProducers = `SELECT id, types, job_url, supervision_url, epoch, briefed, failures, retry_at, removed_at FROM ics_producers`
 
 func scanProducer(row sqldb.Row) (p coord.Producer, err error) {
 	var types []byte
-	if err = row.Scan(&p.ID, &types, &p.JobURL, &p.SupervisionURL, &p.Epoch, &p.Synced, &p.Failures); err == nil {
-		err = json.Unmarshal(types, &p.Types)
+	var retryAt, removedAt int64
+	err = row.Scan(&p.ID, &types, &p.JobURL, &p.SupervisionURL, &p.Epoch, &p.Synced, &p.Failures, &retryAt, &removedAt)
+	if err != nil {
+		return p, err
 	}
+	p.RetryAt = time.Unix(0, retryAt)
+	if removedAt != 0 {
+		p.RemovedAt = time.Unix(0, removedAt)
+	}
+	err = json.Unmarshal(types, &p.Types)
 	return p, err
 }
 
@@ -49,13 +58,25 @@ func (s *Store) PutProducer(ctx context.Context, p coord.Producer, droppedTypes 
 		return err
 	}
 	return s.write(ctx, append(dropTypes(p.ID, droppedTypes),
+		sql(`DELETE FROM ics_starts WHERE producer = $1`, p.ID), // it is about to be sent all its jobs
 		sql(`INSERT INTO ics_producers (id, types, job_url, supervision_url, epoch, briefed, failures) VALUES ($1, $2, $3, $4, $5, FALSE, 0)
-			ON CONFLICT (id) DO UPDATE SET types = $2, job_url = $3, supervision_url = $4, epoch = $5, briefed = FALSE, failures = 0`,
+			ON CONFLICT (id) DO UPDATE SET types = $2, job_url = $3, supervision_url = $4, epoch = $5, briefed = FALSE, failures = 0,
+				retry_at = 0, removed_at = 0`,
 			p.ID, string(types), p.JobURL, p.SupervisionURL, p.Epoch))...)
 }
 
 func (s *Store) RemoveProducer(ctx context.Context, id string, droppedTypes []string) error {
 	return s.write(ctx, append(dropTypes(id, droppedTypes), sql(`DELETE FROM ics_producers WHERE id = $1`, id))...)
+}
+
+func (s *Store) MarkRemoved(ctx context.Context, id string, droppedTypes []string) error {
+	return s.write(ctx, append(dropTypes(id, droppedTypes),
+		sql(`DELETE FROM ics_starts WHERE producer = $1`, id),
+		sql(`UPDATE ics_producers SET removed_at = $2, epoch = $3, briefed = TRUE WHERE id = $1`, id, time.Now().UnixNano(), rand.Int64()))...)
+}
+
+func (s *Store) SetRetryAt(ctx context.Context, p coord.Producer, at time.Time) error {
+	return s.write(ctx, sql(`UPDATE ics_producers SET retry_at = $3 WHERE id = $1 AND epoch = $2 AND retry_at < $3`, p.ID, p.Epoch, at.UnixNano()))
 }
 
 func (s *Store) SetFailures(ctx context.Context, p coord.Producer, failures int) error {
@@ -66,21 +87,28 @@ func (s *Store) SetSynced(ctx context.Context, p coord.Producer) error {
 	return s.write(ctx, sql(`UPDATE ics_producers SET briefed = TRUE WHERE id = $1 AND epoch = $2`, p.ID, p.Epoch))
 }
 
-func (s *Store) SetAccepted(ctx context.Context, p coord.Producer, jobID string, accepted bool) (reportDue bool, err error) {
-	if !accepted {
-		return false, s.write(ctx, sql(`DELETE FROM ics_acceptances WHERE job = $1
-			AND producer = (SELECT id FROM ics_producers WHERE id = $2 AND epoch = $3)`, jobID, p.ID, p.Epoch))
-	}
+func (s *Store) SetAccepted(ctx context.Context, p coord.Producer, jobID string) (reportDue bool, err error) {
 	err = s.db.Write(ctx, func(tx sqldb.Tx) error {
 		due, err := tx.Exec(makeReportsDue+`id = $1 AND (reports_due > 0 OR NOT reported)`, jobID)
 		reportDue = due > 0
 		if err != nil {
 			return err
 		}
-		return run(tx, sql(`INSERT INTO ics_acceptances (job, producer, epoch) SELECT j.id, p.id, p.epoch FROM ics_jobs j, ics_producers p
-			WHERE j.id = $1 AND p.id = $2 AND p.epoch = $3 ON CONFLICT (job, producer) DO UPDATE SET epoch = $3`, jobID, p.ID, p.Epoch))
+		return run(tx,
+			sql(`INSERT INTO ics_acceptances (job, producer, epoch) SELECT j.id, p.id, p.epoch FROM ics_jobs j, ics_producers p
+				WHERE j.id = $1 AND p.id = $2 AND p.epoch = $3 ON CONFLICT (job, producer) DO UPDATE SET epoch = $3`, jobID, p.ID, p.Epoch),
+			removeStart(p.ID, jobID))
 	})
 	return reportDue, err
+}
+
+func (s *Store) SetNotAccepted(ctx context.Context, p coord.Producer, jobID string, retry bool) error {
+	start := removeStart(p.ID, jobID)
+	if retry {
+		start = addStart(p.ID, jobID)
+	}
+	return s.write(ctx, sql(`DELETE FROM ics_acceptances WHERE job = $1
+		AND producer = (SELECT id FROM ics_producers WHERE id = $2 AND epoch = $3)`, jobID, p.ID, p.Epoch), start)
 }
 
 func (s *Store) Acceptances(ctx context.Context, jobID string) (map[string]int64, error) {
@@ -92,21 +120,4 @@ func (s *Store) Acceptances(ctx context.Context, jobID string) (map[string]int64
 		epochs[producer] = epoch
 		return err
 	}, `SELECT producer, epoch FROM ics_acceptances WHERE job = $1`, jobID)
-}
-
-func (s *Store) Stops(ctx context.Context, producerID string) ([]string, error) {
-	return s.ids(ctx, `SELECT job FROM ics_stops WHERE producer = $1`, producerID)
-}
-
-func (s *Store) HasStop(ctx context.Context, producerID, jobID string) (bool, error) {
-	ids, err := s.ids(ctx, `SELECT job FROM ics_stops WHERE producer = $1 AND job = $2`, producerID, jobID)
-	return len(ids) > 0, err
-}
-
-func (s *Store) RemoveStop(ctx context.Context, producerID, jobID string) error {
-	return s.write(ctx, sql(`DELETE FROM ics_stops WHERE producer = $1 AND job = $2`, producerID, jobID))
-}
-
-func (s *Store) ProducersWithStops(ctx context.Context) ([]string, error) {
-	return s.ids(ctx, `SELECT id FROM ics_producers WHERE EXISTS (SELECT 1 FROM ics_stops WHERE producer = ics_producers.id)`)
 }

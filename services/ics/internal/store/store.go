@@ -29,7 +29,7 @@ func (s *Store) Counts(ctx context.Context) (coord.Counts, error) {
 	counts, _, err := sqldb.One(s.db.Read(ctx), func(row sqldb.Row) (c coord.Counts, err error) {
 		err = row.Scan(&c.Types, &c.Producers, &c.Jobs)
 		return c, err
-	}, `SELECT (SELECT count(*) FROM ics_types), (SELECT count(*) FROM ics_producers), (SELECT count(*) FROM ics_jobs)`)
+	}, `SELECT (SELECT count(*) FROM ics_types), (SELECT count(*) FROM ics_producers WHERE removed_at = 0), (SELECT count(*) FROM ics_jobs)`)
 	return counts, err
 }
 

@@ -48,8 +48,13 @@ func (s *Store) upsert(ctx context.Context, insert, update statement, rest ...st
 	return created, err
 }
 
-func (s *Store) RemoveType(ctx context.Context, t coord.Type) error {
-	return s.write(ctx, sql(`DELETE FROM ics_types WHERE id = $1`, t.ID), notice(t, false))
+func (s *Store) RemoveType(ctx context.Context, t coord.Type, stopAt []coord.Producer) error {
+	var statements []statement
+	for _, p := range stopAt {
+		statements = append(statements, sql(`INSERT INTO ics_stops (producer, job) SELECT CAST($1 AS TEXT), id FROM ics_jobs WHERE type = $2
+			ON CONFLICT DO NOTHING`, p.ID, t.ID))
+	}
+	return s.write(ctx, append(statements, sql(`DELETE FROM ics_types WHERE id = $1`, t.ID), notice(t, false))...)
 }
 
 func notice(t coord.Type, registered bool) statement {
@@ -113,4 +118,10 @@ func (s *Store) NextNotice(ctx context.Context, subscriptionID string) (coord.No
 
 func (s *Store) RemoveNotice(ctx context.Context, n coord.Notice) error {
 	return s.write(ctx, sql(`DELETE FROM ics_notices WHERE subscription = $1 AND seq = $2`, n.Subscription.ID, n.Seq))
+}
+
+func (s *Store) TrimNotices(ctx context.Context, subscriptionID string, keep int) (dropped int, err error) {
+	n, err := s.db.Exec(ctx, `DELETE FROM ics_notices WHERE subscription = $1
+		AND seq <= (SELECT max(seq) FROM ics_notices WHERE subscription = $1) - $2`, subscriptionID, keep)
+	return int(n), err
 }

@@ -2,8 +2,10 @@ package main
 
 import (
 	"fmt"
+	"io"
 	"net/http"
 	"strings"
+	"sync/atomic"
 	"testing"
 
 	"github.com/ricstack/ricstack/pkg/await"
@@ -33,10 +35,33 @@ func (s *sim) wantDroppedAtStop(want float64) {
 	}
 }
 
-func TestUnansweredEventIsCounted(t *testing.T) {
-	s := start(t, nil, at("ves", daemontest.Serve(t, func(http.ResponseWriter, *http.Request) { panic(http.ErrAbortHandler) })))
-	s.order("A", "start?reportingMethod=VES")
-	s.AwaitDropped("reports", "no_answer", 1)
+func TestEventsWaitForCollector(t *testing.T) {
+	var calls atomic.Int32
+	taken := make(chan string, 10_000)
+	s := start(t, nil, at("ves", daemontest.Serve(t, func(w http.ResponseWriter, r *http.Request) {
+		switch calls.Add(1) {
+		case 1:
+			panic(http.ErrAbortHandler)
+		case 2:
+			w.WriteHeader(http.StatusServiceUnavailable)
+		default:
+			body, _ := io.ReadAll(r.Body)
+			taken <- string(body)
+		}
+	})))
+	s.Post("/v1/ran/cells/A/start?reportingMethod=VES&interval=0.01", `{"commonEventHeader": {"eventId": "[[0->99]]"}, "measurementFields": {}}`).Want(202)
+	for _, id := range []string{"0", "1", "2", "4"} {
+		if got := await.Receive(t, taken); !strings.Contains(got, `"eventId":"`+id+`"`) {
+			t.Fatalf("got %s, want the event %s", got, id)
+		}
+	}
+}
+
+func TestEventBacklogIsBounded(t *testing.T) {
+	s := start(t, nil, at("ves", daemontest.Serve(t, func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(http.StatusTooManyRequests) })))
+	s.Post("/v1/ran/cells/A/start?reportingMethod=VES&interval=0.01", `{"commonEventHeader": {"eventId": "`+strings.Repeat("9", 2<<20)+`"}, "measurementFields": {}}`).Want(202)
+	await.True(t, "a full queue", func() bool { return s.Metric(dropped("reports", "queue_full")) > 0 })
+	s.wantDroppedAtStop(8) // which make 16 MiB
 }
 
 func TestEventInProgressAtStopIsCounted(t *testing.T) {

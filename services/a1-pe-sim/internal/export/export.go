@@ -18,7 +18,6 @@ import (
 
 	"github.com/ricstack/ricstack/pkg/hostkeys"
 	"github.com/ricstack/ricstack/pkg/httpcall"
-	"github.com/ricstack/ricstack/pkg/jsondoc"
 	"github.com/ricstack/ricstack/pkg/textfile"
 	"github.com/ricstack/ricstack/services/a1-pe-sim/internal/report"
 )
@@ -88,17 +87,14 @@ func address(scheme, user, password, host, port string, elements ...string) *url
 	return u
 }
 
-func (e *Exporter) Post(ctx context.Context, n report.Node, event any) error {
+func (e *Exporter) Post(ctx context.Context, n report.Node, event []byte) error {
 	if n.VESHost == "" {
 		return report.ErrNoCollector
 	}
-	body, err := jsondoc.Encode(event)
-	if err != nil {
-		return err
-	}
 	target := address(e.settings.Protocol, n.VESUser, n.VESPassword, n.VESHost, n.VESPort, e.settings.Endpoint)
-	if _, err = e.http.Do(ctx, http.MethodPost, target.String(), body); httpcall.Status(err) != 0 {
-		return fmt.Errorf("%w: %w", report.ErrRefused, err)
+	_, err := e.http.Do(ctx, http.MethodPost, target.String(), event)
+	if httpcall.Temporary(err) {
+		return &report.TemporaryError{Err: err, RetryAfter: httpcall.RetryAfter(err)}
 	}
 	return err
 }

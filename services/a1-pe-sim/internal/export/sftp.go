@@ -12,10 +12,12 @@ import (
 
 	"github.com/pkg/sftp"
 	"golang.org/x/crypto/ssh"
+
+	"github.com/ricstack/ricstack/pkg/stall"
 )
 
 func (e *Exporter) upload(ctx context.Context, addr string, nextName func() string, data []byte) (name string, err error) {
-	ctx, cancel := context.WithTimeout(ctx, timeout)
+	ctx, cancel := stall.WithTimeout(ctx, timeout)
 	defer cancel()
 	folder := path.Join("/", e.settings.FTPPath)
 	client, err := e.connect(ctx, addr)

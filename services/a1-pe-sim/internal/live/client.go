@@ -12,6 +12,8 @@ import (
 	"time"
 
 	"github.com/gorilla/websocket"
+
+	"github.com/ricstack/ricstack/pkg/stall"
 )
 
 const (
@@ -70,7 +72,9 @@ func (c *client) send(frame string) bool {
 func (c *client) write() {
 	defer c.conn.Close()
 	put := func(kind int, data []byte) bool {
-		return c.conn.SetWriteDeadline(time.Now().Add(writeTimeout)) == nil && c.conn.WriteMessage(kind, data) == nil
+		stop := stall.AfterFunc(writeTimeout, func() { c.conn.Close() })
+		defer stop()
+		return c.conn.WriteMessage(kind, data) == nil
 	}
 	ok := !c.sockJS || put(websocket.TextMessage, []byte("o"))
 	tick := time.Tick(heartbeat)

@@ -5,12 +5,14 @@ import (
 	"maps"
 	"slices"
 	"time"
+
+	"github.com/ricstack/ricstack/pkg/grace"
 )
 
 const (
 	// maxBatch bounds the bytes of one cell's samples while no file can be stored.
 	maxBatch = 16 << 20
-	// lastFilesTime is how long the files may take at the stop.
+	// lastFilesTime is how long the last files and events may take at the stop.
 	lastFilesTime = 3 * time.Second
 )
 
@@ -37,14 +39,17 @@ func (r *Reporter) keep(cell string, s sample) {
 
 // Run makes the files until ctx ends. It then ends all reporting, and makes the last ones.
 func (r *Reporter) Run(ctx context.Context) {
+	finishing, cancel := grace.Extend(ctx, lastFilesTime)
+	defer cancel()
+	r.running.Go(func() { r.sendBacklog(ctx) })
 	last := time.Now()
 	for ctx.Err() == nil {
 		select {
 		case <-time.After(time.Until(last.Add(time.Duration(r.currentNode().Period)))):
 			last = time.Now()
-			r.flush(ctx, true)
+			r.flush(finishing, true)
 		case <-r.wake:
-			r.flush(ctx, false)
+			r.flush(finishing, false)
 		case <-ctx.Done():
 		}
 	}
@@ -52,12 +57,12 @@ func (r *Reporter) Run(ctx context.Context) {
 	r.stop()
 	r.mu.Unlock()
 	r.running.Wait()
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), lastFilesTime)
-	defer cancel()
-	r.flush(ctx, true)
+	r.flush(finishing, true)
+	r.sendBacklogOnce(finishing)
 	for _, b := range r.batches {
 		r.opts.Drop("shutdown", len(b.samples))
 	}
+	r.opts.Drop("shutdown", len(r.backlog.events))
 }
 
 // flush stores and announces the batches that are due, or all. After a failure the rest wait too,

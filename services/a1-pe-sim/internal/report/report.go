@@ -48,16 +48,10 @@ func (c Config) or(d Config) Config {
 	return Config{cmp.Or(c.Interval, d.Interval), cmp.Or(c.Method, d.Method), cmp.Or(c.Event, d.Event)}
 }
 
-// The ways in which a post fails, apart from getting no answer.
-var (
-	ErrNoCollector = errors.New("vnf.config has no vesHost")
-	ErrRefused     = errors.New("the collector refused the event")
-)
-
 // An Exporter takes reports out of the simulator.
 type Exporter interface {
-	// Post sends an event to the node's collector.
-	Post(ctx context.Context, node Node, event any) error
+	// Post sends an event to the node's collector. Any error but a [*TemporaryError] is final.
+	Post(ctx context.Context, node Node, event []byte) error
 	// Store keeps a file under the first of nextName's names that is free, and returns that and its URL.
 	Store(ctx context.Context, node Node, nextName func() string, data []byte) (name, location string, _ error)
 }
@@ -76,19 +70,21 @@ type Options struct {
 
 // A Reporter is safe for concurrent use.
 type Reporter struct {
-	opts     Options
-	stopping context.Context
-	stop     context.CancelFunc
-	running  sync.WaitGroup
-	wake     wake.Signal  // for Run, when a file is due or the period has changed
-	names    map[span]int // how many names each span has used; Run's own
-
-	mu           sync.Mutex
-	node         Node
-	global       Config
-	runs         map[string]*run
-	batches      map[string]*batch
+	opts         Options
+	stopping     context.Context
+	stop         context.CancelFunc
+	running      sync.WaitGroup
+	wake         wake.Signal // for Run, when a file is due or the period has changed
+	backlogged   wake.Signal // for sendBacklog
 	postFailures retry.Streak
+	names        map[span]int // how many names each span has used; Run's own
+
+	mu      sync.Mutex
+	node    Node
+	global  Config
+	runs    map[string]*run
+	batches map[string]*batch
+	backlog backlog
 }
 
 // A run is one cell's reporting in one mode, normal or failing.
@@ -102,7 +98,7 @@ type run struct {
 // New returns a reporter, which makes files while [Reporter.Run] runs.
 func New(opts Options) *Reporter {
 	r := &Reporter{
-		opts: opts, wake: wake.New(), names: map[span]int{},
+		opts: opts, wake: wake.New(), backlogged: wake.New(), names: map[span]int{},
 		global: Config{opts.Interval, FileReady, opts.Normal}, runs: map[string]*run{}, batches: map[string]*batch{},
 	}
 	r.node, _ = parseNode(nil)
@@ -232,24 +228,4 @@ func isOutage(values []ves.NamedMap) bool {
 		}
 	}
 	return slow && idle
-}
-
-// post counts every failure, and logs the first of a series.
-func (r *Reporter) post(ctx context.Context, node Node, event any) {
-	err := r.opts.Exporter.Post(ctx, node, event)
-	switch {
-	case err == nil:
-	case ctx.Err() != nil:
-		r.opts.Drop("shutdown", 1)
-		return
-	case errors.Is(err, ErrNoCollector):
-		r.opts.Drop("no_collector", 1)
-	case errors.Is(err, ErrRefused):
-		r.opts.Drop("refused", 1)
-	default:
-		r.opts.Drop("no_answer", 1)
-	}
-	if r.postFailures.Record(err) {
-		r.opts.Log.WithError(err).Warn("VES events are being dropped")
-	}
 }

@@ -42,6 +42,9 @@ func withProblems(h func(c call, typeID, id string) error) handler {
 		if refusal, ok := errors.AsType[*peers.Refusal](err); ok {
 			return std2Problem(cmp.Or(refusal.Status, statusPeerFailed)).reply(http.StatusInternalServerError, err)
 		}
+		if errors.Is(err, ric.ErrBusy) {
+			return genericProblem(http.StatusServiceUnavailable).reply(http.StatusServiceUnavailable, err)
+		}
 		return reword(err, cmp.Or(id, typeID), corruptPolicy, unknownPolicy,
 			wording{ric.ErrUnknownType, http.StatusNotFound, "The policy type does not exist.", ""},
 			wording{ric.ErrSchema, http.StatusBadRequest, "The policy does not match the schema of its type.", err.Error()},

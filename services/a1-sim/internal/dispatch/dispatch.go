@@ -17,6 +17,7 @@ import (
 
 	"github.com/ricstack/ricstack/pkg/fault"
 	"github.com/ricstack/ricstack/pkg/kafka"
+	"github.com/ricstack/ricstack/pkg/stall"
 	"github.com/ricstack/ricstack/services/a1-sim/internal/ric"
 )
 
@@ -135,7 +136,7 @@ func (d *Dispatcher) Dispatch(ctx context.Context, op ric.Operation, key string)
 	if request.Value, err = encodeRequest(op); err != nil {
 		return err
 	}
-	ctx, cancel := context.WithTimeout(ctx, d.opts.Timeout)
+	ctx, cancel := stall.WithTimeout(ctx, d.opts.Timeout)
 	defer cancel()
 	if err := listener.WaitReady(ctx); err != nil {
 		return fault.New(ErrKafka, "cannot read %s: %w", topics.Response, err)

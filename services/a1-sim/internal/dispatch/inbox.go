@@ -5,6 +5,8 @@ import (
 	"slices"
 	"sync"
 	"time"
+
+	"github.com/ricstack/ricstack/pkg/stall"
 )
 
 // maxEarly is how many answers may wait for their requests.
@@ -32,8 +34,8 @@ type inbox struct {
 }
 
 type earlyAnswer struct {
-	result error
-	expiry *time.Timer
+	result     error
+	stopExpiry func() bool
 }
 
 func newInbox(keep time.Duration, dropped func(string, int)) *inbox {
@@ -46,7 +48,7 @@ func (b *inbox) expect(at address) (result <-chan error, cancel func()) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	if early := b.early[at]; early != nil {
-		early.expiry.Stop()
+		early.stopExpiry()
 		delete(b.early, at)
 		ch <- early.result
 		return ch, func() {}
@@ -75,7 +77,7 @@ func (b *inbox) deliver(at address, result error) {
 		b.dropped("unclaimed", 1)
 	default:
 		early := &earlyAnswer{result: result}
-		early.expiry = time.AfterFunc(b.keep, func() { b.expire(at, early) })
+		early.stopExpiry = stall.AfterFunc(b.keep, func() { b.expire(at, early) })
 		b.early[at] = early
 	}
 }

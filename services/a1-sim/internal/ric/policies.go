@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"github.com/ricstack/ricstack/pkg/fault"
+	"github.com/ricstack/ricstack/pkg/keylock"
+	"github.com/ricstack/ricstack/pkg/stall"
 )
 
 type policy struct {
@@ -19,10 +21,27 @@ type policy struct {
 // errTypeChanged means that a type was replaced while a policy was being validated against it.
 var errTypeChanged = errors.New("ric: the policy type has changed")
 
+// maxLockWait is longer than one write can wait for approval.
+const maxLockWait = time.Minute
+
+// lock bounds the wait behind writes that wait for approval. Without approval, no lock is held for long.
+func lock[K comparable](ctx context.Context, r *RIC, locks *keylock.Map[K], key K) (unlock func(), err error) {
+	if r.opts.Approve == nil {
+		return locks.Lock(ctx, key)
+	}
+	ctx, cancel := stall.WithTimeout(ctx, maxLockWait)
+	defer cancel()
+	unlock, err = locks.Lock(ctx, key)
+	if errors.Is(err, context.DeadlineExceeded) {
+		return nil, fault.New(ErrBusy, "earlier writes of this policy have waited for approval for %v", maxLockWait)
+	}
+	return unlock, err
+}
+
 // PutPolicy stores a policy, resets its status, and returns it as stored. The destination is where
 // its status is sent, or "".
 func (r *RIC) PutPolicy(ctx context.Context, typeID, id string, body []byte, destination string) (stored []byte, created bool, err error) {
-	unlock, err := r.byID.Lock(ctx, id)
+	unlock, err := lock(ctx, r, &r.byID, id)
 	if err != nil {
 		return nil, false, err
 	}
@@ -58,7 +77,7 @@ func (r *RIC) put(ctx context.Context, op *Operation, destination string) error 
 		if err != nil {
 			return fault.New(ErrCorrupt, "%w", err)
 		}
-		unlock, err := r.byBody.Lock(ctx, sum)
+		unlock, err := lock(ctx, r, &r.byBody, sum)
 		if err != nil {
 			return err
 		}
@@ -140,7 +159,7 @@ func (r *RIC) remove(t *policyType, id string, p *policy) {
 
 // DeletePolicy removes a policy.
 func (r *RIC) DeletePolicy(ctx context.Context, typeID, id string) error {
-	unlock, err := r.byID.Lock(ctx, id)
+	unlock, err := lock(ctx, r, &r.byID, id)
 	if err != nil {
 		return err
 	}

@@ -25,6 +25,7 @@ var (
 	ErrSchema        = errors.New("ric: the policy violates its schema")
 	ErrIDTaken       = errors.New("ric: the policy id belongs to another type")
 	ErrDuplicate     = errors.New("ric: another policy has the same body")
+	ErrBusy          = errors.New("ric: an earlier write still waits for approval")
 )
 
 // An Action is an operation on a policy. The values are those that the dispatcher publishes.

@@ -46,13 +46,13 @@ definitions:
   Replay:
     properties:
       expired:
-        description: Expired is the number of those whose event Kafka no longer has.
+        description: Expired is the number of those whose record Kafka no longer has.
         type: integer
       hopeless:
-        description: Hopeless is the number of those whose event itself is at fault.
+        description: Hopeless is the number of those that no other attempt could help.
         type: integer
       replayed:
-        description: Replayed is the number of files that will be tried again.
+        description: Replayed is the number of dead letters that will be tried again.
         type: integer
     type: object
 info:

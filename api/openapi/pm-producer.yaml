@@ -1,6 +1,34 @@
 consumes:
 - application/json
 definitions:
+  DeadLetter:
+    properties:
+      error:
+        type: string
+      event:
+        allOf:
+        - $ref: '#/definitions/Place'
+        description: Event is where the message was read.
+      job:
+        type: string
+      keyBase64:
+        format: base64
+        type: string
+      message:
+        description: |-
+          Message is absent if the message is not UTF-8, and then there is messageBase64. Both are absent if
+          the topic does not take a record of that size.
+        type: string
+      messageBase64:
+        format: base64
+        type: string
+      reason:
+        type: string
+      time:
+        type: string
+      type:
+        type: string
+    type: object
   Health:
     properties:
       registeredStatus:
@@ -45,6 +73,9 @@ definitions:
         type: integer
       noOfSentObjects:
         type: integer
+      noOfWaitingObjects:
+        description: New reports that are queued, or still in the input topic.
+        type: integer
       outputTopic:
         type: string
       typeId:
@@ -57,6 +88,15 @@ definitions:
     - noOfSentObjects
     - typeId
     type: object
+  Place:
+    properties:
+      offset:
+        type: integer
+      partition:
+        type: integer
+      topic:
+        type: string
+    type: object
   Problem:
     properties:
       detail:
@@ -68,6 +108,18 @@ definitions:
       title:
         example: Bad Request
         type: string
+    type: object
+  Replay:
+    properties:
+      expired:
+        description: Expired is the number of those whose record Kafka no longer has.
+        type: integer
+      hopeless:
+        description: Hopeless is the number of those that no other attempt could help.
+        type: integer
+      replayed:
+        description: Replayed is the number of dead letters that will be tried again.
+        type: integer
     type: object
   Statistics:
     properties:
@@ -84,6 +136,68 @@ info:
   title: PM producer
   version: 1.0.0
 paths:
+  /dead-letters:
+    get:
+      description: The answer has at most 1,000 letters and 16 MiB. The header X-Total-Count
+        has the number of all.
+      parameters:
+      - description: only this job's
+        in: query
+        name: job
+        type: string
+      - description: only those of this information type
+        in: query
+        name: type
+        type: string
+      - description: only those with this reason
+        in: query
+        name: reason
+        type: string
+      responses:
+        "200":
+          description: OK
+          schema:
+            items:
+              $ref: '#/definitions/DeadLetter'
+            type: array
+        "400":
+          description: Bad Request
+          schema:
+            $ref: '#/definitions/Problem'
+        "503":
+          description: Service Unavailable
+          schema:
+            $ref: '#/definitions/Problem'
+      summary: List the reports that jobs' topics have refused for good, newest first
+  /dead-letters/replay:
+    post:
+      parameters:
+      - description: only this job's
+        in: query
+        name: job
+        type: string
+      - description: only those of this information type
+        in: query
+        name: type
+        type: string
+      - description: only those with this reason
+        in: query
+        name: reason
+        type: string
+      responses:
+        "202":
+          description: Accepted
+          schema:
+            $ref: '#/definitions/Replay'
+        "400":
+          description: Bad Request
+          schema:
+            $ref: '#/definitions/Problem'
+        "503":
+          description: Service Unavailable
+          schema:
+            $ref: '#/definitions/Problem'
+      summary: Deliver dead letters again, each to its own job
   /generic_dataproducer/health_check:
     get:
       responses:

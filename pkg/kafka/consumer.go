@@ -55,13 +55,15 @@ type Consumer struct {
 	ready  chan struct{}
 	// stranded gets a reader that has to be replaced.
 	stranded chan *reader
-	// next is where a consumer without a group goes on. Only Run uses it.
-	next map[partition]rdkafka.Offset
-
+	// observer, if set, keeps the group's positions in place of the consumer.
+	observer groupObserver
 	failures retry.Streak
 
-	mu     sync.Mutex
-	reader *reader // nil unless it is running
+	mu       sync.Mutex
+	reader   *reader // nil unless it is running
+	versions map[string]topicVersion
+	// positions are where a consumer without a group goes on, and the last that a member knew of its group's.
+	positions map[partition]rdkafka.TopicPartition
 }
 
 // Consumer returns a consumer that does nothing until [Consumer.Run].
@@ -69,7 +71,7 @@ func (c *Client) Consumer(sub Subscription) *Consumer {
 	sub.Topics = slices.Compact(slices.Sorted(slices.Values(sub.Topics)))
 	return &Consumer{
 		client: c, sub: sub, ready: make(chan struct{}),
-		stranded: make(chan *reader), next: map[partition]rdkafka.Offset{},
+		stranded: make(chan *reader), positions: map[partition]rdkafka.TopicPartition{},
 		log: c.log.WithFields(logrus.Fields{"topics": strings.Join(sub.Topics, ","), "group": sub.Group}),
 	}
 }
@@ -102,8 +104,28 @@ func (c *Consumer) Done(records ...Record) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if c.reader != nil && c.sub.Group != "" && len(records) > 0 {
-		_, _ = c.reader.StoreOffsets(after(records)) // it refuses only partitions that are no longer ours
+		positions := after(records)
+		_, _ = c.reader.StoreOffsets(positions) // it refuses only partitions that are no longer ours
+		for _, p := range positions {
+			c.positions[partitionOf(p)] = p
+		}
 	}
+}
+
+// remember notes positions up to which the work is done.
+func (c *Consumer) remember(positions ...rdkafka.TopicPartition) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	for _, p := range positions {
+		c.positions[partitionOf(p)] = p
+	}
+}
+
+func (c *Consumer) remembered(p partition) (_ rdkafka.TopicPartition, known bool) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	position, known := c.positions[p]
+	return position, known
 }
 
 // Run consumes until ctx ends, through any outage, and then commits and leaves the group. The handler
@@ -113,18 +135,19 @@ func (c *Consumer) Run(ctx context.Context, handle Handler) {
 	defer endWork()
 
 	const startFailed = "cannot start consuming; retrying"
-	var ids map[string]string
+	var versions map[string]topicVersion
 	found := c.retry(ctx, startFailed, func() (err error) {
-		ids, err = c.client.topicIDs(ctx, c.sub.Topics)
+		versions, err = c.client.versions(ctx, c.sub.Topics)
 		return err
 	})
 	if !found {
 		return
 	}
+	c.versions = maps.Clone(versions)
 	var watching sync.WaitGroup
 	defer watching.Wait()
-	recreated := make(chan string)
-	watching.Go(func() { c.client.watch(ctx, ids, recreated) })
+	changed := make(chan topicVersion)
+	watching.Go(func() { c.client.watch(ctx, versions, changed) })
 	go c.watchReader(ctx) // a stop does not wait for its probe
 
 	var r *reader
@@ -134,16 +157,21 @@ func (c *Consumer) Run(ctx context.Context, handle Handler) {
 	}
 	for ctx.Err() == nil && c.retry(ctx, startFailed, open) {
 		c.setReader(r)
-		c.consume(ctx, r, func(records []Record) error { return handle(work, records) }, recreated)
+		c.consume(ctx, r, func(records []Record) error { return handle(work, records) }, changed)
 		c.setReader(nil)
 		r.close()
 	}
 }
 
 // consume returns when ctx ends, or the reader has to be replaced.
-func (c *Consumer) consume(ctx context.Context, r *reader, handle func([]Record) error, recreated <-chan string) {
+func (c *Consumer) consume(ctx context.Context, r *reader, handle func([]Record) error, changed <-chan topicVersion) {
 	for ctx.Err() == nil {
 		records, err := r.poll(cmp.Or(max(c.sub.MaxBatch, 0), defaultMaxBatch), maxBatchBytes)
+		if r.broken != nil {
+			c.report("cannot take over the partitions; joining the group again", r.broken)
+			wake.Sleep(ctx, time.Second, nil)
+			return
+		}
 		if len(records) > 0 {
 			r.busy.Store(true)
 			if !c.retry(ctx, "cannot handle a batch of records; retrying it", func() error { return handle(records) }) {
@@ -151,9 +179,7 @@ func (c *Consumer) consume(ctx context.Context, r *reader, handle func([]Record)
 			}
 			c.client.consumed.Add(int64(len(records)))
 			if c.sub.Group == "" {
-				for _, p := range after(records) {
-					c.next[partitionOf(p)] = p.Offset
-				}
+				c.remember(after(records)...)
 			} else if !c.sub.DeferCommit {
 				c.Done(records...)
 			}
@@ -164,11 +190,9 @@ func (c *Consumer) consume(ctx context.Context, r *reader, handle func([]Record)
 			c.failures.Record(nil)
 		}
 		select {
-		case topic := <-recreated:
-			c.log.Warnf("the topic %s was deleted and created again; reading it from its start", topic)
-			maps.DeleteFunc(c.next, func(p partition, _ rdkafka.Offset) bool { return p.topic == topic })
-			if err := r.restart(topic, c.sub.Group != ""); err != nil {
-				c.report("cannot go back to the start of the new topic; its first records may be skipped", err)
+		case topic := <-changed:
+			if !c.follow(r, topic) {
+				return
 			}
 		case lost := <-c.stranded:
 			if lost == r {
@@ -212,8 +236,7 @@ func (c *Consumer) open(ctx context.Context) (*reader, error) {
 	if err != nil {
 		return nil, err
 	}
-	// The library wants a group even of a consumer that never joins or commits.
-	r, err := c.client.newReader(cmp.Or(c.sub.Group, c.client.name+"-ungrouped"), c.sub.Group != "")
+	r, err := c.client.newReader(c.sub.Group, rdkafka.ConfigMap{"enable.auto.commit": c.sub.Group != "" && c.observer == nil})
 	if err != nil {
 		return nil, err
 	}
@@ -233,48 +256,12 @@ func (c *Consumer) open(ctx context.Context) (*reader, error) {
 
 func (c *Consumer) assign(_ context.Context, r *reader, ends []rdkafka.TopicPartition) error {
 	for i, end := range ends {
-		at, begun := c.next[partitionOf(end)]
-		if !begun {
-			at = end.Offset
-			if c.sub.FromStart || wake.Closed(c.ready) {
-				at = rdkafka.OffsetBeginning
-			}
+		if position, begun := c.remembered(partitionOf(end)); begun {
+			ends[i] = position
+		} else if c.sub.FromStart || wake.Closed(c.ready) { // a partition that is newer than the consumer
+			ends[i].Offset = rdkafka.OffsetBeginning
 		}
-		ends[i].Offset = at
-		c.next[partitionOf(end)] = at
 	}
+	c.remember(ends...)
 	return r.Assign(ends)
-}
-
-// join pins the group's position before it joins, so readiness need not wait for a rebalance. A group
-// that has members takes commits from them alone, and then pinning waits for the first assignment.
-func (c *Consumer) join(ctx context.Context, r *reader, ends []rdkafka.TopicPartition) error {
-	var err error
-	if !c.sub.FromStart && !wake.Closed(c.ready) {
-		if _, err = r.pin(ctx, ends); err != nil && !groupInUse(err) {
-			return err
-		}
-	}
-	pinned := err == nil
-	var refusal error
-	err = r.SubscribeTopics(c.sub.Topics, func(_ *rdkafka.Consumer, event rdkafka.Event) error {
-		if _, assigned := event.(rdkafka.AssignedPartitions); !assigned {
-			r.discard() // whoever gets these partitions next reads the batch again
-		} else if !pinned {
-			_, refusal = r.pin(ctx, ends)
-			pinned = refusal == nil
-		}
-		return nil
-	})
-	// The callback runs within poll, which then returns, so no record is lost to this loop.
-	for err == nil && !pinned {
-		if _, err := r.poll(1, maxBatchBytes); err != nil {
-			return err
-		}
-		if refusal != nil {
-			return refusal
-		}
-		err = ctx.Err()
-	}
-	return err
 }

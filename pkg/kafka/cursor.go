@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"maps"
 	"math"
-	"slices"
 	"time"
 
 	rdkafka "github.com/confluentinc/confluent-kafka-go/v2/kafka"
@@ -17,8 +16,13 @@ import (
 // ErrGroupInUse is returned by a [Cursor] whose group has members, who alone may move its position.
 var ErrGroupInUse = errors.New("kafka: the group is in use by consumers that have joined it")
 
-// backlogWait is how long records that are known to be there are waited for.
-const backlogWait = 5 * time.Second
+const (
+	// backlogWait is how long records that are known to be there are waited for.
+	backlogWait = 5 * time.Second
+	// renewInterval is how often a position that does not move is committed again. Without members, a group
+	// loses each position offsets.retention.minutes after its last commit, and that may be one minute.
+	renewInterval = 10 * time.Second
+)
 
 // A Cursor reads all of one topic on demand, for a caller that comes and goes, such as an HTTP client.
 // It keeps its position in a group without joining it, so there is no rebalance to wait for, after a
@@ -28,12 +32,15 @@ type Cursor struct {
 	client       *Client
 	topic, group string
 	reader       *reader
-	// at is where the reader goes on, and so what the group's position should be. It is nil until the
-	// reader has been given its partitions.
-	at      map[partition]rdkafka.Offset
-	unsaved []rdkafka.TopicPartition // delivered, but not yet committed
-	// predatesTopic is set once the topic was found missing, or has been read. If after that the group has no
-	// position, the topic is newer than the cursor, and so are all its records.
+	topicID      string
+	// at is where the reader goes on. It is nil until the reader has been given its partitions.
+	at map[partition]int64
+	// delivered is what the group's position should be. It stands in for one that has expired.
+	delivered map[partition]int64
+	unsaved   bool // delivered has yet to be committed
+	savedAt   time.Time
+	// predatesTopic is set once the topic was found missing or replaced. All its records are then newer
+	// than the cursor.
 	predatesTopic bool
 }
 
@@ -47,11 +54,16 @@ func (c *Client) Cursor(topic, group string) *Cursor {
 // there, up to limit (0 means no limit) and 4 MiB. If there are none it waits for the first until stop
 // is closed, and then delivers none. A missing topic is [ErrNoTopic].
 func (c *Cursor) Take(ctx context.Context, limit int, stop <-chan struct{}, deliver func([]Record) error) error {
-	ends, err := c.client.ends(ctx, []string{c.topic})
-	if errors.Is(err, ErrNoTopic) {
+	topic, id, err := c.client.describe(ctx, c.topic)
+	if errors.Is(err, ErrNoTopic) || err == nil && c.topicID != "" && id != c.topicID {
 		c.Close()
 		c.predatesTopic = true
 	}
+	if err != nil {
+		return err
+	}
+	c.topicID = id
+	ends, err := c.client.endsOf(ctx, topic)
 	if err != nil {
 		return err
 	}
@@ -69,13 +81,15 @@ func (c *Cursor) Take(ctx context.Context, limit int, stop <-chan struct{}, deli
 		c.rewind()
 		return err
 	}
-	c.unsaved = after(records)
+	c.delivered = maps.Clone(c.at)
+	c.unsaved = len(records) > 0
 	return c.save()
 }
 
 // Close releases the cursor's connections. Its position stays with the group.
 func (c *Cursor) Close() {
-	c.unsaved = nil
+	c.delivered = nil
+	c.unsaved = false
 	c.rewind()
 }
 
@@ -87,65 +101,82 @@ func (c *Cursor) rewind() {
 	c.reader, c.at = nil, nil
 }
 
+// save commits all partitions, so that a quiet one does not expire before the others.
 func (c *Cursor) save() error {
-	if len(c.unsaved) == 0 {
+	if !c.unsaved {
 		return nil
 	}
-	err := c.reader.commit(c.unsaved)
-	if err == nil {
-		c.unsaved = nil
-	}
-	return c.explain(err)
-}
-
-func (c *Cursor) explain(err error) error {
+	err := c.reader.commit(toPositions(c.delivered))
 	if groupInUse(err) {
 		return fmt.Errorf("%w: %s", ErrGroupInUse, c.group)
 	}
-	return err
+	if err != nil {
+		return err
+	}
+	c.unsaved = false
+	c.savedAt = time.Now()
+	return nil
+}
+
+func toPositions(offsets map[partition]int64) (positions []rdkafka.TopicPartition) {
+	for p, offset := range offsets {
+		positions = append(positions, p.at(offset))
+	}
+	return positions
 }
 
 // seek puts the reader at the group's position, unless it is there.
 func (c *Cursor) seek(ctx context.Context, ends []rdkafka.TopicPartition) (err error) {
 	if c.reader == nil {
-		if c.reader, err = c.client.newReader(c.group, false); err != nil {
+		if c.reader, err = c.client.newReader(c.group, nil); err != nil {
 			return err
 		}
 	}
 	if err := c.save(); err != nil {
 		return err
 	}
-	first := slices.Clone(ends)
-	if c.predatesTopic {
-		for i := range first {
-			first[i].Offset = 0
-		}
+	committed, err := c.reader.committed(ctx, ends)
+	if err != nil {
+		return err
 	}
-	positions, err := c.reader.pin(ctx, first)
+	c.delivered = c.startingOffsets(committed, ends)
+	c.unsaved = len(committed) < len(ends) || time.Since(c.savedAt) > renewInterval
+	if err := c.save(); err != nil {
+		// Nothing has been delivered, so these offsets must not be committed later over newer ones.
+		c.unsaved = false
+		return err
+	}
 	switch {
-	case err != nil:
-		return c.explain(err)
-	case maps.Equal(positions, c.at):
+	case maps.Equal(c.delivered, c.at):
 		return nil
-	case c.at != nil: // another cursor has read on, or the topic has changed
+	case c.at != nil: // another cursor has read on, or the topic has more partitions
 		c.rewind()
 		return c.seek(ctx, ends)
 	}
-	var start []rdkafka.TopicPartition
-	for _, p := range ends {
-		p.Offset = positions[partitionOf(p)]
-		if p.Offset < 0 {
-			p.Offset = rdkafka.OffsetBeginning
+	c.at = maps.Clone(c.delivered)
+	return c.reader.Assign(toPositions(c.at))
+}
+
+// startingOffsets returns the group's positions, and fills in those that it lacks.
+func (c *Cursor) startingOffsets(committed map[partition]rdkafka.TopicPartition, ends []rdkafka.TopicPartition) map[partition]int64 {
+	isNewGroup := len(committed) == 0 && len(c.delivered) == 0 && !c.predatesTopic
+	offsets := map[partition]int64{}
+	for _, end := range ends {
+		p := partitionOf(end)
+		switch position, kept := committed[p]; {
+		case kept:
+			offsets[p] = int64(position.Offset)
+		case isNewGroup:
+			offsets[p] = int64(end.Offset)
+		default:
+			offsets[p] = c.delivered[p] // one that has expired, or 0 for a partition that is new
 		}
-		start = append(start, p)
 	}
-	c.at = positions
-	c.predatesTopic = true
-	return c.reader.Assign(start)
+	return offsets
 }
 
 func (c *Cursor) gather(ctx context.Context, limit int, ends []rdkafka.TopicPartition, stop <-chan struct{}) (records []Record, _ error) {
-	backlogDeadline := time.Now().Add(backlogWait)
+	began := time.Now()
 	for size := 0; len(records) < limit && size < maxBatchBytes; {
 		more, err := c.reader.poll(limit-len(records), maxBatchBytes-size)
 		if err = errors.Join(err, ctx.Err()); err != nil {
@@ -153,10 +184,10 @@ func (c *Cursor) gather(ctx context.Context, limit int, ends []rdkafka.TopicPart
 		}
 		for _, r := range more {
 			size += r.size()
-			c.at[partition{r.Topic, r.Partition}] = rdkafka.Offset(r.Offset + 1)
+			c.at[partition{r.Topic, r.Partition}] = r.Offset + 1
 		}
 		records = append(records, more...)
-		if (len(records) > 0 || wake.Closed(stop)) && (!c.behind(ends) || time.Now().After(backlogDeadline)) {
+		if (len(records) > 0 || wake.Closed(stop)) && (!c.behind(ends) || c.client.clock.Since(began) > backlogWait) {
 			break
 		}
 	}
@@ -170,11 +201,11 @@ func (c *Cursor) behind(ends []rdkafka.TopicPartition) bool {
 	for i, end := range ends {
 		// Where retention has emptied a partition, nothing before its end is left to wait for.
 		oldest, _, _ := c.reader.GetWatermarkOffsets(c.topic, end.Partition)
-		at := max(c.at[partitionOf(end)], rdkafka.Offset(oldest), 0)
+		at := max(c.at[partitionOf(end)], oldest)
 		if i < len(reached) {
-			at = max(at, reached[i].Offset)
+			at = max(at, int64(reached[i].Offset))
 		}
-		if at < end.Offset {
+		if at < int64(end.Offset) {
 			return true
 		}
 	}

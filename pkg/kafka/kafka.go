@@ -18,6 +18,8 @@ import (
 
 	rdkafka "github.com/confluentinc/confluent-kafka-go/v2/kafka"
 	"github.com/sirupsen/logrus"
+
+	"github.com/ricstack/ricstack/pkg/stall"
 )
 
 // The conditions that a caller can act on.
@@ -74,6 +76,10 @@ type Client struct {
 	name  string
 	log   logrus.FieldLogger
 	known sync.Map // the names of topics that have been seen to exist
+	sizes sync.Map // the bytes of each topic that was given to BoundTopic
+
+	clock     *stall.Clock
+	stopClock context.CancelFunc
 
 	published, consumed atomic.Int64
 
@@ -101,6 +107,8 @@ func Open(cfg Config, opts Options) (*Client, error) {
 	if c.conn, err = c.connect(); err != nil {
 		return nil, err
 	}
+	open, stopClock := context.WithCancel(context.Background())
+	c.clock, c.stopClock = stall.NewClock(open), stopClock
 	return c, nil
 }
 
@@ -121,6 +129,7 @@ func (c *Client) Close() error {
 	c.retire()
 	c.mu.Unlock()
 	c.closing.Wait()
+	c.stopClock()
 	return nil
 }
 
@@ -170,18 +179,33 @@ func (c *Client) connect() (*conn, error) {
 
 // use runs one bounded call on the current connection, and translates its error.
 func (c *Client) use(ctx context.Context, call func(context.Context, *conn) error) error {
+	return c.repeatAfterStall(ctx, func() error { return c.useOnce(ctx, call) })
+}
+
+// repeatAfterStall makes a call again if it got no answer while this process was stalled. librdkafka's
+// own timers count the stall, and expire before it reads the answer that is waiting.
+func (c *Client) repeatAfterStall(ctx context.Context, call func() error) error {
+	began := time.Now()
+	err := call()
+	if errors.Is(err, ErrUnavailable) && ctx.Err() == nil && c.clock.LastStall().After(began) {
+		return call()
+	}
+	return err
+}
+
+func (c *Client) useOnce(ctx context.Context, call func(context.Context, *conn) error) error {
 	conn, err := c.acquire()
 	if err != nil {
 		return err
 	}
 	defer conn.users.Done()
-	ctx, cancel := context.WithTimeout(ctx, c.cfg.timeout())
+	ctx, cancel := stall.WithTimeout(ctx, c.cfg.timeout())
 	defer cancel()
 	err = c.explain(call(ctx, conn))
 	switch {
 	case err == nil:
 		conn.answered.Store(new(time.Now()))
-	case errors.Is(err, ErrUnavailable) && time.Since(*conn.answered.Load()) >= c.cfg.timeout():
+	case errors.Is(err, ErrUnavailable) && c.clock.Since(*conn.answered.Load()) >= c.cfg.timeout():
 		c.renew(conn) // it may be stranded; see stranded.go
 	}
 	return err
@@ -235,8 +259,10 @@ func (c *Client) note(err rdkafka.Error) {
 	}
 }
 
-// millisLeft is the time until ctx's deadline, for the library's calls that take no context.
-func millisLeft(ctx context.Context) int {
-	deadline, _ := ctx.Deadline()
-	return max(1, int(time.Until(deadline).Milliseconds()))
+// millisLeft is the time until ctx's deadline, but at most limit, for the library's calls that take no context.
+func millisLeft(ctx context.Context, limit time.Duration) int {
+	if deadline, ok := ctx.Deadline(); ok {
+		limit = min(limit, time.Until(deadline))
+	}
+	return max(1, int(limit.Milliseconds()))
 }

@@ -10,6 +10,7 @@ import (
 	rdkafka "github.com/confluentinc/confluent-kafka-go/v2/kafka"
 
 	"github.com/ricstack/ricstack/pkg/retry"
+	"github.com/ricstack/ricstack/pkg/stall"
 )
 
 // Publish sends records, creating their topics if need be, and returns nil once all in-sync replicas
@@ -24,7 +25,7 @@ func (c *Client) Publish(ctx context.Context, records ...Record) error {
 			return fmt.Errorf("%w: %d bytes for %s, and the limit is %d (KAFKA_MAX_MESSAGE_BYTES)", ErrTooLarge, len(r.Value), r.Topic, limit)
 		}
 	}
-	ctx, cancel := context.WithTimeout(ctx, c.cfg.timeout())
+	ctx, cancel := stall.WithTimeout(ctx, c.cfg.timeout())
 	defer cancel()
 	pause := retry.Backoff{Min: 20 * time.Millisecond, Max: time.Second}
 	for {

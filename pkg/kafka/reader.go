@@ -3,6 +3,7 @@ package kafka
 import (
 	"context"
 	"fmt"
+	"maps"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -21,6 +22,8 @@ const (
 	// maxBatchBytes ends a batch. The record that passes it is still part of the batch.
 	maxBatchBytes = 4 << 20
 	closeWait     = 2 * time.Second
+	// lookupTimeout is short, since such a call cannot be ended early and a stop has to wait for it.
+	lookupTimeout = 5 * time.Second
 )
 
 type partition struct {
@@ -30,23 +33,34 @@ type partition struct {
 
 func partitionOf(p rdkafka.TopicPartition) partition { return partition{*p.Topic, p.Partition} }
 
+// at returns a position in the partition, as the library takes it.
+func (p partition) at(offset int64) rdkafka.TopicPartition {
+	return rdkafka.TopicPartition{Topic: &p.topic, Partition: p.index, Offset: rdkafka.Offset(offset)}
+}
+
 // A reader is one librdkafka consumer, and the batch that it is collecting.
 type reader struct {
 	*rdkafka.Consumer
 	client  *Client
 	batch   []Record
 	bytes   int
+	eof     *int64       // the end of its partition, once a reader with enable.partition.eof has reached it
+	broken  error        // why the reader has to be replaced
 	busy    atomic.Bool  // records have come since watchReader last checked
 	closing sync.RWMutex // keeps the consumer alive for calls from other goroutines
 }
 
-func (c *Client) newReader(group string, autoCommit bool) (*reader, error) {
-	consumer, err := rdkafka.NewConsumer(c.cfg.properties(c.name, rdkafka.ConfigMap{
+// newReader returns a reader that commits only when it is told to, unless own says otherwise.
+func (c *Client) newReader(group string, own rdkafka.ConfigMap) (*reader, error) {
+	if group == "" { // the library wants a group even of a consumer that never joins or commits
+		group = c.name + "-ungrouped"
+	}
+	properties := rdkafka.ConfigMap{
 		"group.id":                 group,
 		"session.timeout.ms":       int(sessionTimeout.Milliseconds()),
 		"heartbeat.interval.ms":    500,
 		"enable.auto.offset.store": false, // only finished work is stored, and only what is stored is committed
-		"enable.auto.commit":       autoCommit,
+		"enable.auto.commit":       false,
 		"auto.commit.interval.ms":  int(commitInterval.Milliseconds()),
 		// Starting positions are set by hand. What is left is a new partition, or a position that
 		// retention has overtaken, and then nothing that is still there may be skipped.
@@ -56,7 +70,9 @@ func (c *Client) newReader(group string, autoCommit bool) (*reader, error) {
 		"fetch.error.backoff.ms":             100,
 		"topic.metadata.refresh.interval.ms": 30_000,
 		"topic.metadata.propagation.max.ms":  2000,
-	}))
+	}
+	maps.Copy(properties, own)
+	consumer, err := rdkafka.NewConsumer(c.cfg.properties(c.name, properties))
 	if err != nil {
 		return nil, fmt.Errorf("kafka: %w", err)
 	}
@@ -78,6 +94,8 @@ func (r *reader) poll(limit, bytes int) (records []Record, err error) {
 				r.batch = append(r.batch, record)
 				r.bytes += record.size()
 			}
+		case rdkafka.PartitionEOF:
+			r.eof = new(int64(e.Offset))
 		case rdkafka.Error:
 			switch e.Code() {
 			case rdkafka.ErrTransport, rdkafka.ErrAllBrokersDown, rdkafka.ErrResolve, rdkafka.ErrTimedOut:
@@ -103,60 +121,79 @@ func (r Record) size() int {
 
 func (r *reader) discard() { r.batch, r.bytes = nil, 0 }
 
-// committed returns the group's positions in these partitions. One that it lacks is negative.
-func (r *reader) committed(ctx context.Context, partitions []rdkafka.TopicPartition) (map[partition]rdkafka.Offset, error) {
-	// The call cannot be ended early, and a stop has to wait for it.
-	ctx, cancel := context.WithTimeout(ctx, min(r.client.cfg.timeout(), 5*time.Second))
-	defer cancel()
+// lookUp makes a bounded call of the library, which is given the milliseconds that it may take.
+func (r *reader) lookUp(ctx context.Context, call func(millis int) error) error {
+	return r.client.repeatAfterStall(ctx, func() error {
+		timeout := min(r.client.cfg.timeout(), lookupTimeout)
+		ctx, cancel := context.WithTimeout(ctx, timeout)
+		defer cancel()
+		return r.client.explain(retryElection(ctx, func() error { return call(millisLeft(ctx, timeout)) }))
+	})
+}
+
+// oldest returns the offset of the first record that retention has left in a partition.
+func (r *reader) oldest(ctx context.Context, p partition) (offset int64, _ error) {
+	err := r.lookUp(ctx, func(millis int) (err error) {
+		offset, _, err = r.QueryWatermarkOffsets(p.topic, p.index, millis)
+		return err
+	})
+	return offset, err
+}
+
+// committed returns the positions that the group has in these partitions, with their metadata.
+func (r *reader) committed(ctx context.Context, partitions []rdkafka.TopicPartition) (map[partition]rdkafka.TopicPartition, error) {
+	positions := map[partition]rdkafka.TopicPartition{}
+	if len(partitions) == 0 {
+		return positions, nil
+	}
 	var found []rdkafka.TopicPartition
-	err := retryElection(ctx, func() (err error) {
-		found, err = r.Committed(partitions, millisLeft(ctx))
+	err := r.lookUp(ctx, func(millis int) (err error) {
+		found, err = r.Committed(partitions, millis)
 		return firstError(found, err)
 	})
 	if code(err) == rdkafka.ErrGroupIDNotFound { // the embedded broker's word for a new group
-		found, err = nil, nil
+		return positions, nil
 	}
 	if err != nil {
-		return nil, fmt.Errorf("read the group's position: %w", r.client.explain(err))
-	}
-	positions := map[partition]rdkafka.Offset{}
-	for _, p := range partitions {
-		positions[partitionOf(p)] = rdkafka.OffsetInvalid
+		return nil, fmt.Errorf("read the group's position: %w", err)
 	}
 	for _, p := range found {
-		positions[partitionOf(p)] = p.Offset
+		if p.Offset >= 0 {
+			p.LeaderEpoch = nil // it may be out of date by the time that the position is committed again
+			positions[partitionOf(p)] = p
+		}
 	}
 	return positions, nil
 }
 
-// pin gives the group a position at the end of each topic in which it has none, and returns its
-// positions. From then on it misses nothing, whichever member reads the topic, and however late.
-// A partition that was added to a topic later gets no position, and so is read from its start.
+// pin gives the group a position at the end of each topic in which it has none. From then on it misses
+// nothing, whichever member reads the topic, and however late. A partition that was added to a topic
+// later gets no position, and so is read from its start.
 //
 // The ends must have been read before the call. Then, if two members pin at once, neither commits a
 // position that lies after the moment at which the other became ready.
-func (r *reader) pin(ctx context.Context, ends []rdkafka.TopicPartition) (map[partition]rdkafka.Offset, error) {
+func (r *reader) pin(ctx context.Context, ends []rdkafka.TopicPartition) error {
 	positions, err := r.committed(ctx, ends)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	begun := map[string]bool{}
-	for p, offset := range positions {
-		begun[p.topic] = begun[p.topic] || offset >= 0
+	for p := range positions {
+		begun[p.topic] = true
 	}
 	missing := slices.DeleteFunc(slices.Clone(ends), func(p rdkafka.TopicPartition) bool { return begun[*p.Topic] })
 	if len(missing) == 0 {
-		return positions, nil
+		return nil
 	}
-	for _, p := range missing {
-		positions[partitionOf(p)] = p.Offset
-	}
-	return positions, r.commit(missing)
+	return r.commit(missing)
 }
 
 func (r *reader) commit(positions []rdkafka.TopicPartition) error {
-	if err := firstError(r.CommitOffsets(positions)); err != nil {
-		return fmt.Errorf("commit the group's position: %w", r.client.explain(err))
+	err := r.client.repeatAfterStall(context.Background(), func() error {
+		return r.client.explain(firstError(r.CommitOffsets(positions)))
+	})
+	if err != nil {
+		return fmt.Errorf("commit the group's position: %w", err)
 	}
 	return nil
 }
@@ -199,7 +236,7 @@ func after(records []Record) (positions []rdkafka.TopicPartition) {
 		next[p] = max(next[p], r.Offset+1)
 	}
 	for p, offset := range next {
-		positions = append(positions, rdkafka.TopicPartition{Topic: &p.topic, Partition: p.index, Offset: rdkafka.Offset(offset)})
+		positions = append(positions, p.at(offset))
 	}
 	return positions
 }

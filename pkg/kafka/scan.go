@@ -15,7 +15,7 @@ func (c *Client) Scan(ctx context.Context, topic string, from map[int32]int64, v
 	if err != nil {
 		return err
 	}
-	r, err := c.newReader(c.name+"-ungrouped", false)
+	r, err := c.newReader("", nil)
 	if err != nil {
 		return err
 	}
@@ -27,9 +27,9 @@ func (c *Client) Scan(ctx context.Context, topic string, from map[int32]int64, v
 		if p.Offset == 0 || from != nil && !wanted {
 			continue
 		}
-		oldest, _, err := r.QueryWatermarkOffsets(topic, p.Partition, int(c.cfg.timeout().Milliseconds()))
+		oldest, err := r.oldest(ctx, partitionOf(p))
 		if err != nil {
-			return c.explain(err)
+			return err
 		}
 		start = max(start, oldest)
 		if start < int64(p.Offset) {
@@ -45,7 +45,7 @@ func (c *Client) Scan(ctx context.Context, topic string, from map[int32]int64, v
 		records, err = r.poll(defaultMaxBatch, maxBatchBytes)
 		if len(records) > 0 {
 			heard = time.Now()
-		} else if time.Since(heard) > c.cfg.timeout() {
+		} else if c.clock.Since(heard) > c.cfg.timeout() {
 			return fmt.Errorf("%w while reading %s", ErrUnavailable, topic)
 		}
 		for _, record := range records {

@@ -1,8 +1,8 @@
 package kafka
 
 import (
-	"cmp"
 	"context"
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"regexp"
@@ -12,6 +12,7 @@ import (
 	rdkafka "github.com/confluentinc/confluent-kafka-go/v2/kafka"
 
 	"github.com/ricstack/ricstack/pkg/retry"
+	"github.com/ricstack/ricstack/pkg/stall"
 )
 
 // A Topic is a topic's name and size. When one is created, a zero stands for the client's setting.
@@ -21,7 +22,10 @@ type Topic struct {
 	Replicas   int
 }
 
-var topicName = regexp.MustCompile(`^[a-zA-Z0-9._-]{1,249}$`)
+var (
+	topicName      = regexp.MustCompile(`^[a-zA-Z0-9._-]{1,249}$`)
+	notInTopicName = regexp.MustCompile(`[^a-zA-Z0-9._-]`)
+)
 
 // CheckTopic returns [ErrBadTopic] unless Kafka allows the name.
 func CheckTopic(name string) error {
@@ -29,6 +33,16 @@ func CheckTopic(name string) error {
 		return fmt.Errorf(`%w: %.260q: a name is 1 to 249 of the letters A-Z and a-z, digits, ".", "_" and "-"`, ErrBadTopic, name)
 	}
 	return nil
+}
+
+// SafeTopic returns a name that Kafka allows, for a topic that is named after something else. A name that
+// is allowed stays as it is. Any other ends in a hash, so that different ones stay different.
+func SafeTopic(name string) string {
+	if CheckTopic(name) == nil {
+		return name
+	}
+	sum := sha256.Sum256([]byte(name))
+	return fmt.Sprintf("%.200s-%x", notInTopicName.ReplaceAllString(name, "_"), sum[:4])
 }
 
 // EnsureTopics creates those of the topics that are missing. It asks the brokers about each only once.
@@ -58,11 +72,11 @@ func (c *Client) CreateTopic(ctx context.Context, t Topic) error {
 		return err
 	}
 	err := c.use(ctx, func(ctx context.Context, conn *conn) error {
-		return topicResult(conn.admin.CreateTopics(ctx, []rdkafka.TopicSpecification{{
-			Topic:             t.Name,
-			NumPartitions:     cmp.Or(t.Partitions, c.cfg.Partitions, -1),
-			ReplicationFactor: cmp.Or(t.Replicas, c.cfg.Replicas, -1),
-		}}))
+		spec, err := c.specify(ctx, conn, t)
+		if err != nil {
+			return err
+		}
+		return topicResult(conn.admin.CreateTopics(ctx, []rdkafka.TopicSpecification{spec}))
 	})
 	if err != nil {
 		return fmt.Errorf("create topic %s: %w", t.Name, err)
@@ -99,7 +113,7 @@ func topicResult(results []rdkafka.TopicResult, err error) error {
 // awaitTopic waits for the brokers to learn what the controller has done. Someone else may undo it
 // meanwhile, so the wait is short and its end is no error.
 func (c *Client) awaitTopic(ctx context.Context, name string, exists bool) error {
-	brief, cancel := context.WithTimeout(ctx, 5*time.Second)
+	brief, cancel := stall.WithTimeout(ctx, 5*time.Second)
 	defer cancel()
 	_ = retry.Do(brief, retry.Backoff{Min: 5 * time.Millisecond, Max: 200 * time.Millisecond}, func() error {
 		if _, err := c.Topic(brief, name); exists && err == nil || !exists && errors.Is(err, ErrNoTopic) {
@@ -143,7 +157,7 @@ func (c *Client) describe(ctx context.Context, name string) (t Topic, id string,
 func (c *Client) Topics(ctx context.Context) ([]string, error) {
 	names := []string{}
 	err := c.use(ctx, func(ctx context.Context, conn *conn) error {
-		metadata, err := conn.admin.GetMetadata(nil, true, millisLeft(ctx))
+		metadata, err := conn.admin.GetMetadata(nil, true, millisLeft(ctx, c.cfg.timeout()))
 		if err != nil {
 			return err
 		}
@@ -164,14 +178,22 @@ func Internal(topic string) bool {
 }
 
 // ends returns, for every partition of the topics, the offset that its next record will get.
-func (c *Client) ends(ctx context.Context, topics []string) (ends []rdkafka.TopicPartition, err error) {
+func (c *Client) ends(ctx context.Context, topics []string) ([]rdkafka.TopicPartition, error) {
+	var described []Topic
 	for _, name := range topics {
 		topic, err := c.Topic(ctx, name)
 		if err != nil {
 			return nil, err
 		}
+		described = append(described, topic)
+	}
+	return c.endsOf(ctx, described...)
+}
+
+func (c *Client) endsOf(ctx context.Context, topics ...Topic) (ends []rdkafka.TopicPartition, _ error) {
+	for _, topic := range topics {
 		for partition := range int32(topic.Partitions) {
-			ends = append(ends, rdkafka.TopicPartition{Topic: &name, Partition: partition})
+			ends = append(ends, rdkafka.TopicPartition{Topic: &topic.Name, Partition: partition})
 		}
 	}
 	return ends, c.use(ctx, func(ctx context.Context, conn *conn) error {

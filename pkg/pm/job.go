@@ -32,6 +32,8 @@ type Job struct {
 	// Start, unless it is zero, asks for stored reports. End, unless it is zero, asks for nothing else.
 	Start, End time.Time
 	Delivery   Delivery
+	// MaxAge, unless it is zero, is the age past which a new report that has had to wait is skipped.
+	MaxAge time.Duration `json:",omitempty"`
 }
 
 // A Delivery is where a job's reports go.
@@ -50,12 +52,13 @@ func ParseJob(text []byte) (*Job, error) {
 			End   string `json:"pmRopEndTime"`
 		}
 		DeliveryInfo Delivery
+		MaxAge       float64 `json:"maxAgeSeconds"` // a float, since the original ICS hands on 10 as 10.0
 	}
 	err := decodeValid(jobSchema, text, &wire)
 	if err != nil {
 		return nil, err
 	}
-	job := &Job{Filter: wire.Filter.Filter, Delivery: wire.DeliveryInfo}
+	job := &Job{Filter: wire.Filter.Filter, Delivery: wire.DeliveryInfo, MaxAge: time.Duration(wire.MaxAge) * time.Second}
 	if job.Start, err = optionalTime("pmRopStartTime", wire.Filter.Start); err != nil {
 		return nil, err
 	}

@@ -15,6 +15,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/ics"
 	"github.com/ricstack/ricstack/pkg/kafka"
 	"github.com/ricstack/ricstack/services/dmaap-mediator-producer/internal/relay"
+	"github.com/ricstack/ricstack/services/dmaap-mediator-producer/internal/storage"
 )
 
 const (
@@ -34,6 +35,7 @@ type config struct {
 	KeyFile   string `env:"PRODUCER_KEY_PATH" help:"that certificate's PEM key"`
 	CAFile    string `env:"PRODUCER_CA_PATH" help:"PEM certificates to trust in ICS, the router and consumers, beside the system's"`
 	Relay     relay.Settings
+	Storage   storage.Settings
 	Kafka     kafka.Config
 }
 
@@ -75,7 +77,8 @@ func (c config) listen() (net.Listener, error) {
 
 func (c config) icsSettings(listenAddr string) ics.Settings {
 	s := c.ICS
-	if u, _ := url.Parse(c.Host); s.PublicURL == "" && c.Host != "" {
+	if s.PublicURL == "" && c.Host != "" {
+		u, _ := url.Parse(c.Host) // Validate has parsed it
 		_, port, _ := net.SplitHostPort(listenAddr)
 		port = cmp.Or(u.Port(), port)
 		if c.Port != 0 {

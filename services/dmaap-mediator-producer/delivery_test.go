@@ -1,11 +1,13 @@
 package main
 
 import (
+	"context"
+	"fmt"
 	"io"
 	"net/http"
 	"strings"
-	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/ricstack/ricstack/pkg/await"
 	"github.com/ricstack/ricstack/pkg/daemon/daemontest"
@@ -35,69 +37,144 @@ func TestJobDefinitions(t *testing.T) {
 	await.Equal(t, 7, func() float64 { return f.Metric("ricstack_delivered_total") })
 }
 
-func TestABurstLargerThanTheQueueIsNotLostNorHeldUpByAConsumerThatHangs(t *testing.T) {
+func TestBurstPassesHangingConsumer(t *testing.T) {
 	f := start(t, daemontest.Env{"JOB_QUEUE_MIB": "1", "DELIVERY_TIMEOUT": "1h"})
 	f.putJob("hangs", daemontest.Serve(t, daemontest.Hang), `{}`)
 	answers := f.subscribe("answers", `{}`)
 	values := numbered(3000, 2000)
 	f.send(values...)
 	answers.wantText(values...)
+	await.Equal(t, 3000, func() float64 { return f.Metric("ricstack_waiting_messages") })
 	must(t, f.ics.DeleteJob("hangs"))
-	full, deleted := f.Metric(dropped("queue_full")), f.Metric(dropped("job_deleted"))
-	if full == 0 || int(full+deleted) != len(values) {
-		t.Errorf("counted %v for a full queue and %v at the job's end, want %d in all", full, deleted, len(values))
+	f.AwaitDropped("messages", "job_deleted", len(values))
+}
+
+func TestConsumerCatchesUpAfterOutage(t *testing.T) {
+	t.Parallel()
+	for name, fail := range map[string]http.HandlerFunc{
+		"429": answer(http.StatusTooManyRequests), "503": answer(http.StatusServiceUnavailable), "hanging": daemontest.Hang,
+		"down": func(http.ResponseWriter, *http.Request) { panic(http.ErrAbortHandler) },
+	} {
+		t.Run(name, func(t *testing.T) {
+			f := start(t, daemontest.Env{"DELIVERY_TIMEOUT": "2s"})
+			failing := f.subscribe("failing", `{}`)
+			failing.fail(fail)
+			other := f.subscribe("other", `{"filter": "1999"}`)
+			values := numbered(2000, 10)
+			f.send(values[0])
+			f.Await("/statistics", 200, `"problem":`, fmt.Sprintf(`"retrying":{"topic":%q,"partition":0,"offset":0}`, f.topic))
+			f.send(values[1:]...)
+			other.wantText(values[1999])
+			f.Await("/statistics", 200, `"waiting":2000,"dropped":{}`)
+
+			failing.fail(nil)
+			failing.wantText(values...)
+			f.send("new")
+			failing.wantText("new")
+		})
 	}
 }
 
-func dropped(reason string) string {
-	return `ricstack_dropped_total{part="messages",reason="` + reason + `"}`
-}
-
-func TestAConsumerThatIsDownGetsNewMessagesWhenItIsBack(t *testing.T) {
+func TestRetryAfterIsObeyed(t *testing.T) {
 	f := start(t, nil)
-	var up atomic.Bool
-	c := newConsumer(t)
-	f.putJob("j", daemontest.Serve(t, func(w http.ResponseWriter, r *http.Request) {
-		if !up.Load() {
-			panic(http.ErrAbortHandler)
-		}
-		c.ServeHTTP(w, r)
+	calls := make(chan time.Time, 100)
+	f.putJob("j", daemontest.Serve(t, func(w http.ResponseWriter, _ *http.Request) {
+		calls <- time.Now()
+		w.Header().Set("Retry-After", "1")
+		w.WriteHeader(http.StatusTooManyRequests)
 	}), `{}`)
-	f.send(numbered(500, 10)...)
-	f.AwaitDropped("messages", "no_answer", 500)
-	f.Get("/statistics").Want(200, `"no_answer":500`, `"problem":`)
-	up.Store(true)
-	f.send("new")
-	c.wantText("new")
+	f.send("a")
+	first := await.Receive(t, calls)
+	if pause := await.Receive(t, calls).Sub(first); pause < time.Second {
+		t.Errorf("called again after %v", pause)
+	}
 }
 
-func TestAHangCostsTheBacklog(t *testing.T) {
-	f := start(t, daemontest.Env{"DELIVERY_TIMEOUT": "50ms"})
-	f.putJob("j", daemontest.Serve(t, daemontest.Hang), `{}`)
-	f.send(numbered(2000, 10)...) // one at a time, these would take longer than the test waits
-	f.AwaitDropped("messages", "no_answer", 2000)
-}
-
-func TestOneBadMessageCostsNoOther(t *testing.T) {
+func TestMaxAgeSkipsOldMessages(t *testing.T) {
 	f := start(t, nil)
-	c := newConsumer(t)
-	var busy atomic.Int32
-	f.putJob("j", daemontest.Serve(t, func(w http.ResponseWriter, r *http.Request) {
-		switch body, _ := io.ReadAll(r.Body); {
-		case string(body) == "crash":
-			panic(http.ErrAbortHandler)
-		case string(body) == "invalid":
-			w.WriteHeader(http.StatusBadRequest)
-		case string(body) == "later" && busy.Add(1) < 3:
-			w.WriteHeader(http.StatusServiceUnavailable)
-		default:
-			c.posts <- "text/plain " + string(body)
-		}
-	}), `{}`)
-	f.send("later", "crash", "a", "invalid", "b")
-	c.wantText("later", "a", "b")
-	f.AwaitDropped("messages", "no_answer", 1)
+	c := f.subscribe("j", `{"maxAgeSeconds": 2}`)
+	c.fail(answer(http.StatusServiceUnavailable))
+	f.send("a", "b")
+	f.AwaitDropped("messages", "too_old", 2)
+	c.fail(nil)
+	f.putJob("j", c.url, `{"maxAgeSeconds": 3600}`)
+	f.send("fresh")
+	c.wantText("fresh")
+}
+
+func TestDeadLettersAreListedAndReplayed(t *testing.T) {
+	f := start(t, nil)
+	f.Get("/dead-letters").WantJSON(200, `[]`)
+	strict, lenient := f.subscribe("strict", `{}`), f.subscribe("lenient", `{}`)
+	f.putJob("gone", daemontest.Serve(t, answer(http.StatusNotFound)), `{"filter": "a"}`)
+	strict.fail(func(w http.ResponseWriter, _ *http.Request) { http.Error(w, "unknown field", http.StatusBadRequest) })
+	f.send("a", "\xff")
+	lenient.wantText("a", "\xff")
+	f.AwaitDropped("messages", "refused", 3)
+	must(t, f.ics.DeleteJob("gone"))
+	f.Get("/dead-letters?job=strict").Want(200, `"messageBase64":"/w=="},{`, fmt.Sprintf(`"reason":"refused",`+
+		`"error":"the consumer answered 400 Bad Request: unknown field","job":"strict","type":%q,`+
+		`"event":{"topic":%[1]q,"partition":0,"offset":0},"message":"a"}]`, f.topic))
+	f.Post("/dead-letters/replay?jop=strict", "").Want(400, "jop", "job, type and reason")
+
+	// A message that is refused again is listed again, once.
+	f.Post("/dead-letters/replay?job=strict", "").WantJSON(202, `{"replayed": 2, "expired": 0, "hopeless": 0}`)
+	f.AwaitDropped("messages", "refused", 5)
+
+	// A replay that was acknowledged outlasts an outage of the consumer, and a restart.
+	strict.fail(answer(http.StatusServiceUnavailable))
+	f.Post("/dead-letters/replay", "").WantJSON(202, `{"replayed": 2, "expired": 0, "hopeless": 1}`)
+	f.Stop()
+	strict.fail(nil)
+	f.run()
+	strict.wantText("a", "\xff")
+	f.Get("/dead-letters?job=strict").WantJSON(200, `[]`)
+	f.Get("/dead-letters").Want(200, `"job":"gone"`)
+	f.send("next")
+	lenient.wantText("next")
+}
+
+func TestDeadLettersCanBeTurnedOff(t *testing.T) {
+	f := start(t, daemontest.Env{"DEAD_LETTER_TOPIC": "off"})
+	f.putJob("j", daemontest.Serve(t, answer(http.StatusBadRequest)), `{}`)
+	f.send("a")
 	f.AwaitDropped("messages", "refused", 1)
+	f.Get("/dead-letters").WantJSON(200, `[]`)
+	f.Post("/dead-letters/replay", "").WantJSON(202, `{"replayed": 0, "expired": 0, "hopeless": 0}`)
+}
+
+func TestPositionsSurviveRestart(t *testing.T) {
+	f := start(t, nil)
+	failing, other := f.subscribe("failing", `{}`), f.subscribe("other", `{}`)
+	f.send("a")
+	failing.wantText("a")
+	f.Await("/statistics", 200, `"failing","delivered":1`)
+	failing.fail(answer(http.StatusInternalServerError))
+	f.send("b", "c")
+	other.wantText("a", "b", "c")
+	f.Stop()
+	failing.fail(nil)
+	f.run()
+	failing.wantText("b", "c") // although nothing new has come
+	f.send("d")
+	failing.wantText("d")
+	other.wantText("d")
+}
+
+// Before jobs had positions of their own, a type's group had plain offsets in its topic alone.
+func TestPlainGroupPositionCarriesOver(t *testing.T) {
+	f := prepare(t, 1, nil)
+	f.send("delivered", "waiting")
+	ctx, stop := context.WithCancel(t.Context())
+	defer stop()
+	group := kafka.Subscription{Topics: []string{f.topic}, Group: producerID + "." + f.topic, FromStart: true, MaxBatch: 1}
+	f.kafka.Consumer(group).Run(ctx, func(context.Context, []kafka.Record) error {
+		stop()
+		return nil
+	})
+	c := f.subscribe("j", `{}`)
+	f.run()
+	c.wantText("waiting")
 }
 
 func TestMaxConcurrency(t *testing.T) {
@@ -125,7 +202,7 @@ func TestMaxConcurrency(t *testing.T) {
 	close(proceed)
 }
 
-func TestAReplacedJobKeepsWhatIsWaiting(t *testing.T) {
+func TestReplacedJobKeepsItsMessages(t *testing.T) {
 	f := start(t, daemontest.Env{"DELIVERY_TIMEOUT": "1h"})
 	f.putJob("j", daemontest.Serve(t, daemontest.Hang), `{}`)
 	f.send("a", "b")
@@ -135,7 +212,7 @@ func TestAReplacedJobKeepsWhatIsWaiting(t *testing.T) {
 	moved.wantText("a", "b", "d")
 }
 
-func TestAStopDeliversBuffersAndCommits(t *testing.T) {
+func TestStopDeliversBuffersAndCommits(t *testing.T) {
 	f := start(t, nil)
 	c := f.subscribe("j", `{"bufferTimeout": {"maxSize": 2, "maxTimeMilliseconds": 3600000}}`)
 	f.send("a")
@@ -152,7 +229,7 @@ func TestAStopDeliversBuffersAndCommits(t *testing.T) {
 	c.wantList(`["b","c"]`)
 }
 
-func TestWhatIsNotDeliveredIsNotCommitted(t *testing.T) {
+func TestUndeliveredMessagesAreNotCommitted(t *testing.T) {
 	f := start(t, daemontest.Env{"DELIVERY_TIMEOUT": "1h"})
 	f.putJob("j", daemontest.Serve(t, daemontest.Hang), `{}`)
 	f.send("a", "b")

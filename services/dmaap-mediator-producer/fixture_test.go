@@ -7,6 +7,7 @@ import (
 	"maps"
 	"net/http"
 	"path/filepath"
+	"sync/atomic"
 	"testing"
 
 	"github.com/ricstack/ricstack/pkg/await"
@@ -18,7 +19,10 @@ import (
 	"github.com/ricstack/ricstack/pkg/textfile"
 )
 
-func TestMain(m *testing.M) { realtest.Main(m) }
+func TestMain(m *testing.M) {
+	defer kafkatest.Stop()
+	realtest.Main(m)
+}
 
 // A fixture is a mediator with one Kafka type, whose id is the topic's name.
 type fixture struct {
@@ -36,6 +40,7 @@ func prepare(t *testing.T, partitions int, env daemontest.Env) *fixture {
 	f.topic = f.kafka.NewTopic(partitions)
 	f.env = daemontest.Env{
 		"INFO_COORD_ADDR": f.ics.URL, "KAFKA_BOOTSTRAP_SERVERS": kafkatest.Brokers(t), "CONFIG_FILE": filepath.Join(t.TempDir(), "types.json"),
+		"DATA_DIR": t.TempDir(), "DEAD_LETTER_TOPIC": kafkatest.Topic(t),
 	}
 	maps.Copy(f.env, env)
 	f.configure(kafkaType(f.topic, f.topic))
@@ -81,9 +86,17 @@ func must(t *testing.T, err error) {
 }
 
 type consumer struct {
-	t     *testing.T
-	url   string
-	posts chan string // "content-type body"
+	t       *testing.T
+	url     string
+	posts   chan string // "content-type body"
+	failure atomic.Pointer[http.HandlerFunc]
+}
+
+// fail has a handler answer in the consumer's place, until it is called with nil.
+func (c *consumer) fail(handler http.HandlerFunc) { c.failure.Store(&handler) }
+
+func answer(status int) http.HandlerFunc {
+	return func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(status) }
 }
 
 func newConsumer(t *testing.T) *consumer {
@@ -92,7 +105,11 @@ func newConsumer(t *testing.T) *consumer {
 	return c
 }
 
-func (c *consumer) ServeHTTP(_ http.ResponseWriter, r *http.Request) {
+func (c *consumer) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	if failure := c.failure.Load(); failure != nil && *failure != nil {
+		(*failure)(w, r)
+		return
+	}
 	body, _ := io.ReadAll(r.Body)
 	c.posts <- r.Header.Get("Content-Type") + " " + string(body)
 }

@@ -7,6 +7,8 @@ import (
 	"io"
 	"net/http"
 	"net/http/httptest"
+	"os"
+	"path/filepath"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -110,11 +112,13 @@ func TestBadTypeFiles(t *testing.T) {
 	}
 }
 
-func TestDMaaPType(t *testing.T) {
+// startDMaaP runs a mediator whose type is a DMaaP one, on a router that gives the answers that it is sent.
+func startDMaaP(t *testing.T, env daemontest.Env) (_ *fixture, polls chan<- string) {
 	var created atomic.Bool
-	polls := make(chan string)
-	router := daemontest.Serve(t, func(w http.ResponseWriter, r *http.Request) {
-		switch body, _ := io.ReadAll(r.Body); {
+	answers := make(chan string)
+	env["DMAAP_MR_ADDR"] = daemontest.Serve(t, func(w http.ResponseWriter, r *http.Request) {
+		body, _ := io.ReadAll(r.Body)
+		switch {
 		case r.URL.Path == "/topics/create":
 			created.Store(strings.Contains(string(body), `"topicName":"FAULTS"`))
 		case r.URL.Path != "/events/FAULTS/group/id" || !created.Load():
@@ -123,23 +127,83 @@ func TestDMaaPType(t *testing.T) {
 			fmt.Fprint(w, "[]")
 		default:
 			select {
-			case answer := <-polls:
+			case answer := <-answers:
 				fmt.Fprint(w, answer)
 			case <-r.Context().Done():
 			}
 		}
-	})
-	f := prepare(t, 1, daemontest.Env{"DMAAP_MR_ADDR": router + "/", "KAFKA_BOOTSTRAP_SERVERS": ""})
+	}) + "/"
+	f := prepare(t, 1, env)
 	f.configure(`{"id": "` + f.topic + `", "dmaapTopicUrl": "events/FAULTS/group/id"}`)
 	f.run()
-	all, filtered := f.subscribe("all", `{}`), f.subscribe("filtered", `{"filter": "\"b\":"}`)
-	buffered := f.subscribe("buffered", `{"bufferTimeout": {"maxSize": 3, "maxTimeMilliseconds": 3600000}}`)
-	for _, answer := range []string{`["a"]`, `[]`, `<html>`, `["{\"b\":1}", "c"]`} {
-		polls <- answer
+	return f, answers
+}
+
+func TestDMaaPType(t *testing.T) {
+	t.Parallel()
+	for name, env := range map[string]daemontest.Env{"spool in Kafka": {}, "spool under DATA_DIR": {"KAFKA_BOOTSTRAP_SERVERS": ""}} {
+		t.Run(name, func(t *testing.T) {
+			f, polls := startDMaaP(t, env)
+			all, filtered := f.subscribe("all", `{}`), f.subscribe("filtered", `{"filter": "\"b\":"}`)
+			buffered := f.subscribe("buffered", `{"bufferTimeout": {"maxSize": 3, "maxTimeMilliseconds": 3600000}}`)
+			busy, strict := f.subscribe("busy", `{}`), f.subscribe("strict", `{"filter": "a"}`)
+			busy.fail(answer(http.StatusServiceUnavailable))
+			strict.fail(answer(http.StatusBadRequest))
+			for _, answer := range []string{`["a"]`, `[]`, `<html>`, `["{\"b\":1}", "c"]`} {
+				polls <- answer
+			}
+			all.wantList(`["a"]`, `["{\"b\":1}","c"]`)
+			filtered.wantList(`["{\"b\":1}"]`)
+			buffered.wantList(`["a","{\"b\":1}","c"]`)
+			f.AwaitDropped("messages", "refused", 1)
+
+			f.Stop()
+			busy.fail(nil)
+			strict.fail(nil)
+			f.run()
+			busy.wantList(`["a"]`, `["{\"b\":1}","c"]`)
+			f.Post("/dead-letters/replay", "").Want(202, `"replayed":1`)
+			strict.wantList(`["a"]`)
+			polls <- `["d"]`
+			all.wantList(`["d"]`)
+		})
 	}
-	all.wantList(`["a"]`, `["{\"b\":1}","c"]`)
-	filtered.wantList(`["{\"b\":1}"]`)
-	buffered.wantList(`["a","{\"b\":1}","c"]`)
+}
+
+func TestSpoolOverflowIsCounted(t *testing.T) {
+	f, polls := startDMaaP(t, daemontest.Env{"KAFKA_BOOTSTRAP_SERVERS": "", "SPOOL_MIB": "1"})
+	c := f.subscribe("j", `{}`)
+	c.fail(answer(http.StatusServiceUnavailable))
+	polls <- `["first"]`
+	f.Await("/statistics", 200, `"retrying"`)
+	polls <- `["` + strings.Repeat("x", 2<<20) + `"]`
+	f.AwaitDropped("messages", "too_large", 1)
+	const messages, size = 30, 100_000
+	for _, value := range numbered(messages, size) {
+		polls <- `["` + value + `"]`
+	}
+	f.Await("/statistics", 200, fmt.Sprintf(`"waiting":%d`, messages+1))
+	await.True(t, "the spool to shrink", func() bool {
+		segments, _ := filepath.Glob(filepath.Join(f.env["DATA_DIR"], "spool", "*", "*.spool-0", "*.dat"))
+		total := int64(0)
+		for _, segment := range segments {
+			if info, err := os.Stat(segment); err == nil {
+				total += info.Size()
+			}
+		}
+		return total > 0 && total < 3<<19
+	})
+
+	c.fail(nil)
+	c.wantList(`["first"]`)
+	delivered := 1
+	for !strings.HasSuffix(await.Receive(t, c.posts), fmt.Sprint(messages-1, `"]`)) {
+		delivered++
+	}
+	if delivered < 5 || delivered > 15 {
+		t.Errorf("%d messages were kept, want about 10", delivered)
+	}
+	f.AwaitDropped("messages", "expired", messages-delivered)
 }
 
 func TestHTTPS(t *testing.T) {

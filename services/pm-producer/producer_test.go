@@ -11,6 +11,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/child"
 	"github.com/ricstack/ricstack/pkg/daemon/daemontest"
 	"github.com/ricstack/ricstack/pkg/ics"
+	"github.com/ricstack/ricstack/pkg/kafka"
 	"github.com/ricstack/ricstack/pkg/kafka/kafkatest"
 	"github.com/ricstack/ricstack/pkg/realtest"
 )
@@ -145,12 +146,82 @@ func TestClusterOutageDelaysNoOtherJob(t *testing.T) {
 	f.Instance = daemontest.Start(t, service, f.env)
 	other.Start()
 	subscriber{t, topic, client.Read(topic)}.want("x1a", "y1a")
+	f.announce("n", "z")
+	near.want("z1a") // and nothing a second time
+}
+
+func unreachable(t *testing.T) string {
+	return fmt.Sprintf(`"deliveryInfo": {"topic": "t", "bootStrapServers": %q}`, child.Loopback(realtest.FreePort(t)))
+}
+
+func TestBacklogLargerThanQueueFollowsJobToNewTopic(t *testing.T) {
+	t.Parallel()
+	f := start(t, daemontest.Env{"KAFKA_TIMEOUT": "3s"})
+	near := f.subscriber()
+	f.putJob("near", firstValue, near.topic)
+	f.putDefinition("far", `{"filter": {}, `+unreachable(t)+`}`)
+	// The job that fails gets 80 MB of these, and the others little.
+	const reports = 40
+	padding := `,{"measObjInstId":"Pad=1","measResults":[{"p":1,"sValue":"` + strings.Repeat("x", 2e6) + `"}]}`
+	for i := range reports {
+		name := fmt.Sprint("n/", i, ".json")
+		f.store(name, bytes.Replace(report("n", fmt.Sprint(i, "-")), []byte(`1b"}]}`), []byte(`1b"}]}`+padding), 1))
+		f.kafka.Send(f.input, fmt.Sprintf(`{"filename": %q}`, name))
+	}
+	for i := range reports {
+		near.want(fmt.Sprint(i, "-1a"))
+	}
+	f.Await("/statistics", 200, fmt.Sprintf(`"noOfWaitingObjects":%d`, reports))
+
+	moved := f.subscriber()
+	f.putJob("far", firstValue, moved.topic)
+	for i := range reports {
+		moved.want(fmt.Sprint(i, "-1a"))
+	}
+	f.announce("n", "new")
+	moved.want("new1a")
+	near.want("new1a")
+}
+
+func TestMaxAgeSkipsOldReports(t *testing.T) {
+	t.Parallel()
+	f := start(t, daemontest.Env{"KAFKA_TIMEOUT": "3s"})
+	f.putDefinition("far", `{"filter": {}, "maxAgeSeconds": 1, `+unreachable(t)+`}`)
+	f.announce("n", "x")
+	f.AwaitDropped("reports", "too_old", 1)
+	s := f.subscriber()
+	f.putJob("far", firstValue, s.topic)
+	f.announce("n", "y")
+	s.want("y1a")
+}
+
+func TestDeadLettersAreListedAndReplayed(t *testing.T) {
+	t.Parallel()
+	f := start(t, daemontest.Env{"KAFKA_MAX_MESSAGE_BYTES": "20000"})
+	whole, other := f.subscriber(), f.subscriber()
+	f.putJob("whole", `{}`, whole.topic)
+	f.putJob("other", firstValue, other.topic)
+	large := strings.Repeat("x", 8000)
+	f.store("n/large.json", report("n", large))
+	must(0, f.kafka.Publish(t.Context(), kafka.Record{Topic: f.input, Key: []byte("k"), Value: []byte(`{"filename":"n/large.json"}`)}))
+	other.want(large + "1a")
+	f.AwaitDropped("reports", "too_large", 1)
+	f.Get("/dead-letters?job=whole").Want(200, `"reason":"too_large"`, "KAFKA_MAX_MESSAGE_BYTES", "n/large.json")
+
+	f.putJob("whole", "{"+one("2", "b")+"}", whole.topic)
+	f.Post("/dead-letters/replay", "").WantJSON(202, `{"replayed": 1, "expired": 0, "hopeless": 0}`)
+	if r := whole.want(large + "2b"); string(r.Key) != "k" {
+		t.Errorf("the key is %q", r.Key)
+	}
+	f.Get("/dead-letters").WantJSON(200, `[]`)
+	f.announce("n", "next")
+	other.want("next1a")
 }
 
 func TestDeliveryTimeoutDropsReports(t *testing.T) {
 	t.Parallel()
 	f := start(t, daemontest.Env{"DELIVERY_TIMEOUT": "1ms", "KAFKA_TIMEOUT": "3s"})
-	f.putDefinition("far", fmt.Sprintf(`{"filter": {}, "deliveryInfo": {"topic": "t", "bootStrapServers": %q}}`, child.Loopback(realtest.FreePort(t))))
+	f.putDefinition("far", `{"filter": {}, `+unreachable(t)+`}`)
 	f.announce("n", "x")
 	f.AwaitDropped("reports", "undeliverable", 1)
 }

@@ -1,6 +1,6 @@
 // Package devbroker runs a one-node broker that speaks Kafka's protocol inside this process, for
 // development and tests. It is franz-go's kfake, set up to keep its topics through a crash and to
-// bound their size. It has no authentication. Start with [Start].
+// bound their size. By default it has no authentication. Start with [Start].
 package devbroker
 
 import (
@@ -11,6 +11,7 @@ import (
 	"net"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 	"strconv"
 	"sync"
 	"syscall"
@@ -26,8 +27,10 @@ import (
 const (
 	// DefaultRetention is how many bytes a partition keeps unless [Options] say otherwise.
 	DefaultRetention = 128 << 20
-	maxMessageBytes  = 64 << 20
-	sweepInterval    = time.Second
+	// User is the name that goes with [Options.Password].
+	User            = "ricstack"
+	maxMessageBytes = 64 << 20
+	sweepInterval   = time.Second
 )
 
 // Options describe a broker. All may be left out.
@@ -41,6 +44,8 @@ type Options struct {
 	Dir string
 	// Retention is the size in bytes past which a partition's oldest records go. No record may be larger.
 	Retention int
+	// Password, if set, keeps out all clients but those that give it by SASL PLAIN, as the user [User].
+	Password string
 	// Log gets the broker's errors.
 	Log logrus.FieldLogger
 }
@@ -63,12 +68,17 @@ func Start(opts Options) (_ *Broker, err error) {
 		}
 	}
 	b := &Broker{storage: newStorage(opts.Log)}
-	if err = trimLogs(opts.Dir); err == nil {
+	if err = prepareFolder(opts.Dir); err == nil {
 		b.cluster, err = kfake.NewCluster(opts.kfake(b.storage)...)
 	}
 	if err != nil {
 		unlock()
 		return nil, fmt.Errorf("start the Kafka broker: %w", err)
+	}
+	if opts.Dir != "" {
+		// To rebuild its index, kfake has read every record into memory. A broker that is idle allocates too
+		// little to start a garbage collection, and Go gives memory back only slowly after one.
+		debug.FreeOSMemory()
 	}
 	b.addr = b.cluster.ListenAddrs()[0]
 	b.cluster.ControlKey(kmsg.Metadata.Int16(), b.createAskedTopics)
@@ -122,6 +132,9 @@ func (o Options) kfake(s *storage) []kfake.Opt {
 			"log.segment.bytes":   strconv.Itoa(min(retention/8, 100<<20)),
 			"message.max.bytes":   strconv.Itoa(min(retention, maxMessageBytes)),
 		}),
+	}
+	if o.Password != "" {
+		options = append(options, kfake.EnableSASL(), kfake.Superuser("PLAIN", User, o.Password))
 	}
 	if o.Dir != "" {
 		options = append(options, kfake.DataDir(o.Dir), kfake.SyncWrites())

@@ -69,12 +69,21 @@ func (c guardedConn) Write(answer []byte) (int, error) {
 	return c.Conn.Write(answer)
 }
 
-// trimLogs cuts a half-written entry off kfake's logs of offsets and of producers. kfake reads up to
-// such an entry but appends after it, and so would never again find what it stores.
-func trimLogs(dir string) error {
+// prepareFolder readies what an earlier broker has left, if there is a folder.
+func prepareFolder(dir string) error {
 	if dir == "" {
 		return nil
 	}
+	// kfake would prefer the password that it saved to the one in the options.
+	if err := os.Remove(filepath.Join(dir, "sasl.json")); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	return trimLogs(dir)
+}
+
+// trimLogs cuts a half-written entry off kfake's logs of offsets and of producers. kfake reads up to
+// such an entry but appends after it, and so would never again find what it stores.
+func trimLogs(dir string) error {
 	for _, name := range []string{"groups.log", "pids.log"} {
 		path := filepath.Join(dir, name)
 		log, err := os.ReadFile(path)

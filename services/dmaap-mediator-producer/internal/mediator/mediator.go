@@ -1,4 +1,4 @@
-// Package mediator runs one source and one feed for each configured type, and gives the feeds the
+// Package mediator runs one pipeline for each configured type, and gives the pipelines the
 // jobs that ICS sends. Start with [New].
 package mediator
 
@@ -8,7 +8,6 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"net/url"
 	"slices"
 	"sync"
 
@@ -16,7 +15,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/ics"
 	"github.com/ricstack/ricstack/pkg/kafka"
 	"github.com/ricstack/ricstack/services/dmaap-mediator-producer/internal/relay"
-	"github.com/ricstack/ricstack/services/dmaap-mediator-producer/internal/source"
+	"github.com/ricstack/ricstack/services/dmaap-mediator-producer/internal/storage"
 	"github.com/ricstack/ricstack/services/dmaap-mediator-producer/internal/typeconfig"
 )
 
@@ -26,6 +25,7 @@ type Options struct {
 	Producer ics.Options
 	Relay    relay.Options
 	Kafka    *kafka.Client
+	Storage  *storage.Storage
 	Router   dmaap.Client
 	// CheckTarget refuses a job's URL that could not be posted to.
 	CheckTarget func(string) error
@@ -37,81 +37,73 @@ type Mediator struct {
 	Producer *ics.Producer
 	opts     Options
 
-	mu    sync.Mutex
-	lines map[string]*line // by type
+	mu        sync.Mutex
+	pipelines map[string]*pipeline // by type
 }
 
 // New returns a mediator without types.
 func New(opts Options) *Mediator {
-	m := &Mediator{opts: opts, lines: map[string]*line{}}
-	opts.Producer.Start, opts.Producer.Stop = m.startJob, m.stopJob
+	m := &Mediator{opts: opts, pipelines: map[string]*pipeline{}}
+	opts.Producer.Start = m.startJob
+	opts.Producer.Stop = m.stopJob
 	m.Producer = ics.NewProducer(opts.Producer)
 	return m
 }
 
-func (m *Mediator) snapshot() map[string]*line {
+func (m *Mediator) snapshot() map[string]*pipeline {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	return maps.Clone(m.lines)
+	return maps.Clone(m.pipelines)
 }
 
 // Configure makes these the types. One that is unchanged is not disturbed, and one that has another
 // topic keeps its jobs.
 func (m *Mediator) Configure(types []typeconfig.Type) error {
-	old, lines := m.snapshot(), map[string]*line{}
+	old := m.snapshot()
+	pipelines := map[string]*pipeline{}
 	var registered []ics.Type
 	for _, t := range types {
 		registered = append(registered, ics.Type{ID: t.ID, Schema: relay.Schema})
 		before := old[t.ID]
 		if before != nil && before.config == t {
-			lines[t.ID] = before
+			pipelines[t.ID] = before
 			continue
 		}
-		s, err := m.newSource(t)
+		feed := relay.NewFeed(m.opts.Relay)
+		if before != nil {
+			feed = before.feed
+		}
+		p, err := m.newPipeline(t, feed)
 		if err != nil {
 			return err
 		}
-		lines[t.ID] = newLine(t, s, relay.NewFeed(m.opts.Relay), m.Producer)
-		if before != nil {
-			lines[t.ID].feed = before.feed
-		}
+		pipelines[t.ID] = p
 	}
 
 	var stopping sync.WaitGroup
-	for id, l := range old {
-		if next := lines[id]; next != l {
-			stopping.Go(func() { l.stop(next == nil) })
+	for id, p := range old {
+		if next := pipelines[id]; next != p {
+			stopping.Go(func() { p.stop(next != nil) })
 		}
 	}
 	stopping.Wait()
 	m.mu.Lock()
-	m.lines = lines
+	m.pipelines = pipelines
 	m.mu.Unlock()
 	m.Producer.SetTypes(registered)
-	for id, l := range lines {
-		if old[id] != l {
-			l.start()
+	for id, p := range pipelines {
+		if old[id] != p {
+			p.start()
 		}
 	}
 	return nil
 }
 
-func (m *Mediator) newSource(t typeconfig.Type) (source.Source, error) {
-	if t.Topic != "" {
-		return source.NewKafka(m.opts.Kafka, t.Topic, m.opts.Producer.ID+"."+t.ID), nil
-	}
-	target, err := url.Parse(t.URL)
-	if err != nil {
-		return nil, fmt.Errorf("type %s: dmaapTopicUrl is not a URL", t.ID)
-	}
-	return source.NewRouter(m.opts.Router, *target, m.opts.Relay.Log.WithField("type", t.ID)), nil
-}
-
 // Close stops reading, delivers what is waiting for a moment, and commits what was delivered.
 func (m *Mediator) Close() {
 	var stopping sync.WaitGroup
-	for _, l := range m.snapshot() {
-		stopping.Go(func() { l.stop(true) })
+	for _, p := range m.snapshot() {
+		stopping.Go(func() { p.stop(false) })
 	}
 	stopping.Wait()
 	m.opts.Router.Close()
@@ -119,54 +111,74 @@ func (m *Mediator) Close() {
 
 // Ready says which types cannot be read, and why.
 func (m *Mediator) Ready(ctx context.Context) error {
-	lines := m.snapshot()
+	pipelines := m.snapshot()
 	var errs []error
-	var needsKafka bool
-	for _, id := range slices.Sorted(maps.Keys(lines)) {
-		needsKafka = needsKafka || lines[id].config.Topic != ""
-		if err := lines[id].source.Ready(ctx); err != nil {
+	clients := map[*kafka.Client]bool{}
+	for _, id := range slices.Sorted(maps.Keys(pipelines)) {
+		clients[pipelines[id].client] = true
+		if err := pipelines[id].ready(ctx); err != nil {
 			errs = append(errs, fmt.Errorf("type %s: %w", id, err))
 		}
 	}
-	if needsKafka && len(errs) == 0 {
-		return m.opts.Kafka.Ping(ctx)
+	if len(errs) == 0 {
+		for client := range clients {
+			errs = append(errs, client.Ping(ctx))
+		}
 	}
 	return errors.Join(errs...)
+}
+
+// IsRunning reports whether a job is being served as one of a type.
+func (m *Mediator) IsRunning(jobID, typeID string) bool {
+	p := m.snapshot()[typeID]
+	return p != nil && p.feed.Job(jobID) != nil
+}
+
+// Waiting returns how many messages all jobs together have yet to get from this replica.
+func (m *Mediator) Waiting() (messages float64) {
+	for _, s := range m.Statistics() {
+		messages += float64(s.Waiting)
+	}
+	return messages
 }
 
 func (m *Mediator) startJob(ctx context.Context, typeID string, job ics.Job) error {
 	if err := m.opts.CheckTarget(job.TargetURI); err != nil {
 		return fmt.Errorf("/target_uri: %w", err)
 	}
-	order, err := relay.ParseOrder(job.TargetURI, job.Definition)
+	definition, err := relay.ParseDefinition(job.TargetURI, job.Definition)
 	if err != nil {
 		return fmt.Errorf("info_job_data: %w", err)
 	}
-	lines := m.snapshot()
-	own := lines[typeID]
+	pipelines := m.snapshot()
+	own := pipelines[typeID]
 	if own == nil {
 		return fmt.Errorf("the type %s has just been removed", typeID)
 	}
-	for _, l := range lines {
-		if l != own { // the job may have moved from another version
-			l.feed.Stop(job.ID)
+	for _, p := range pipelines {
+		if p != own { // the job may have moved from another version
+			p.stopJob(job.ID)
 		}
 	}
-	own.feed.Start(job.ID, order)
+	own.feed.Start(job.ID, definition)
 	own.awaitPosition(ctx)
 	return nil
 }
 
 func (m *Mediator) stopJob(id string) {
-	for _, l := range m.snapshot() {
-		l.feed.Stop(id)
+	for _, p := range m.snapshot() {
+		p.stopJob(id)
 	}
 }
 
 // Statistics returns what has become of each job's messages, ordered by job.
 func (m *Mediator) Statistics() (all []relay.Statistics) {
-	for _, l := range m.snapshot() {
-		all = append(all, l.feed.Statistics()...)
+	for _, p := range m.snapshot() {
+		for _, job := range p.feed.Jobs() {
+			s := job.Statistics()
+			s.Waiting += p.reader.Backlog(job)
+			all = append(all, s)
+		}
 	}
 	slices.SortFunc(all, func(a, b relay.Statistics) int { return cmp.Compare(a.Job, b.Job) })
 	return all

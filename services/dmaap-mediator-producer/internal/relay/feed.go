@@ -1,8 +1,3 @@
-// Package relay hands the messages of one information type to its jobs. Start with [NewFeed].
-//
-// Each job has a bounded queue. While a job's consumer keeps answering, a full queue makes the feed
-// wait, so a burst stays in the topic and nothing is lost. A consumer that hangs or fails is not waited
-// for: what does not fit its queue is dropped and counted, and the other jobs go on.
 package relay
 
 import (
@@ -18,8 +13,8 @@ import (
 
 // Settings bound what one job may cost.
 type Settings struct {
-	QueueMiB int           `env:"JOB_QUEUE_MIB" help:"how much may wait for one job; the jobs of a type share the memory"`
-	Timeout  time.Duration `env:"DELIVERY_TIMEOUT" help:"how long a consumer may take to answer"`
+	QueueMiB int           `env:"JOB_QUEUE_MIB" help:"how much may wait in memory for one job; the rest waits in the topic"`
+	Timeout  time.Duration `env:"DELIVERY_TIMEOUT" help:"how long a consumer may take to answer, before the call is made again"`
 }
 
 // Validate implements settings.Validator.
@@ -30,18 +25,27 @@ func (s Settings) Validate() error {
 	return nil
 }
 
-// The ways in which a delivery fails. Any other error of a [Poster] means that the consumer could not
-// be reached.
-var (
-	ErrRefused = errors.New("the consumer refused the message")
-	ErrBusy    = errors.New("the consumer cannot take the message now")
-	ErrTimeout = errors.New("the consumer did not answer in time")
+// The reasons for which a message is dropped.
+const (
+	ReasonNoJob    = "no_job"
+	ReasonEmpty    = "empty"
+	ReasonNotText  = "not_text"
+	ReasonRefused  = "refused"
+	ReasonTooOld   = "too_old"
+	ReasonExpired  = "expired"
+	ReasonDeleted  = "job_deleted"
+	ReasonTooLarge = "too_large"
+	ReasonShutdown = "shutdown"
 )
+
+// ErrRefused is the only failure of a [Poster] that is final.
+var ErrRefused = errors.New("the consumer refused the message")
 
 // A Poster makes one job's calls.
 type Poster interface {
-	// Post sends one message as it is or, if list is set, a JSON array.
-	Post(ctx context.Context, target string, body []byte, list bool) error
+	// Post sends one message as it is or, if list is set, a JSON array. retryAfter is how long a consumer that
+	// has not taken it asks to be left alone.
+	Post(ctx context.Context, target string, body []byte, list bool) (retryAfter time.Duration, err error)
 	Close()
 }
 
@@ -54,14 +58,32 @@ type Options struct {
 	Delivered func(n int)
 }
 
+// A Place is where a message is in Kafka.
+type Place struct {
+	Topic     string `json:"topic"`
+	Partition int32  `json:"partition"`
+	Offset    int64  `json:"offset"`
+} // @name MessagePlace
+
+// A Message is one of a type's. All jobs share it.
+type Message struct {
+	// Value is empty for a record that no job gets.
+	Value []byte
+	Time  time.Time
+	Place Place
+	// PollGoesOn says that the next message came in the same poll of the router.
+	PollGoesOn bool
+	// ReplayFor, if set, is the only job that gets the message, whatever its filter.
+	ReplayFor string
+}
+
 // A Batch is messages that were read together.
 type Batch struct {
-	Values [][]byte
-	// Together makes a job without a buffer get the batch as one list, and not a message at a time.
-	Together bool
-	// Done, if set, is called once every job has delivered or dropped its share. It is not called
-	// for a batch that [Feed.Close] cuts short, which its source must then be able to read again.
-	Done func()
+	Messages []Message
+	// ByPoll makes a job without a buffer get each poll as one list, and not a message at a time.
+	ByPoll bool
+	// DeadLetter returns nil once messages that a job's consumer has refused are safe elsewhere.
+	DeadLetter func(ctx context.Context, job string, messages []*Message, cause error) error
 }
 
 // A Feed is the jobs of one type. It is safe for concurrent use.
@@ -69,105 +91,59 @@ type Feed struct {
 	opts Options
 
 	mu   sync.Mutex
-	jobs map[string]*job
+	jobs map[string]*Job
 }
 
 // NewFeed returns a feed without jobs.
-func NewFeed(opts Options) *Feed { return &Feed{opts: opts, jobs: map[string]*job{}} }
+func NewFeed(opts Options) *Feed { return &Feed{opts: opts, jobs: map[string]*Job{}} }
 
-// Start begins a job. One that is running takes the new order, and keeps what is waiting for it.
-func (f *Feed) Start(id string, order Order) {
+// Start begins a job. One that is running takes the new definition, and keeps what is waiting for it.
+func (f *Feed) Start(id string, definition Definition) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	if f.jobs[id] == nil {
 		f.jobs[id] = newJob(&f.opts, id)
 	}
-	f.jobs[id].reorder(order)
+	f.jobs[id].redefine(definition)
 }
 
-// Stop ends a job, if this feed has it, and drops what is waiting for it.
+// Stop ends a job, if this feed has it, and drops what is queued for it.
 func (f *Feed) Stop(id string) {
 	f.mu.Lock()
 	j := f.jobs[id]
 	delete(f.jobs, id)
 	f.mu.Unlock()
 	if j != nil {
-		j.end(reasonDeleted)
+		j.end()
 	}
 }
 
-func (f *Feed) snapshot() []*job {
+// Job returns a running job, or nil.
+func (f *Feed) Job(id string) *Job {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return f.jobs[id]
+}
+
+// Jobs returns the running jobs.
+func (f *Feed) Jobs() []*Job {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	return slices.Collect(maps.Values(f.jobs))
 }
 
-// Publish queues a batch for the jobs that exist now. It waits for room only on behalf of consumers
-// that answer, and no longer than ctx lasts. Calls must not overlap.
-func (f *Feed) Publish(ctx context.Context, b Batch) {
-	values := slices.DeleteFunc(b.Values, func(v []byte) bool { return len(v) == 0 })
-	if empty := len(b.Values) - len(values); empty > 0 {
-		f.opts.Dropped(reasonEmpty, empty)
+// Drain delivers what is queued, buffers included, until ctx ends. It does not wait for a consumer that fails.
+func (f *Feed) Drain(ctx context.Context) {
+	var draining sync.WaitGroup
+	for _, j := range f.Jobs() {
+		draining.Go(func() { j.drain(ctx) })
 	}
-	jobs := f.snapshot()
-	if len(jobs) == 0 && len(values) > 0 {
-		f.opts.Dropped(reasonNoJob, len(values))
-	}
-	shared := &batch{together: b.Together, done: b.Done, read: time.Now()}
-	shared.pending.Store(1)
-	for _, j := range jobs {
-		j.add(shared, values)
-	}
-	shared.release(1)
-	deadline := time.Now().Add(maxHoldUp)
-	for _, j := range jobs {
-		j.awaitRoom(ctx, deadline)
-	}
+	draining.Wait()
 }
 
-// Close delivers what is waiting, buffers included, until ctx ends, and then ends the jobs.
-// Publish must have been called for the last time.
-func (f *Feed) Close(ctx context.Context) {
-	var wg sync.WaitGroup
-	for _, j := range f.snapshot() {
-		wg.Go(func() {
-			j.drain(ctx)
-			j.end(reasonShutdown)
-		})
+// Close ends all jobs. Their source must have stopped, so that what is queued counts as withdrawn and not as lost.
+func (f *Feed) Close() {
+	for _, j := range f.Jobs() {
+		f.Stop(j.id)
 	}
-	wg.Wait()
 }
-
-// Statistics returns what has become of each job's messages.
-func (f *Feed) Statistics() (all []Statistics) {
-	for _, j := range f.snapshot() {
-		all = append(all, j.statistics())
-	}
-	return all
-}
-
-// Statistics count one job's messages since it was started on this replica.
-type Statistics struct {
-	Job       string `json:"info_job_identity"`
-	Delivered int64  `json:"delivered"`
-	// Messages that the filter did not select.
-	Filtered int64 `json:"filtered"`
-	// Messages that are queued, or on their way.
-	Waiting int `json:"waiting"`
-	// By reason.
-	Dropped map[string]int64 `json:"dropped"`
-	// Why the last delivery failed; absent if it did not.
-	Problem string `json:"problem,omitempty"`
-} // @name JobStatistics
-
-// The reasons for which a message is dropped.
-const (
-	reasonNoJob     = "no_job"
-	reasonEmpty     = "empty"
-	reasonNotText   = "not_text"
-	reasonRefused   = "refused"
-	reasonNoAnswer  = "no_answer"
-	reasonQueueFull = "queue_full"
-	reasonDeleted   = "job_deleted"
-	reasonShutdown  = "shutdown"
-)

@@ -1,54 +1,125 @@
 package relay
 
-import "time"
+import (
+	"context"
+	"time"
+)
 
-// The methods in this file need the job's mutex.
+const (
+	// messageOverhead is roughly what a queued message costs apart from its bytes.
+	messageOverhead = 256
+	// pollWait is how long the rest of a poll is waited for. It never comes if a crash has cut the poll short.
+	pollWait = time.Second
+)
+
+// A share is one job's part of a batch.
+type share struct {
+	ctx    context.Context // ends when the source withdraws the batch
+	batch  *Batch
+	done   func(i int)
+	queued time.Time
+}
+
+// An entry is a message in a job's queue.
+type entry struct {
+	*share
+	index    int
+	endsPoll bool
+}
+
+func (e entry) message() *Message { return &e.batch.Messages[e.index] }
+func (e entry) cost() int         { return len(e.message().Value) + messageOverhead }
+
+// A delivery is what one call carries.
+type delivery struct {
+	entries []entry
+	list    bool
+}
+
+// The methods below need the job's mutex.
+
+func (j *Job) full() bool { return j.bytes >= j.opts.QueueMiB<<20 }
+
+func (j *Job) push(entries []entry) {
+	for _, e := range entries {
+		j.bytes += e.cost()
+	}
+	j.queue = append(j.queue, entries...)
+}
+
+// pop moves the front of the queue to a slice of its own, so that the queue's array keeps no batch alive.
+func (j *Job) pop(n int) []entry {
+	entries := make([]entry, n)
+	copy(entries, j.queue)
+	clear(j.queue[:n])
+	j.queue = j.queue[n:]
+	if len(j.queue) == 0 {
+		j.queue = nil
+	}
+	return entries
+}
+
+func (j *Job) release(entries []entry) {
+	for _, e := range entries {
+		j.bytes -= e.cost()
+	}
+}
+
+// discardWithdrawn forgets what the source has withdrawn, which is always older than the rest.
+func (j *Job) discardWithdrawn() {
+	n := 0
+	for n < len(j.queue) && j.queue[n].ctx.Err() != nil {
+		n++
+	}
+	if n > 0 {
+		j.release(j.pop(n))
+	}
+}
 
 // dispatch starts the workers that there is work for.
-func (j *job) dispatch() {
-	for j.workers < j.order.concurrency {
-		p, ok := j.take()
-		if !ok {
+func (j *Job) dispatch() {
+	for j.workers < j.definition.concurrency {
+		d := j.take()
+		if d == nil {
 			return
 		}
 		j.workers++
-		if j.workers == 1 {
-			j.health.heard = time.Now()
-		}
-		j.active.Go(func() { j.work(p) })
+		j.active.Go(func() { j.work(d) })
 	}
 }
 
-// A parcel is what one call carries.
-type parcel struct {
-	messages []message
-	list     bool
-}
-
-// take removes the next parcel from the queue, if one is due.
-func (j *job) take() (p parcel, ok bool) {
+// take removes the next delivery from the queue, or returns nil if none is due.
+func (j *Job) take() *delivery {
+	j.discardWithdrawn()
 	if len(j.queue) == 0 {
-		return p, false
+		return nil
 	}
-	first, n := j.queue[0].batch, 1
-	switch o := j.order; {
-	case o.maxSize > 0:
-		if left := time.Until(first.read.Add(o.maxWait)); len(j.queue) < o.maxSize && left > 0 && !j.full() && !j.draining {
-			j.dispatchAfter(left)
-			return p, false
-		}
-		n, p.list = min(len(j.queue), o.maxSize), true
-	case first.together:
-		for p.list = true; n < len(j.queue) && j.queue[n].batch == first; {
+	n, complete := 1, true
+	var wait time.Duration
+	buffered, byPoll := j.definition.maxSize > 0, j.queue[0].batch.ByPoll
+	switch {
+	case buffered:
+		n = min(len(j.queue), j.definition.maxSize)
+		complete = n == j.definition.maxSize
+		wait = j.definition.maxWait
+	case byPoll:
+		for n < len(j.queue) && !j.queue[n-1].endsPoll {
 			n++
 		}
+		complete = j.queue[n-1].endsPoll
+		wait = pollWait
 	}
-	p.messages = j.pop(n)
+	if !complete && !j.full() && !j.draining {
+		if left := wait - time.Since(j.queue[0].queued); left > 0 {
+			j.dispatchAfter(left)
+			return nil
+		}
+	}
 	j.sending += n
-	return p, true
+	return &delivery{entries: j.pop(n), list: buffered || byPoll}
 }
 
-func (j *job) dispatchAfter(wait time.Duration) {
+func (j *Job) dispatchAfter(wait time.Duration) {
 	if j.timer != nil {
 		j.timer.Reset(wait)
 		return
@@ -60,46 +131,9 @@ func (j *job) dispatchAfter(wait time.Duration) {
 	})
 }
 
-func (j *job) pop(n int) []message {
-	wasFull := j.full()
-	messages := j.queue[:n:n]
-	j.queue = j.queue[n:]
-	if len(j.queue) == 0 {
-		j.queue = nil
-	}
-	for _, m := range messages {
-		j.bytes -= m.cost()
-	}
-	if wasFull && !j.full() {
-		j.room.Raise()
-	}
-	return messages
-}
-
-// release gives up the job's hold on messages, whose memory the queue's array would otherwise keep.
-func release(messages []message) {
-	for _, m := range messages {
-		m.batch.release(1)
-	}
-	clear(messages)
-}
-
-func (j *job) drop(reason string, messages []message) {
-	if reason != reasonShutdown {
-		j.count(reason, len(messages))
-		release(messages)
-		return
-	}
-	for _, m := range messages {
-		if m.batch.done == nil { // the others are read again at the next start
-			j.count(reason, 1)
-		}
-	}
-}
-
-func (j *job) count(reason string, n int) {
+func (j *Job) count(reason string, n int64) {
 	if n > 0 {
-		j.stats.Dropped[reason] += int64(n)
-		j.opts.Dropped(reason, n)
+		j.stats.Dropped[reason] += n
+		j.opts.Dropped(reason, int(n))
 	}
 }

@@ -3,58 +3,71 @@ package source
 import (
 	"context"
 	"errors"
+	"fmt"
 	"net/http"
 	"net/url"
 	"strings"
-	"sync"
 	"time"
 
 	"github.com/sirupsen/logrus"
 
 	"github.com/ricstack/ricstack/pkg/dmaap"
+	"github.com/ricstack/ricstack/pkg/grace"
 	"github.com/ricstack/ricstack/pkg/httpcall"
 	"github.com/ricstack/ricstack/pkg/jsondoc"
+	"github.com/ricstack/ricstack/pkg/kafka"
 	"github.com/ricstack/ricstack/pkg/retry"
 	"github.com/ricstack/ricstack/services/dmaap-mediator-producer/internal/relay"
 )
 
-// Router polls a URL of the form …/events/TOPIC/GROUP/ID. The router hands out a message only once.
-type Router struct {
-	client dmaap.Client
-	url    url.URL
-	log    logrus.FieldLogger
+const (
+	// pollGoesOnHeader is on each spooled message but the last of its poll.
+	pollGoesOnHeader = "poll-goes-on"
+	// spoolGrace is how long a stop waits for the last poll to be spooled.
+	spoolGrace = 3 * time.Second
+)
 
-	mu      sync.Mutex
-	trouble error // of the last poll
+var errNotPolled = errors.New("not polled yet")
+
+// A Poller moves messages from a URL of the form …/events/TOPIC/GROUP/ID to a spool topic. The router hands
+// out a message only once, so nothing more is taken from it until the last poll is in the spool.
+type Poller struct {
+	router   dmaap.Client
+	url      url.URL
+	spool    *Reader
+	log      logrus.FieldLogger
+	failures retry.Streak
 }
 
-// NewRouter returns a source that does nothing until it is run.
-func NewRouter(client dmaap.Client, target url.URL, log logrus.FieldLogger) *Router {
-	return &Router{client: client, url: target, log: log, trouble: errors.New("not polled yet")}
+// NewPoller returns a poller for the topic of a reader. It does nothing until it is run.
+func NewPoller(router dmaap.Client, target url.URL, spool *Reader, log logrus.FieldLogger) *Poller {
+	p := &Poller{router: router, url: target, spool: spool, log: log}
+	p.failures.Record(errNotPolled)
+	return p
 }
 
-func (r *Router) Ready(context.Context) error {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	return r.trouble
-}
+// Ready returns nil once the router's group has a position, and while polls reach the spool.
+func (p *Poller) Ready() error { return p.failures.Err() }
 
-func (r *Router) Run(ctx context.Context, to Sink) {
-	defer to.Flush()
-	if to.AwaitJobs(ctx) != nil {
+// Run polls until ctx ends, through any outage.
+func (p *Poller) Run(ctx context.Context) {
+	// The pause also paces a router that answers an empty poll at once.
+	pause := retry.Backoff{Min: 10 * time.Millisecond, Max: time.Second}
+	// Until the reader has its position, it would start after what is spooled.
+	if p.spool.AwaitJobs(ctx) != nil || retry.Do(ctx, pause, func() error { return p.spool.Ready(ctx) }) != nil {
 		return
 	}
-	// The pause also paces a router that answers an empty poll at once.
-	for pause := (retry.Backoff{Min: 10 * time.Millisecond, Max: time.Second}); ctx.Err() == nil; {
+	for ctx.Err() == nil {
 		began := time.Now()
-		values, err := r.poll(ctx)
-		if ctx.Err() == nil {
-			r.note(err)
+		values, err := p.poll(ctx)
+		if p.failures.Record(err) && ctx.Err() == nil {
+			p.log.WithError(err).Warn("cannot poll the message router; retrying")
 		}
 		if len(values) > 0 {
-			to.Publish(ctx, relay.Batch{Values: values, Together: true})
+			p.store(ctx, values)
 		}
-		if len(values) > 0 || err == nil && time.Since(began) > pause.Max {
+		wasLongPoll := err == nil && time.Since(began) > pause.Max
+		if len(values) > 0 || wasLongPoll {
 			pause.Reset()
 		} else {
 			pause.Wait(ctx, nil)
@@ -62,39 +75,72 @@ func (r *Router) Run(ctx context.Context, to Sink) {
 	}
 }
 
-func (r *Router) poll(ctx context.Context) ([][]byte, error) {
-	target := r.url
-	if r.Ready(ctx) != nil { // a short poll, to learn at once that the group has a position
+func (p *Poller) poll(ctx context.Context) ([][]byte, error) {
+	target := p.url
+	if p.Ready() != nil { // a short poll, to learn at once that the group has a position
 		query := target.Query()
 		query.Set("timeout", "1")
 		target.RawQuery = query.Encode()
 	}
-	values, err := r.client.Poll(ctx, target.String())
-	if httpcall.Status(err) == http.StatusNotFound && r.createTopic(ctx) {
-		return r.client.Poll(ctx, target.String())
+	values, err := p.router.Poll(ctx, target.String())
+	if httpcall.Status(err) == http.StatusNotFound && p.createTopic(ctx) {
+		return p.router.Poll(ctx, target.String())
 	}
 	return values, err
 }
 
 // createTopic reports success. Were the topic left to its first publisher, the group would start
 // after that publisher's messages.
-func (r *Router) createTopic(ctx context.Context) bool {
-	prefix, rest, usual := strings.Cut(r.url.Path, "/events/")
+func (p *Poller) createTopic(ctx context.Context) bool {
+	prefix, rest, usual := strings.Cut(p.url.Path, "/events/")
 	if !usual {
 		return false
 	}
 	topic, _, _ := strings.Cut(rest, "/")
 	body, _ := jsondoc.Encode(map[string]string{"topicName": topic, "topicDescription": ""}) // strings always encode
-	target := url.URL{Scheme: r.url.Scheme, User: r.url.User, Host: r.url.Host, Path: prefix + "/topics/create"}
-	_, err := r.client.Do(ctx, http.MethodPost, target.String(), body)
+	target := url.URL{Scheme: p.url.Scheme, User: p.url.User, Host: p.url.Host, Path: prefix + "/topics/create"}
+	_, err := p.router.Do(ctx, http.MethodPost, target.String(), body)
 	return err == nil
 }
 
-func (r *Router) note(err error) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	if err != nil && (r.trouble == nil || r.trouble.Error() != err.Error()) {
-		r.log.WithError(err).Warn("cannot poll the message router")
+// store returns once a poll's messages are in the spool, or have been counted as dropped.
+func (p *Poller) store(ctx context.Context, values [][]byte) {
+	ctx, cancel := grace.Extend(ctx, spoolGrace)
+	defer cancel()
+	records := make([]kafka.Record, len(values))
+	for i, value := range values {
+		records[i] = kafka.Record{Topic: p.spool.opts.Topic, Value: value}
+		if i < len(values)-1 {
+			records[i].Headers = []kafka.Header{{Key: pollGoesOnHeader, Value: []byte("1")}}
+		}
 	}
-	r.trouble = err
+	p.publish(ctx, records)
+}
+
+func (p *Poller) publish(ctx context.Context, records []kafka.Record) {
+	var tooLarge error
+	err := retry.Do(ctx, retry.Backoff{Min: 50 * time.Millisecond, Max: 2 * time.Second}, func() error {
+		err := p.spool.opts.Client.Publish(ctx, records...)
+		if errors.Is(err, kafka.ErrTooLarge) {
+			tooLarge, err = err, nil
+		}
+		if err != nil {
+			err = fmt.Errorf("write to the spool: %w", err)
+		}
+		if p.failures.Record(err) && ctx.Err() == nil {
+			p.log.WithError(err).Warn("cannot spool the router's messages; retrying, and polling no more meanwhile")
+		}
+		return err
+	})
+	switch {
+	case err != nil:
+		p.spool.opts.Dropped(relay.ReasonShutdown, len(records))
+	case tooLarge != nil && len(records) > 1:
+		for i := range records { // to find which it is
+			p.publish(ctx, records[i:i+1])
+		}
+	case tooLarge != nil:
+		p.log.WithError(tooLarge).Warn("dropped a message that the spool topic does not take; raise its max.message.bytes")
+		p.spool.opts.Dropped(relay.ReasonTooLarge, 1)
+	}
 }

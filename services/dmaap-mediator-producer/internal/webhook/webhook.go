@@ -5,39 +5,29 @@ import (
 	"bytes"
 	"context"
 	"errors"
-	"net"
+	"fmt"
 	"net/http"
 	"net/url"
-	"sync/atomic"
+	"strings"
 	"time"
 
-	"github.com/ricstack/ricstack/pkg/allow"
 	"github.com/ricstack/ricstack/pkg/fault"
 	"github.com/ricstack/ricstack/pkg/httpcall"
 	"github.com/ricstack/ricstack/services/dmaap-mediator-producer/internal/relay"
 )
 
 // A Poster serves one job, so that a job whose calls hang takes no connections from another.
-type Poster struct {
-	direct     direct
-	client     *httpcall.Client // for HTTPS, proxies, passwords in the URL and redirects
-	redirected atomic.Bool
-}
+type Poster struct{ client *httpcall.Client }
 
 // New returns a poster whose calls take at most timeout.
-func New(timeout time.Duration, calls *httpcall.Policy) *Poster {
-	return &Poster{direct: direct{timeout: timeout, dialer: calls.Dialer(timeout)}, client: calls.New(timeout)}
-}
+func New(timeout time.Duration, calls *httpcall.Policy) *Poster { return &Poster{calls.New(timeout)} }
 
-func (p *Poster) Close() {
-	p.direct.close()
-	p.client.Close()
-}
+func (p *Poster) Close() { p.client.Close() }
 
-func (p *Poster) Post(ctx context.Context, target string, body []byte, list bool) error {
+func (p *Poster) Post(ctx context.Context, target string, body []byte, list bool) (retryAfter time.Duration, _ error) {
 	req, err := http.NewRequestWithContext(ctx, http.MethodPost, target, bytes.NewReader(body))
 	if err != nil {
-		return fault.New(relay.ErrRefused, "the target is not a URL")
+		return 0, fault.New(relay.ErrRefused, "the target is not a URL")
 	}
 	contentType := "text/plain"
 	if list {
@@ -45,46 +35,24 @@ func (p *Poster) Post(ctx context.Context, target string, body []byte, list bool
 	}
 	req.Header.Set("Content-Type", contentType)
 
-	if proxy, _ := http.ProxyFromEnvironment(req); proxy != nil || req.URL.Scheme != "http" || req.URL.User != nil || p.redirected.Load() {
-		answer, err := p.client.Send(req)
-		return outcome(answer.Status, err)
-	}
-	if req, err = p.client.Policy().Prepare(req); err != nil {
-		return outcome(0, err)
-	}
-	status, err := p.direct.call(req)
-	if status == http.StatusTemporaryRedirect || status == http.StatusPermanentRedirect {
-		p.redirected.Store(true)
-		return p.Post(ctx, target, body, list)
-	}
-	return outcome(status, err)
-}
-
-func outcome(status int, err error) error {
+	_, err = p.client.Send(req)
 	switch {
-	case status/100 == 2:
-		return nil
-	case status >= 500, status == http.StatusTooManyRequests, status == http.StatusRequestTimeout:
-		return fault.New(relay.ErrBusy, "the consumer answered %d", status)
-	case status != 0:
-		return fault.New(relay.ErrRefused, "the consumer answered %d", status)
-	case errors.Is(err, allow.ErrRefused):
-		return fault.New(relay.ErrRefused, "%v", withoutURL(err))
-	case isTimeout(err):
-		return relay.ErrTimeout
+	case err == nil:
+		return 0, nil
+	case httpcall.Temporary(err):
+		return httpcall.RetryAfter(err), errors.New(describe(err, req.URL))
 	}
-	return withoutURL(err)
+	return 0, fault.New(relay.ErrRefused, "%s", describe(err, req.URL))
 }
 
-// withoutURL leaves out the target, whose query may hold a secret.
-func withoutURL(err error) error {
+// describe leaves out the target, whose query may hold a secret.
+func describe(err error, target *url.URL) string {
+	if httpcall.Status(err) != 0 {
+		return fmt.Sprint("the consumer ", err)
+	}
+	text := err.Error()
 	if quoted, ok := errors.AsType[*url.Error](err); ok {
-		return quoted.Err
+		text = strings.Replace(text, quoted.Error(), quoted.Err.Error(), 1)
 	}
-	return err
-}
-
-func isTimeout(err error) bool {
-	failure, ok := errors.AsType[net.Error](err)
-	return ok && failure.Timeout()
+	return strings.ReplaceAll(text, target.Redacted(), "the target")
 }

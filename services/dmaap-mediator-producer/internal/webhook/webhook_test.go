@@ -9,6 +9,7 @@ import (
 	"strings"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/ricstack/ricstack/pkg/await"
 	"github.com/ricstack/ricstack/pkg/httpcall"
@@ -31,6 +32,7 @@ func TestPostOutcomes(t *testing.T) {
 				return
 			}
 		case "/busy":
+			w.Header().Set("Retry-After", "7")
 			http.Error(w, "later", http.StatusTooManyRequests)
 			return
 		}
@@ -45,7 +47,7 @@ func TestPostOutcomes(t *testing.T) {
 		case "/chunks":
 			_, _ = w.Write(make([]byte, 10_000))
 		case "/talks":
-			_, _ = w.Write(make([]byte, 2*maxAnswer))
+			_, _ = w.Write(make([]byte, 2<<20))
 		}
 	}))
 	server.Config.ConnState = func(_ net.Conn, state http.ConnState) {
@@ -65,16 +67,15 @@ func TestPostOutcomes(t *testing.T) {
 		{server.URL + "/closes", nil, 3, 3},
 		{server.URL + "/hints", nil, 1, 3},
 		{server.URL + "/chunks", nil, 1, 3},
-		{server.URL + "/talks", nil, 3, 3},
-		{server.URL + "/moved", nil, 2, 3},
+		{server.URL + "/talks", nil, 1, 3},
+		{server.URL + "/moved", nil, 1, 3},
 		{server.URL + "/found", relay.ErrRefused, 1, 0},
-		{server.URL + "/busy", relay.ErrBusy, 1, 0},
 		{server.URL + "/private", relay.ErrRefused, 1, 0},
 		{strings.Replace(server.URL, "//", "//user:secret@", 1) + "/private", nil, 1, 3},
 	} {
 		p := New(await.Timeout, new(httpcall.Policy))
 		for range 3 {
-			if err := p.Post(t.Context(), c.target, []byte("message"), false); !errors.Is(err, c.want) {
+			if _, err := p.Post(t.Context(), c.target, []byte("message"), false); !errors.Is(err, c.want) {
 				t.Errorf("%s: got %v, want %v", c.target, err, c.want)
 			}
 		}
@@ -86,13 +87,13 @@ func TestPostOutcomes(t *testing.T) {
 
 	p := New(await.Timeout, new(httpcall.Policy))
 	defer p.Close()
-	for range 3 {
-		if err := p.Post(t.Context(), server.URL, []byte("message"), false); err != nil {
-			t.Errorf("after the server closed the idle connection: %v", err)
-		}
-		server.CloseClientConnections()
+	retryAfter, err := p.Post(t.Context(), server.URL+"/busy", []byte("message"), false)
+	if retryAfter != 7*time.Second || err == nil || errors.Is(err, relay.ErrRefused) {
+		t.Errorf("from a busy consumer: got %v and %v", retryAfter, err)
 	}
-	if n := taken.Load(); n != 3 {
-		t.Errorf("%d messages arrived, want 3", n)
+	server.Close()
+	_, err = p.Post(t.Context(), server.URL+"?token=secret", []byte("message"), false)
+	if err == nil || errors.Is(err, relay.ErrRefused) || strings.Contains(err.Error(), "secret") {
+		t.Errorf("from a consumer that is down: got %v", err)
 	}
 }

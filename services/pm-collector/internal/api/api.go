@@ -14,6 +14,7 @@ import (
 	"github.com/gin-gonic/gin"
 	"golang.org/x/sync/errgroup"
 
+	"github.com/ricstack/ricstack/pkg/deadletter"
 	"github.com/ricstack/ricstack/pkg/httpapi"
 	"github.com/ricstack/ricstack/services/pm-collector/internal/collect"
 	"github.com/ricstack/ricstack/services/pm-collector/internal/topics"
@@ -51,20 +52,11 @@ func (h handlers) list(c *gin.Context) error {
 	return httpapi.WriteList(c, http.StatusOK, letters)
 }
 
-type outcome struct {
-	// Replayed is the number of files that will be tried again.
-	Replayed int `json:"replayed"`
-	// Expired is the number of those whose event Kafka no longer has.
-	Expired int `json:"expired"`
-	// Hopeless is the number of those whose event itself is at fault.
-	Hopeless int `json:"hopeless"`
-} // @name Replay
-
 // @summary	Try the listed files again
 // @param		sourceName	query		string	false	"only this node's"
 // @param		name		query		string	false	"only this file"
 // @param		reason		query		string	false	"only those with this reason"
-// @success	202			{object}	outcome
+// @success	202			{object}	deadletter.Outcome
 // @failure	400,503		{object}	httpapi.ProblemDetails
 // @router		/dead-letters/replay [post]
 func (h handlers) replay(c *gin.Context) error {
@@ -78,22 +70,16 @@ func (h handlers) replay(c *gin.Context) error {
 	if err != nil {
 		return err
 	}
-	return httpapi.WriteJSON(c, http.StatusAccepted, outcome{replayed, len(letters) - replayed, all - len(letters)})
+	return httpapi.WriteJSON(c, http.StatusAccepted, deadletter.Outcome{Replayed: replayed, Expired: len(letters) - replayed, Hopeless: all - len(letters)})
 }
 
 func (h handlers) unresolved(c *gin.Context) ([]collect.DeadLetter, error) {
-	query, err := httpapi.Query(c)
+	selection, err := deadletter.Select(c, "sourceName", "name", "reason")
 	if err != nil {
 		return nil, err
 	}
-	for name := range query {
-		if name != "sourceName" && name != "name" && name != "reason" {
-			return nil, httpapi.Errorf(http.StatusBadRequest, "unknown parameter %q; there are sourceName, name and reason", name)
-		}
-	}
-	matches := func(name, value string) bool { return !query.Has(name) || slices.Contains(query[name], value) }
 	letters, err := h.bus.DeadLetters(c.Request.Context(), func(l collect.DeadLetter) bool {
-		return matches("sourceName", l.SourceName) && matches("name", l.Name) && matches("reason", l.Reason)
+		return selection.Matches("sourceName", l.SourceName) && selection.Matches("name", l.Name) && selection.Matches("reason", l.Reason)
 	})
 	if err != nil {
 		return nil, err

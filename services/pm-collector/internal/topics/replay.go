@@ -7,52 +7,39 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/ricstack/ricstack/pkg/deadletter"
 	"github.com/ricstack/ricstack/pkg/kafka"
 	"github.com/ricstack/ricstack/services/pm-collector/internal/collect"
 )
 
 // DeadLetters returns the latest letter of each file that keep accepts, newest first.
 func (b *Bus) DeadLetters(ctx context.Context, keep func(collect.DeadLetter) bool) ([]collect.DeadLetter, error) {
-	latest := map[string]collect.DeadLetter{}
-	err := b.client.Scan(ctx, b.names.DeadLetters, nil, func(r kafka.Record) bool {
-		var l collect.DeadLetter
-		if json.Unmarshal(r.Value, &l) == nil && l.Reason != "" && keep(l) {
-			key := l.Name
-			if key == "" {
-				key = fmt.Sprint(l.Event)
-			}
-			if !l.Time.Before(latest[key].Time) {
-				latest[key] = l
-			}
+	return deadletter.Latest(ctx, b.client, b.names.DeadLetters, func(r kafka.Record) (entry deadletter.Entry[collect.DeadLetter]) {
+		var letter collect.DeadLetter
+		if json.Unmarshal(r.Value, &letter) != nil || letter.Reason == "" || !keep(letter) {
+			return entry
 		}
-		return true
+		entry = deadletter.Entry[collect.DeadLetter]{Subject: letter.Name, Time: letter.Time, Value: letter}
+		if letter.Name == "" { // the event could not be read
+			entry.Subject = fmt.Sprint(letter.Event)
+		}
+		return entry
 	})
-	return slices.SortedFunc(maps.Values(latest), func(a, b collect.DeadLetter) int { return b.Time.Compare(a.Time) }), err
 }
 
 // Replay publishes the letters' events once more on their own topics, and returns the number of
 // letters whose event Kafka still had. Files of the same event that are done count as duplicates.
 func (b *Bus) Replay(ctx context.Context, letters []collect.DeadLetter) (replayed int, _ error) {
+	lettersAt := map[deadletter.Place]int{}
+	for _, l := range letters {
+		lettersAt[deadletter.Place(l.Event)]++
+	}
 	for _, topic := range []string{b.names.FileReady, b.names.Collected} {
-		wanted, from := map[collect.Place]int{}, map[int32]int64{}
-		for _, l := range letters {
-			if at := l.Event; at.Topic == topic {
-				if first, seen := from[at.Partition]; !seen || at.Offset < first {
-					from[at.Partition] = at.Offset
-				}
-				wanted[at]++
-			}
-		}
-		if len(wanted) == 0 {
-			continue
-		}
 		var events []kafka.Record
-		err := b.client.Scan(ctx, topic, from, func(r kafka.Record) bool {
-			if n := wanted[placeOf(r)]; n > 0 {
-				events = append(events, r)
-				replayed += n
-			}
-			return len(events) < len(wanted)
+		err := deadletter.Fetch(ctx, b.client, topic, slices.Collect(maps.Keys(lettersAt)), func(r kafka.Record) bool {
+			events = append(events, r)
+			replayed += lettersAt[deadletter.PlaceOf(r)]
+			return true
 		})
 		if err == nil && len(events) > 0 {
 			err = b.client.Publish(ctx, events...)

@@ -1,4 +1,4 @@
-// Package api serves the callbacks of ICS, and the jobs' statistics.
+// Package api serves the callbacks of ICS, and the jobs' statistics and dead letters.
 //
 //	@title			PM producer
 //	@version		1.0.0
@@ -15,6 +15,7 @@ import (
 
 	"github.com/gin-gonic/gin"
 
+	"github.com/ricstack/ricstack/pkg/deadletter"
 	"github.com/ricstack/ricstack/pkg/httpapi"
 	"github.com/ricstack/ricstack/pkg/ics"
 	"github.com/ricstack/ricstack/services/pm-producer/internal/produce"
@@ -24,19 +25,23 @@ import (
 const Prefix = "/generic_dataproducer"
 
 type handlers struct {
-	registry *ics.Producer
-	producer *produce.Producer
-	group    string
+	registry    *ics.Producer
+	producer    *produce.Producer
+	deadLetters *deadletter.Topic
+	group       string
 }
 
 // Register adds the routes to the server.
-func Register(s *httpapi.Server, registry *ics.Producer, p *produce.Producer, group string) {
-	h, api := handlers{registry, p, group}, s.API("", httpapi.Style{Write: httpapi.Problem})
+func Register(s *httpapi.Server, registry *ics.Producer, p *produce.Producer, deadLetters *deadletter.Topic, group string) {
+	h := handlers{registry, p, deadLetters, group}
+	api := s.API("", httpapi.Style{Write: httpapi.Problem})
 	api.POST(Prefix+"/info_job", h.start)
 	api.GET(Prefix+"/info_job", h.jobs)
 	api.DELETE(Prefix+"/info_job/:id", h.stop)
 	api.Probe(Prefix+"/health_check", h.health)
 	api.GET("/statistics", h.statistics)
+	api.GET("/dead-letters", h.listDeadLetters)
+	api.POST("/dead-letters/replay", h.replayDeadLetters)
 }
 
 // @summary	Start or change a job
@@ -80,6 +85,8 @@ type jobStatistics struct {
 	SentBytes     int64  `json:"noOfSentBytes" validate:"required"`
 	GroupID       string `json:"groupId"`
 	ClientID      string `json:"clientId"`
+	// New reports that are queued, or still in the input topic.
+	Waiting int64 `json:"noOfWaitingObjects"`
 } // @name JobStatistics
 
 type statistics struct {
@@ -93,8 +100,29 @@ func (h handlers) statistics(c *gin.Context) error {
 	all := statistics{Jobs: []jobStatistics{}}
 	for _, s := range h.producer.Statistics() {
 		all.Jobs = append(all.Jobs, jobStatistics{
-			s.JobID, s.TypeID, s.InputTopic, s.OutputTopic, s.Received, s.ReceivedBytes, s.Sent, s.SentBytes, h.group, "pm-producer",
+			s.JobID, s.TypeID, s.InputTopic, s.OutputTopic, s.Received, s.ReceivedBytes, s.Sent, s.SentBytes, h.group, "pm-producer", s.Waiting,
 		})
 	}
 	return httpapi.WriteJSON(c, http.StatusOK, all)
+}
+
+// @summary		List the reports that jobs' topics have refused for good, newest first
+// @description	The answer has at most 1,000 letters and 16 MiB. The header X-Total-Count has the number of all.
+// @param			job		query		string	false	"only this job's"
+// @param			type	query		string	false	"only those of this information type"
+// @param			reason	query		string	false	"only those with this reason"
+// @success		200		{array}		deadletter.JobLetter
+// @failure		400,503	{object}	httpapi.ProblemDetails
+// @router			/dead-letters [get]
+func (h handlers) listDeadLetters(c *gin.Context) error { return h.deadLetters.ServeList(c) }
+
+// @summary	Deliver dead letters again, each to its own job
+// @param		job		query		string	false	"only this job's"
+// @param		type	query		string	false	"only those of this information type"
+// @param		reason	query		string	false	"only those with this reason"
+// @success	202		{object}	deadletter.Outcome
+// @failure	400,503	{object}	httpapi.ProblemDetails
+// @router		/dead-letters/replay [post]
+func (h handlers) replayDeadLetters(c *gin.Context) error {
+	return h.deadLetters.ServeReplay(c, h.producer.IsRunning)
 }

@@ -5,6 +5,7 @@ package input
 import (
 	"context"
 	"errors"
+	"fmt"
 	"net/http"
 	"reflect"
 	"sync"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/sirupsen/logrus"
 
+	"github.com/ricstack/ricstack/pkg/deadletter"
 	"github.com/ricstack/ricstack/pkg/httpcall"
 	"github.com/ricstack/ricstack/pkg/ics"
 	"github.com/ricstack/ricstack/pkg/kafka"
@@ -28,13 +30,20 @@ const (
 	orderOwner  = "pmproducer"
 )
 
+// maxBatch is small, since the jobs are brought up to date before each batch.
+const maxBatch = 64
+
 // Options are an input's parts.
 type Options struct {
-	Client   *kafka.Client
-	Group    string
-	Registry *ics.Producer
-	Producer *produce.Producer
-	Log      logrus.FieldLogger
+	Client      *kafka.Client
+	Group       string
+	Registry    *ics.Producer
+	Producer    *produce.Producer
+	DeadLetters *deadletter.Topic
+	// Drain waits at a stop for the reports that are being sent.
+	Drain   func(context.Context)
+	Log     logrus.FieldLogger
+	Dropped func(reason string, n int)
 }
 
 // An Input is safe for concurrent use.
@@ -42,37 +51,35 @@ type Input struct {
 	opts    Options
 	changed wake.Signal
 
-	mu       sync.Mutex
-	types    []appconfig.Type // nil until they are set
-	consumer *kafka.Consumer  // for them; nil if there are none
+	mu     sync.Mutex
+	types  []appconfig.Type            // nil until they are set
+	fanout *kafka.Fanout[*produce.Job] // for them; nil if there are none
 }
 
 // New returns an input without types.
 func New(opts Options) *Input { return &Input{opts: opts, changed: wake.New()} }
 
-// SetTypes puts a configuration in force.
-func (in *Input) SetTypes(types []appconfig.Type) {
+// SetTypes has Run put a configuration in force.
+func (in *Input) SetTypes(types []appconfig.Type) error {
+	var topics []string
+	for _, t := range types {
+		if in.opts.DeadLetters.Is(t.Topic) {
+			return fmt.Errorf("type %s: %s is the dead-letter topic (DEAD_LETTER_TOPIC)", t.ID, t.Topic)
+		}
+		topics = append(topics, t.Topic)
+	}
 	in.mu.Lock()
 	defer in.mu.Unlock()
 	if reflect.DeepEqual(types, in.types) {
-		return
+		return nil
 	}
-	// One consumer reads every topic, so a report is parsed once even for several types. A batch is
-	// small, since the jobs are brought up to date before each.
-	sub := kafka.Subscription{Group: in.opts.Group, MaxBatch: 64}
-	topics := map[string]string{}
-	var offers []ics.Type
-	for _, t := range types {
-		topics[t.ID], sub.Topics = t.Topic, append(sub.Topics, t.Topic)
-		offers = append(offers, ics.Type{ID: t.ID, Schema: []byte(pm.JobSchema)})
-	}
-	in.opts.Producer.SetTopics(topics)
-	in.opts.Registry.SetTypes(offers)
-	in.types, in.consumer = types, nil
+	in.types = types
+	in.fanout = nil
 	if len(types) > 0 {
-		in.consumer = in.opts.Client.Consumer(sub)
+		in.fanout = in.newFanout(topics)
 	}
 	in.changed.Raise()
+	return nil
 }
 
 // Ready returns nil once no report that is announced from now on will be missed.
@@ -82,17 +89,17 @@ func (in *Input) Ready(ctx context.Context) error {
 	switch {
 	case in.types == nil:
 		return errors.New("no configuration yet")
-	case in.consumer == nil:
+	case in.fanout == nil:
 		return nil
 	}
-	return in.consumer.Ready(ctx)
+	return in.fanout.Ready(ctx)
 }
 
 // Run works until ctx ends.
 func (in *Input) Run(ctx context.Context) {
 	for ctx.Err() == nil {
 		in.mu.Lock()
-		types, consumer := in.types, in.consumer
+		types, fanout := in.types, in.fanout
 		select {
 		case <-in.changed:
 		default:
@@ -101,8 +108,12 @@ func (in *Input) Run(ctx context.Context) {
 
 		var workers sync.WaitGroup
 		current, cancel := context.WithCancel(ctx)
-		if consumer != nil {
-			workers.Go(func() { consumer.Overlap(current, in.begin) })
+		if types != nil {
+			// The jobs of a type that has gone stop only now, when their positions have been committed.
+			in.offer(types, fanout)
+		}
+		if fanout != nil {
+			workers.Go(func() { fanout.Run(current) })
 		}
 		for _, t := range types {
 			if t.InputJobType != "" {
@@ -118,33 +129,39 @@ func (in *Input) Run(ctx context.Context) {
 	}
 }
 
-func (in *Input) begin(ctx context.Context, tasks []kafka.Task) {
-	// Until ICS has told us the jobs, a report would reach none of them.
-	if in.opts.Registry.Wait(ctx) != nil {
-		return
+func (in *Input) offer(types []appconfig.Type, fanout *kafka.Fanout[*produce.Job]) {
+	topics := map[string]string{}
+	var offers []ics.Type
+	for _, t := range types {
+		topics[t.ID] = t.Topic
+		offers = append(offers, ics.Type{ID: t.ID, Schema: []byte(pm.JobSchema)})
 	}
-	in.opts.Registry.Refresh(ctx)
-	events := make([]produce.Event, len(tasks))
-	for i, t := range tasks {
-		events[i] = produce.Event{Topic: t.Topic, Key: t.Key, Value: t.Value, Done: t.Done}
+	var positions produce.Positions
+	if fanout != nil {
+		positions = fanout
 	}
-	in.opts.Producer.Distribute(ctx, events)
+	in.opts.Producer.SetInput(topics, positions)
+	in.opts.Registry.SetTypes(offers)
 }
 
 // order keeps a type's input job in ICS until ctx ends.
 func (in *Input) order(ctx context.Context, t appconfig.Type) {
 	client, id := in.opts.Registry.Client(), t.ID+orderSuffix
-	placed, logged := false, false
-	for pause := (retry.Backoff{Min: 250 * time.Millisecond, Max: 10 * time.Second}); ctx.Err() == nil; pause.Wait(ctx, nil) {
+	pause := retry.Backoff{Min: 250 * time.Millisecond, Max: 10 * time.Second}
+	var failures retry.Streak
+	placed := false
+	for ctx.Err() == nil {
 		if placed {
-			if _, err := client.JobStatus(ctx, id); httpcall.Status(err) != http.StatusNotFound {
-				continue
+			_, err := client.JobStatus(ctx, id)
+			placed = httpcall.Status(err) != http.StatusNotFound
+		}
+		if !placed {
+			err := client.PutJob(ctx, id, ics.Order{TypeID: t.InputJobType, Owner: orderOwner, Definition: t.InputJobDefinition})
+			if failures.Record(err) && ctx.Err() == nil {
+				in.opts.Log.WithError(err).WithField("job", id).Warn("cannot order the type's input in ICS; retrying")
 			}
+			placed = err == nil
 		}
-		err := client.PutJob(ctx, id, ics.Order{TypeID: t.InputJobType, Owner: orderOwner, Definition: t.InputJobDefinition})
-		if err != nil && !logged && ctx.Err() == nil {
-			in.opts.Log.WithError(err).WithField("job", id).Warn("cannot order the type's input yet")
-		}
-		placed, logged = err == nil, err != nil
+		pause.Wait(ctx, nil)
 	}
 }

@@ -3,28 +3,36 @@ package produce
 import (
 	"cmp"
 	"context"
+	"encoding/json"
 	"errors"
 	"path"
 	"slices"
 	"time"
 
+	"github.com/ricstack/ricstack/pkg/leader"
 	"github.com/ricstack/ricstack/pkg/pm"
-	"github.com/ricstack/ricstack/pkg/pmstore"
+	"github.com/ricstack/ricstack/pkg/pmstore/pmname"
 	"github.com/ricstack/ricstack/pkg/retry"
+	"github.com/ricstack/ricstack/pkg/stall"
 )
 
 const forgetTimeout = 5 * time.Second
 
+var errInterrupted = errors.New("this replica lost the job's lock in the middle of its history")
+
 // startHistory sends a job's stored reports in the background, unless that has been done.
-func (p *Producer) startHistory(j *job) (end func()) {
+func (p *Producer) startHistory(j *Job, spec *spec) (end func()) {
 	ctx, cancel := context.WithCancel(context.Background())
 	ended := make(chan struct{})
 	go func() {
 		defer close(ended)
+		var failures retry.Streak
 		_ = retry.Do(ctx, outagePause, func() error {
-			err := p.opts.Ledger.Once(ctx, j.id, j.definition, func(ctx context.Context) error { return p.sendHistory(ctx, j) })
-			if err != nil && ctx.Err() == nil {
-				p.opts.Log.WithError(err).WithField("job", j.id).Warn("the job's history has to wait")
+			err := p.opts.Histories.Once(ctx, j.id, spec.text, func(held context.Context) error {
+				return p.sendHistory(held, recipient{Share{Job: j}, spec})
+			})
+			if failures.Record(err) && ctx.Err() == nil {
+				p.opts.Log.WithError(err).WithField("job", j.id).Warn("cannot send the job's history; retrying")
 			}
 			return err
 		})
@@ -35,66 +43,72 @@ func (p *Producer) startHistory(j *job) (end func()) {
 	}
 }
 
-// dropHistory ends the history of a job that is gone, so that a new one like it gets its own.
-func (p *Producer) dropHistory(j *job) {
+// dropHistory ends the history of a job that is gone or redefined, so that a new one like it gets its own.
+func (p *Producer) dropHistory(j *Job) {
 	if j.endHistory == nil {
 		return
 	}
 	j.endHistory()
-	ctx, cancel := context.WithTimeout(context.Background(), forgetTimeout)
+	j.endHistory = nil
+	ctx, cancel := stall.WithTimeout(context.Background(), forgetTimeout)
 	defer cancel()
-	if err := p.opts.Ledger.Forget(ctx, j.id, j.definition); err != nil {
-		p.opts.Log.WithError(err).WithField("job", j.id).Warn("a new job with this id and definition will get no history")
+	if err := p.opts.Histories.Forget(ctx, j.id, j.spec.Load().text); err != nil {
+		p.opts.Log.WithError(err).WithField("job", j.id).Warn("cannot forget the job's history; a new job with this id and definition will get none")
 	}
 }
 
-func (p *Producer) sendHistory(ctx context.Context, j *job) error {
-	reports, err := p.storedReports(ctx, j)
+// sendHistory stops when the job's lock is lost, since another replica has then begun the history again.
+func (p *Producer) sendHistory(held context.Context, to recipient) error {
+	reports, err := p.storedReports(held, to.spec)
 	if err != nil {
 		return err
 	}
-	alone := route{[]*job{j}, []*pm.Filter{&j.Filter}}
 	reader := new(pm.Reader)
 	for _, stored := range reports {
-		if err := p.replaying.Acquire(ctx, 1); err != nil {
+		if err := p.replaying.Acquire(held, 1); err != nil {
 			return err
 		}
-		var o output
-		matched := false
-		if report, size := p.load(ctx, reader, stored.name); report != nil {
-			o, matched = p.cut(report, size, pm.Key(path.Dir(stored.name)), alone)
+		var m *Message
+		key := pm.Key(path.Dir(stored.name))
+		if report, size := p.load(held, reader, stored.name); report != nil {
+			m = p.filter(report, size, key, []recipient{to})
 		}
 		p.replaying.Release(1)
-		if matched {
-			p.deliver(ctx, o)
+		if m == nil {
+			continue
 		}
-		if ctx.Err() != nil {
-			return ctx.Err()
+		announcement, _ := json.Marshal(pm.NewFile{Name: stored.name}) // what a dead letter needs for a replay
+		if err := p.sendStored(held, Event{Key: key, Value: announcement}, m, to); err != nil {
+			return err
 		}
 	}
-	if !p.deliver(ctx, output{Message: Message{To: j.Delivery, TypeID: j.typeID, Value: []byte("{}"), EndMarker: true}}) {
-		return ctx.Err()
-	}
-	return nil
+	marker := &Message{To: to.spec.Delivery, TypeID: to.spec.typeID, Value: []byte("{}"), EndMarker: true}
+	return p.sendStored(held, Event{}, marker, to)
 }
 
-// deliver reports whether a message was settled before ctx ended. Unlike a new report, a stored one
-// holds up nobody, so it waits for its topic for as long as it takes.
-func (p *Producer) deliver(ctx context.Context, o output) bool {
-	return retry.Do(ctx, outagePause, func() error {
-		settled := make(chan Outcome, 1)
-		p.opts.Outbox.Send(ctx, o.Message, func(outcome Outcome) { settled <- outcome })
-		select {
-		case outcome := <-settled:
-			if outcome == QueueFull || outcome == Undeliverable {
-				return errors.New(string(outcome))
-			}
-			p.count(o, outcome)
-			return nil
-		case <-ctx.Done():
-			return ctx.Err()
+// sendStored returns once a message of a history is settled, or the lock is lost.
+func (p *Producer) sendStored(held context.Context, e Event, m *Message, to recipient) error {
+	settled := make(chan error, 1)
+	m.Wanted = func() bool { return held.Err() == nil && leader.Check(held) == nil }
+	m.Settled = func(outcome Outcome, cause error) {
+		if outcome != Unwanted && p.record(held, e, m, []recipient{to}, outcome, cause) {
+			settled <- nil
+		} else {
+			settled <- errInterrupted
 		}
-	}) == nil
+	}
+	pause := outagePause
+	for !p.opts.Sender.Send(*m) {
+		if !pause.Wait(held, nil) {
+			return context.Cause(held)
+		}
+	}
+	select {
+	case err := <-settled:
+		return err
+	case <-held.Done():
+		return context.Cause(held)
+	}
 }
 
 type storedReport struct {
@@ -104,16 +118,16 @@ type storedReport struct {
 }
 
 // storedReports returns the reports in a job's time, oldest first.
-func (p *Producer) storedReports(ctx context.Context, j *job) (reports []storedReport, _ error) {
-	for _, source := range slices.Compact(slices.Sorted(slices.Values(j.Filter.SourceNames))) {
+func (p *Producer) storedReports(ctx context.Context, spec *spec) (reports []storedReport, _ error) {
+	for _, source := range slices.Compact(slices.Sorted(slices.Values(spec.Filter.SourceNames))) {
 		names, err := p.opts.Reports.List(ctx, source)
-		if err != nil && !errors.Is(err, pmstore.ErrBadName) { // a node with such a name has no folder
+		if err != nil && !errors.Is(err, pmname.ErrBad) { // a node with such a name has no folder
 			return nil, err
 		}
 		for _, name := range names {
 			xmlName, index, isReport := pm.SplitReportName(name)
 			start, end, dated := pm.Period(path.Base(name))
-			if isReport && dated && !start.Before(j.Start) && (j.End.IsZero() || !end.After(j.End)) {
+			if isReport && dated && !start.Before(spec.Start) && (spec.End.IsZero() || !end.After(spec.End)) {
 				reports = append(reports, storedReport{name, xmlName, index, start})
 			}
 		}

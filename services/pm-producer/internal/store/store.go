@@ -1,5 +1,5 @@
 // Package store remembers, in SQLite or PostgreSQL, which jobs have had their history. It implements
-// produce.Ledger.
+// produce.Histories.
 package store
 
 import (

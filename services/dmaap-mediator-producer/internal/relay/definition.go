@@ -22,29 +22,31 @@ var compiledSchema = sync.OnceValues(func() (*schema.Schema, error) { return sch
 // maxConcurrency is the most calls that one job has in progress, whatever it asks for.
 const maxConcurrency = 128
 
-// An Order says what a job wants, and where.
-type Order struct {
+// A Definition says what a job wants, and where.
+type Definition struct {
 	Target      string
 	filter      *regexp.Regexp // nil selects everything
 	concurrency int
 	maxSize     int // of a buffer; 0 means no buffering
 	maxWait     time.Duration
+	maxAge      time.Duration // 0 means no limit
 }
 
-// ParseOrder reads a job's definition. ICS has checked it, unless the job is older than the schema or
+// ParseDefinition reads a job's definition. ICS has checked it, unless the job is older than the schema or
 // was posted by hand.
-func ParseOrder(target string, definition []byte) (Order, error) {
+func ParseDefinition(target string, definition []byte) (Definition, error) {
 	s, err := compiledSchema()
 	if err == nil {
 		err = s.Validate(definition)
 	}
 	if err != nil {
-		return Order{}, err
+		return Definition{}, err
 	}
 	// The numbers are floats because the original ICS hands on 10 as 10.0.
 	var d struct {
 		Filter      string  `json:"filter"`
 		Concurrency float64 `json:"maxConcurrency"`
+		MaxAge      float64 `json:"maxAgeSeconds"`
 		Buffer      struct {
 			MaxSize  float64 `json:"maxSize"`
 			Millis   float64 `json:"maxTimeMilliseconds"`
@@ -52,26 +54,21 @@ func ParseOrder(target string, definition []byte) (Order, error) {
 		} `json:"bufferTimeout"`
 	}
 	if err := jsondoc.Decode(definition, &d); err != nil {
-		return Order{}, err
+		return Definition{}, err
 	}
-	o := Order{
-		Target: target, concurrency: int(min(max(d.Concurrency, 1), maxConcurrency)),
-		maxSize: int(min(d.Buffer.MaxSize, 1<<30)), maxWait: time.Duration(cmp.Or(d.Buffer.Millis, d.Buffer.Misspelt)) * time.Millisecond,
+	parsed := Definition{
+		Target:      target,
+		concurrency: int(min(max(d.Concurrency, 1), maxConcurrency)),
+		maxSize:     int(min(d.Buffer.MaxSize, 1<<30)),
+		maxWait:     time.Duration(cmp.Or(d.Buffer.Millis, d.Buffer.Misspelt)) * time.Millisecond,
+		maxAge:      time.Duration(d.MaxAge) * time.Second,
 	}
 	if d.Filter != "" {
-		if o.filter, err = regexp.Compile(d.Filter); err != nil {
-			return Order{}, fmt.Errorf("/filter: %w", err)
+		if parsed.filter, err = regexp.Compile(d.Filter); err != nil {
+			return Definition{}, fmt.Errorf("/filter: %w", err)
 		}
 	}
-	return o, nil
+	return parsed, nil
 }
 
-// encodeList returns the messages as a JSON array of strings.
-func encodeList(messages []message) []byte {
-	texts := make([]string, len(messages))
-	for i, m := range messages {
-		texts[i] = string(m.value)
-	}
-	body, _ := jsondoc.Encode(texts) // strings always encode
-	return body
-}
+func (d Definition) isTooOld(m *Message) bool { return d.maxAge > 0 && time.Since(m.Time) > d.maxAge }

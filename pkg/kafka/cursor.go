@@ -50,6 +50,19 @@ func (c *Client) Cursor(topic, group string) *Cursor {
 	return &Cursor{client: c, topic: topic, group: group}
 }
 
+// CursorDescriptors returns about how many file descriptors a [Cursor] holds once it has read. librdkafka has
+// a socket and a pipe for each broker, and for two more connections: to bootstrap, and to the group's coordinator.
+func (c *Client) CursorDescriptors(ctx context.Context) (descriptors int, _ error) {
+	err := c.use(ctx, func(ctx context.Context, conn *conn) error {
+		metadata, err := conn.admin.GetMetadata(nil, false, millisLeft(ctx, min(c.cfg.timeout(), time.Second)))
+		if err == nil {
+			descriptors = 3 * (len(metadata.Brokers) + 2)
+		}
+		return err
+	})
+	return descriptors, err
+}
+
 // Take passes the next records to deliver, and commits them if it returns nil. It takes those that are
 // there, up to limit (0 means no limit) and 4 MiB. If there are none it waits for the first until stop
 // is closed, and then delivers none. A missing topic is [ErrNoTopic].

@@ -2,6 +2,7 @@ package main
 
 import (
 	"crypto/tls"
+	"fmt"
 	"net"
 	"net/http"
 	"net/http/httptest"
@@ -11,11 +12,13 @@ import (
 	"strings"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"golang.org/x/crypto/ssh"
 
 	"github.com/ricstack/ricstack/pkg/await"
 	"github.com/ricstack/ricstack/pkg/daemon/daemontest"
+	"github.com/ricstack/ricstack/pkg/pm/pmgen"
 	"github.com/ricstack/ricstack/pkg/realtest"
 )
 
@@ -178,4 +181,57 @@ func TestSlowNodeDelaysNoOther(t *testing.T) {
 	f.Instance = daemontest.Start(t, service, f.env)
 	f.wantReport("slow/" + fileName + ".json.gz")
 	f.AwaitDropped("files", "duplicate", 1)
+}
+
+func TestFetchesAreLimitedForEachHost(t *testing.T) {
+	t.Parallel()
+	const limit, nodes = 8, 80 // more nodes than there are workers
+	var inProgress atomic.Int32
+	proceed := make(chan struct{})
+	shared := daemontest.Serve(t, func(w http.ResponseWriter, r *http.Request) {
+		defer inProgress.Add(-1)
+		if inProgress.Add(1) > limit {
+			w.WriteHeader(http.StatusServiceUnavailable)
+			return
+		}
+		select {
+		case <-proceed:
+			_ = pmgen.Node{Name: "n", Start: time.Unix(0, 0)}.Write(w)
+		case <-r.Context().Done():
+		}
+	})
+	f := start(t, daemontest.Env{"FETCH_RETRIES": "0"})
+	for i := range nodes {
+		f.announce(fmt.Sprint("n", i), shared+"/a.xml")
+	}
+	other := newNode(t)
+	other.write(fileName, sample)
+	f.wantFetched("other", other.http)
+	await.Equal(t, limit, inProgress.Load)
+	close(proceed)
+	await.Equal(t, nodes+1, func() float64 { return f.Metric("ricstack_pm_reports_total") })
+}
+
+func TestNodesShareOneOpenSSHServer(t *testing.T) {
+	realtest.Require(t)
+	t.Parallel()
+	const nodes = 64 // as many as there are workers, and far past the default MaxStartups
+	n := newNode(t)
+	n.write(fileName, sample)
+	url, keyFile := n.openSSH()
+	f := start(t, daemontest.Env{"SFTP_KEY_FILE": keyFile, "FETCH_RETRIES": "0"})
+	var events []string
+	for i := range nodes {
+		events = append(events, fileReady(fmt.Sprint("n", i), fileName, url+"/"+fileName))
+	}
+	f.send(events...)
+	for range nodes {
+		select {
+		case letter := <-f.letters:
+			t.Fatalf("got the dead letter %s", letter.Value)
+		case <-f.newFiles:
+		case <-time.After(await.Timeout):
+			t.Fatal("a report is missing")
+		}
+	}
 }

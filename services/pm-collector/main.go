@@ -28,7 +28,7 @@ var service = daemon.Service[config]{
 	Name: "pm-collector", Port: 8087, OpenAPI: openapi.PMCollector, Setup: setup,
 	Summary: "The PM collector fetches the measurement files that nodes announce, and turns them into JSON reports.",
 	Config: config{
-		Collect: collect.Settings{Fetches: 64, Retries: 2, Backoff: 2 * time.Second},
+		Collect: collect.Settings{Fetches: 64, HostFetches: 8, Retries: 2, Backoff: 2 * time.Second},
 		Fetch:   fetch.Settings{Timeout: 30 * time.Second},
 		Topics: topics.Settings{
 			FileReady: "file-ready", Collected: "collected-file", NewFile: "json-file-ready-kp,json-file-ready-kpadp",

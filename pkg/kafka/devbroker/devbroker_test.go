@@ -3,12 +3,17 @@ package devbroker_test
 import (
 	"fmt"
 	"io/fs"
+	"os"
 	"path/filepath"
+	"runtime"
+	"runtime/debug"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/ricstack/ricstack/pkg/await"
 	"github.com/ricstack/ricstack/pkg/child"
+	"github.com/ricstack/ricstack/pkg/kafka"
 	"github.com/ricstack/ricstack/pkg/kafka/devbroker"
 	"github.com/ricstack/ricstack/pkg/kafka/kafkatest"
 	"github.com/ricstack/ricstack/pkg/realtest"
@@ -82,5 +87,49 @@ func TestRefusedStarts(t *testing.T) {
 		if _, err := devbroker.Start(opts); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
+	}
+}
+
+func TestMemoryIsReturnedAfterRecovery(t *testing.T) {
+	const stored = 96 << 20
+	dir := t.TempDir()
+	client := kafkatest.NewClient(t, start(t, devbroker.Options{Dir: dir}).Addr())
+	for range stored >> 20 {
+		client.Send("t", strings.Repeat("x", 1<<20))
+	}
+	crashed := t.TempDir() // the files of a broker that was never closed
+	if err := os.CopyFS(crashed, os.DirFS(dir)); err != nil {
+		t.Fatal(err)
+	}
+	held := func() int64 {
+		var m runtime.MemStats
+		runtime.ReadMemStats(&m)
+		return int64(m.HeapSys - m.HeapReleased)
+	}
+	debug.FreeOSMemory()
+	before := held()
+	start(t, devbroker.Options{Dir: crashed})
+	if grown := held() - before; grown > stored/4 {
+		t.Errorf("the heap has grown by %d MiB for %d MiB on disk", grown>>20, stored>>20)
+	}
+}
+
+func TestPasswordKeepsOutOtherClients(t *testing.T) {
+	dir := t.TempDir()
+	start(t, devbroker.Options{Dir: dir, Password: "old"}).Close()
+	broker := start(t, devbroker.Options{Dir: dir, Password: "new"})
+	for password, timeout := range map[string]time.Duration{"new": await.Timeout, "old": 300 * time.Millisecond, "": 300 * time.Millisecond} {
+		config := kafka.Config{Brokers: broker.Addr(), Timeout: timeout}
+		if password != "" {
+			config.SASL = kafka.SASL{Mechanism: "PLAIN", Username: devbroker.User, Password: password}
+		}
+		client, err := kafka.Open(config, kafka.Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if err := client.Ping(t.Context()); (err == nil) != (password == "new") {
+			t.Errorf("with the password %q: %v", password, err)
+		}
+		_ = client.Close()
 	}
 }

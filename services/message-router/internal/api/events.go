@@ -15,6 +15,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/httpapi"
 	"github.com/ricstack/ricstack/pkg/jsondoc"
 	"github.com/ricstack/ricstack/pkg/kafka"
+	"github.com/ricstack/ricstack/pkg/stall"
 	"github.com/ricstack/ricstack/services/message-router/internal/batch"
 )
 
@@ -183,9 +184,9 @@ func deliver(c *gin.Context, records []kafka.Record) error {
 		w = wrapper.Unwrap()
 	}
 	connection := http.NewResponseController(w)
-	if err := connection.SetWriteDeadline(time.Now().Add(writeTimeout)); err != nil {
-		return err
-	}
+	// A deadline that was set in advance would also count a stall of this process.
+	stopTimer := stall.AfterFunc(writeTimeout, func() { _ = connection.SetWriteDeadline(time.Now()) })
+	defer stopTimer()
 	c.Header("Content-Type", "application/json")
 	c.Header("Content-Length", strconv.Itoa(len(body)))
 	c.Header("Cache-Control", "no-store")

@@ -9,12 +9,19 @@ import (
 	"sync"
 	"time"
 
+	"github.com/ricstack/ricstack/pkg/fdlimit"
 	"github.com/ricstack/ricstack/pkg/kafka"
 	"github.com/ricstack/ricstack/pkg/wake"
 )
 
-// idleAfter is how long a cursor stays open without a poll. Closing it loses nothing.
-const idleAfter = 2 * time.Minute
+const (
+	// idleAfter is how long a cursor stays open without a poll. Closing it loses nothing.
+	idleAfter = 2 * time.Minute
+	// Cursors may have half of the process's file descriptors. HTTP connections have a third.
+	descriptorParts = 2
+	// assumedDescriptors is what a cursor holds on three brokers, and stands in until their number is known.
+	assumedDescriptors = 15
+)
 
 // ErrTooMany means that every cursor is in use.
 var ErrTooMany = errors.New("too many groups are polling at once")
@@ -49,21 +56,29 @@ type Pool struct {
 
 	mu      sync.Mutex
 	entries map[key]*entry
+	fitting int // how many cursors the limit on open files allows
 }
 
 // New returns an empty pool.
 func New(client *kafka.Client, s Settings) *Pool {
-	return &Pool{client: client, max: s.Max, entries: map[key]*entry{}}
+	return &Pool{client: client, max: s.Max, entries: map[key]*entry{}, fitting: fittingCursors(assumedDescriptors)}
+}
+
+func fittingCursors(descriptorsEach int) int {
+	return max(fdlimit.Share(descriptorParts)/descriptorsEach, 1)
 }
 
 // Take is [kafka.Cursor.Take] for one of a group's consumers. One that has not got the cursor when stop is
 // closed is delivered nothing.
 func (p *Pool) Take(ctx context.Context, topic, group string, limit int, stop <-chan struct{}, deliver func([]kafka.Record) error) error {
-	e, err := p.enter(key{topic, group})
+	e, evicted, err := p.enter(key{topic, group})
 	if err != nil {
 		return err
 	}
 	defer p.leave(e)
+	if evicted != nil {
+		evicted.Close() // before the new cursor opens, so that the two do not hold descriptors at once
+	}
 	if !e.acquire(ctx, stop) {
 		return deliver(nil)
 	}
@@ -92,19 +107,29 @@ func (e *entry) acquire(ctx context.Context, stop <-chan struct{}) bool {
 	return false
 }
 
-func (p *Pool) enter(k key) (*entry, error) {
+// enter returns a group's entry, and the idle cursor that had to make room for it, if one had.
+func (p *Pool) enter(k key) (e *entry, evicted *kafka.Cursor, _ error) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	e := p.entries[k]
-	if e == nil {
-		if len(p.entries) >= p.max && !p.closeOldest() {
-			return nil, fmt.Errorf("%w: the limit is %d (ROUTER_MAX_GROUPS)", ErrTooMany, p.max)
+	if p.entries[k] == nil {
+		if len(p.entries) >= min(p.max, p.fitting) {
+			evicted = p.removeOldest()
+			if evicted == nil {
+				return nil, nil, p.tooMany()
+			}
 		}
-		e = &entry{cursor: p.client.Cursor(k.topic, k.group), inUse: make(chan struct{}, 1)}
-		p.entries[k] = e
+		p.entries[k] = &entry{cursor: p.client.Cursor(k.topic, k.group), inUse: make(chan struct{}, 1)}
 	}
+	e = p.entries[k]
 	e.polls++
-	return e, nil
+	return e, evicted, nil
+}
+
+func (p *Pool) tooMany() error {
+	if p.fitting < p.max {
+		return fmt.Errorf("%w: the router's limit on open files (ulimit -n) allows %d", ErrTooMany, p.fitting)
+	}
+	return fmt.Errorf("%w: the limit is %d (ROUTER_MAX_GROUPS)", ErrTooMany, p.max)
 }
 
 func (p *Pool) leave(e *entry) {
@@ -114,22 +139,20 @@ func (p *Pool) leave(e *entry) {
 	e.used = time.Now()
 }
 
-func (p *Pool) closeOldest() bool {
-	var oldest *key
+// removeOldest returns the cursor that has been idle for longest, or nil if none is idle.
+func (p *Pool) removeOldest() *kafka.Cursor {
+	var oldestKey key
+	var oldest *entry
 	for k, e := range p.entries {
-		if e.polls == 0 && (oldest == nil || e.used.Before(p.entries[*oldest].used)) {
-			oldest = &k
+		if e.polls == 0 && (oldest == nil || e.used.Before(oldest.used)) {
+			oldestKey, oldest = k, e
 		}
 	}
-	if oldest != nil {
-		p.close(*oldest)
+	if oldest == nil {
+		return nil
 	}
-	return oldest != nil
-}
-
-func (p *Pool) close(k key) {
-	p.closing.Go(p.entries[k].cursor.Close)
-	delete(p.entries, k)
+	delete(p.entries, oldestKey)
+	return oldest.cursor
 }
 
 func (p *Pool) closeIdle(idle time.Duration) {
@@ -137,7 +160,8 @@ func (p *Pool) closeIdle(idle time.Duration) {
 	defer p.mu.Unlock()
 	for k, e := range p.entries {
 		if e.polls == 0 && time.Since(e.used) >= idle {
-			p.close(k)
+			p.closing.Go(e.cursor.Close)
+			delete(p.entries, k)
 		}
 	}
 }
@@ -149,9 +173,18 @@ func (p *Pool) Len() int {
 	return len(p.entries)
 }
 
-// Run closes cursors as they fall idle, and all of them when ctx ends.
+// Run follows the size of the cluster, and closes cursors as they fall idle and all of them when ctx ends.
 func (p *Pool) Run(ctx context.Context) {
-	for wake.Sleep(ctx, idleAfter/4, nil) {
+	for ctx.Err() == nil {
+		pause := idleAfter / 4
+		if descriptors, err := p.client.CursorDescriptors(ctx); err != nil {
+			pause = time.Second // readiness reports the outage
+		} else {
+			p.mu.Lock()
+			p.fitting = fittingCursors(descriptors)
+			p.mu.Unlock()
+		}
+		wake.Sleep(ctx, pause, nil)
 		p.closeIdle(idleAfter)
 	}
 	p.closeIdle(0)

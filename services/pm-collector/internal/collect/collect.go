@@ -23,16 +23,17 @@ var ErrPermanent = errors.New("collect: the file cannot be fetched")
 
 // Settings tune the collector.
 type Settings struct {
-	Fetches   int           `env:"FETCH_CONCURRENCY" help:"how many files are fetched at once"`
-	Retries   int           `env:"FETCH_RETRIES" help:"how often a failed fetch is tried again"`
-	Backoff   time.Duration `env:"FETCH_BACKOFF" help:"the pause before the first retry, which then doubles"`
-	Retention time.Duration `env:"PM_RETENTION" help:"how long files and reports are kept, such as 168h; 0 means for ever"`
+	Fetches     int           `env:"FETCH_CONCURRENCY" help:"how many files are fetched at once"`
+	HostFetches int           `env:"FETCH_HOST_CONCURRENCY" help:"how many of those may be from one server"`
+	Retries     int           `env:"FETCH_RETRIES" help:"how often a failed fetch is tried again"`
+	Backoff     time.Duration `env:"FETCH_BACKOFF" help:"the pause before the first retry, which then doubles"`
+	Retention   time.Duration `env:"PM_RETENTION" help:"how long files and reports are kept, such as 168h; 0 means for ever"`
 }
 
 // Validate implements settings.Validator.
 func (s Settings) Validate() error {
-	if s.Fetches < 1 || s.Retries < 0 || s.Backoff <= 0 || s.Retention < 0 {
-		return errors.New("FETCH_CONCURRENCY and FETCH_BACKOFF must be positive, and FETCH_RETRIES and PM_RETENTION not negative")
+	if s.Fetches < 1 || s.HostFetches < 1 || s.Retries < 0 || s.Backoff <= 0 || s.Retention < 0 {
+		return errors.New("FETCH_CONCURRENCY, FETCH_HOST_CONCURRENCY and FETCH_BACKOFF must be positive, and FETCH_RETRIES and PM_RETENTION not negative")
 	}
 	return nil
 }
@@ -77,6 +78,7 @@ type Collector struct {
 	opts               Options
 	fetching           *stage
 	converting         *stage
+	hosts              hostLimits
 	names              keylock.Map[string]
 	recent             recentNames
 	fetched, announced atomic.Int64
@@ -85,7 +87,10 @@ type Collector struct {
 // New returns a collector that waits for events.
 func New(opts Options) *Collector {
 	// Converting also waits for the store, so it has more workers than there are cores.
-	return &Collector{opts: opts, fetching: newStage(opts.Fetches), converting: newStage(4 * runtime.GOMAXPROCS(0))}
+	return &Collector{
+		opts: opts, fetching: newStage(opts.Fetches), converting: newStage(4 * runtime.GOMAXPROCS(0)),
+		hosts: hostLimits{limit: opts.HostFetches, hosts: map[string]*hostLimit{}},
+	}
 }
 
 // Fetched returns the number of files that were fetched and stored.

@@ -96,8 +96,13 @@ func (c *Collector) retryOutageAsWorker(ctx context.Context, step func() error) 
 func (c *Collector) fetch(ctx context.Context, file event.File, releaseNext func()) error {
 	pause := retry.Backoff{Min: c.opts.Backoff, Max: max(c.opts.Backoff, time.Minute)}
 	for attempt := 0; ; attempt++ {
+		// The host comes first, so that the files of one that is slow do not wait as workers.
+		releaseHost, err := c.hosts.acquire(ctx, file.Location)
+		if err != nil {
+			return err
+		}
 		var failure error
-		err := c.retryOutageAsWorker(ctx, func() error {
+		err = c.retryOutageAsWorker(ctx, func() error {
 			var content spool.Buffer
 			defer content.Close()
 			failure = c.opts.Fetch(ctx, file.Location, &content)
@@ -110,6 +115,7 @@ func (c *Collector) fetch(ctx context.Context, file event.File, releaseNext func
 			// The node may not offer the file twice, so an outage of the store is waited out here.
 			return c.retryOutage(ctx, func() error { return c.opts.Store.XML.Put(ctx, file.Name, content.Reader()) })
 		})
+		releaseHost()
 		switch {
 		case err != nil:
 			return err

@@ -17,6 +17,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/fault"
 	"github.com/ricstack/ricstack/pkg/httpcall"
 	"github.com/ricstack/ricstack/pkg/pm"
+	"github.com/ricstack/ricstack/pkg/stall"
 	"github.com/ricstack/ricstack/services/pm-collector/internal/collect"
 )
 
@@ -83,8 +84,10 @@ func (f *Fetcher) Fetch(ctx context.Context, location string, to io.Writer) erro
 	if get == nil {
 		return fault.New(collect.ErrPermanent, "the location's scheme is %.20q, and not http, https, sftp or ftpes", u.Scheme)
 	}
-	ctx, cancel := context.WithTimeoutCause(ctx, maxDuration, fmt.Errorf("the transfer took more than %v", maxDuration))
-	defer cancel()
+	ctx, cancel := context.WithCancelCause(ctx)
+	defer cancel(nil)
+	stopTimer := stall.AfterFunc(maxDuration, func() { cancel(fmt.Errorf("the transfer took more than %v", maxDuration)) })
+	defer stopTimer()
 	if err = f.calls.Rule().CheckURL(u); err == nil {
 		err = httpcall.ExplainTLS(get(ctx, u, &limited{to, pm.MaxFile}))
 	}
@@ -128,39 +131,6 @@ func (l *limited) Write(p []byte) (int, error) {
 		return 0, fault.New(collect.ErrPermanent, "the file is larger than the limit of %d MiB", pm.MaxFile>>20)
 	}
 	return l.Writer.Write(p)
-}
-
-func (f *Fetcher) dial(ctx context.Context, addr string) (net.Conn, error) {
-	conn, err := f.calls.Dialer(f.timeout).DialContext(ctx, "tcp", addr)
-	if err != nil {
-		return nil, err
-	}
-	return idleConn{conn, f.timeout}, nil
-}
-
-// dialFor returns a connection that is closed when ctx ends.
-func (f *Fetcher) dialFor(ctx context.Context, addr string) (net.Conn, error) {
-	conn, err := f.dial(ctx, addr)
-	if err == nil {
-		context.AfterFunc(ctx, func() { conn.Close() })
-	}
-	return conn, err
-}
-
-// An idleConn fails when the peer is silent for too long.
-type idleConn struct {
-	net.Conn
-	timeout time.Duration
-}
-
-func (c idleConn) Read(p []byte) (int, error) {
-	_ = c.SetDeadline(time.Now().Add(c.timeout))
-	return c.Conn.Read(p)
-}
-
-func (c idleConn) Write(p []byte) (int, error) {
-	_ = c.SetDeadline(time.Now().Add(c.timeout))
-	return c.Conn.Write(p)
 }
 
 func hostPort(u *url.URL, defaultPort string) string {

@@ -135,6 +135,8 @@ func TestSupervisionRepeatsAndThenGivesUp(t *testing.T) {
 	f.order(clamp.Running).Want(202)
 	f.reaches(clamp.PassiveToRunning, clamp.Running, "not RUNNING after 2 repeats")
 	f.order(clamp.Passive).Want(202)
+	f.reaches(clamp.RunningToPassive, clamp.Passive)
+	f.ack("", clamp.Passive, "", lamp, spot)
 	f.reaches(clamp.Passive, clamp.Passive)
 }
 

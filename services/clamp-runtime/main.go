@@ -3,6 +3,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 
 	"github.com/ricstack/ricstack/api/openapi"
@@ -13,7 +14,6 @@ import (
 	"github.com/ricstack/ricstack/pkg/kafka/kafkad"
 	"github.com/ricstack/ricstack/pkg/outbox"
 	"github.com/ricstack/ricstack/pkg/sqldb"
-	"github.com/ricstack/ricstack/pkg/sqldb/sqldbd"
 	"github.com/ricstack/ricstack/services/clamp-runtime/internal/api"
 	"github.com/ricstack/ricstack/services/clamp-runtime/internal/bus"
 	"github.com/ricstack/ricstack/services/clamp-runtime/internal/loops"
@@ -45,21 +45,28 @@ var service = daemon.Service[config]{
 func main() { daemon.Main(service) }
 
 func setup(d *daemon.Daemon, cfg config) error {
-	db, err := sqldbd.Open(d, cfg.Database, store.Schema)
+	db, err := sqldb.Open(cfg.Database, d.DataDir, store.Schema)
 	if err != nil {
 		return err
 	}
+	d.Use("database", db)
 	client, err := kafkad.Open(d, cfg.Kafka)
 	if err != nil {
 		return err
 	}
 	dropped := d.Drops("runtime")
 	out := outbox.New(outbox.Options{DB: db, Table: store.OutboxTable, Kafka: client, Topic: cfg.Topic, Key: clamp.Key, Log: d.Log, Dropped: dropped})
-	r := loops.New(store.New(db, out, cfg.Keep), d.Log, dropped)
+	st := store.New(db, out, cfg.Keep)
+	d.Prepare("database", st.Prepare)
+	r := loops.New(st, d.Log, dropped)
 	d.WatchConfig(cfg.File, r.Configure)
 	d.Go("outbox", out.Run)
-	d.Go("supervision", r.Supervise)
-	kafkad.Consume(d, client, kafka.Subscription{Topics: []string{cfg.Topic}, Group: cfg.Topic + ".runtime"}, bus.Handler(r, d.Log, dropped))
+	consumer := kafkad.Consume(d, client, kafka.Subscription{Topics: []string{cfg.Topic}, Group: cfg.Topic + ".runtime"}, bus.Handler(r, d.Log, dropped))
+	d.Go("supervision", func(ctx context.Context) {
+		if consumer.WaitReady(ctx) == nil {
+			r.Supervise(ctx, consumer.CatchUp)
+		}
+	})
 	api.Register(d.HTTP, cfg.Auth, r)
 	return nil
 }

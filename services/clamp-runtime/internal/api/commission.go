@@ -15,10 +15,12 @@ import (
 
 type commissioned struct {
 	Affected []clamp.ID `json:"affectedControlLoopDefinitions"`
+	// What the upload has replaced, and what in it has no effect.
+	Warnings []string `json:"warnings,omitempty"`
 } // @name CommissioningResponse
 
 // @summary Commission a TOSCA service template
-// @description The answer lists every node template. One that an instance uses cannot be changed.
+// @description The answer lists every node template. A loop definition that an instance uses cannot be changed.
 // @tags commissioning
 // @param body body object true "the template"
 // @success 200 {object} commissioned
@@ -29,8 +31,8 @@ func (h handlers) commission(c *gin.Context) error {
 	if err != nil {
 		return err
 	}
-	affected, err := h.runtime.Commission(c.Request.Context(), doc)
-	return reply(c, commissioned{affected}, err)
+	nodes, warnings, err := h.runtime.Commission(c.Request.Context(), doc)
+	return reply(c, commissioned{list(nodes), warnings}, err)
 }
 
 // @summary Remove a loop definition, with the elements that no other lists
@@ -45,7 +47,7 @@ func (h handlers) decommission(c *gin.Context) error {
 	if err := require(c, "name", "version"); err != nil {
 		return err
 	}
-	return reply(c, commissioned{[]clamp.ID{filter(c)}}, h.runtime.Decommission(c.Request.Context(), filter(c)))
+	return reply(c, commissioned{Affected: []clamp.ID{filter(c)}}, h.runtime.Decommission(c.Request.Context(), filter(c)))
 }
 
 // @summary List the loop definitions
@@ -56,7 +58,7 @@ func (h handlers) decommission(c *gin.Context) error {
 // @router /onap/controlloop/v2/commission [get]
 func (h handlers) definitions(c *gin.Context) error {
 	nodes, err := h.runtime.Definitions(c.Request.Context(), filter(c))
-	return reply(c, sources(nodes), err)
+	return reply(c, convertAll(nodes, source), err)
 }
 
 // @summary List one loop definition's elements
@@ -68,16 +70,10 @@ func (h handlers) definitions(c *gin.Context) error {
 // @router /onap/controlloop/v2/commission/elements [get]
 func (h handlers) elementDefinitions(c *gin.Context) error {
 	nodes, err := h.runtime.ElementDefinitions(c.Request.Context(), filter(c))
-	return reply(c, sources(nodes), err)
+	return reply(c, convertAll(nodes, source), err)
 }
 
-func sources(nodes []*tosca.Node) []tosca.Object {
-	written := make([]tosca.Object, len(nodes))
-	for i, n := range nodes {
-		written[i] = n.Source
-	}
-	return written
-}
+func source(n *tosca.Node) tosca.Entries { return n.Source }
 
 // @summary Get what is commissioned as one service template
 // @tags commissioning
@@ -87,7 +83,7 @@ func sources(nodes []*tosca.Node) []tosca.Object {
 // @failure 400,404 {object} clamphttp.ErrorBody
 // @router /onap/controlloop/v2/commission/toscaservicetemplate [get]
 func (h handlers) template(c *gin.Context) error {
-	template, err := h.runtime.Template(c.Request.Context(), filter(c))
+	template, err := h.runtime.Document(c.Request.Context(), filter(c))
 	return reply(c, template, err)
 }
 

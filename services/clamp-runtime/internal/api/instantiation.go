@@ -7,6 +7,7 @@ import (
 
 	"github.com/ricstack/ricstack/pkg/clamp"
 	"github.com/ricstack/ricstack/pkg/clamp/clamphttp"
+	"github.com/ricstack/ricstack/services/clamp-runtime/internal/loops"
 )
 
 type loopList struct {
@@ -48,7 +49,7 @@ func (h handlers) instantiate(c *gin.Context) error {
 	if err := clamphttp.Decode(c, &body); err != nil {
 		return err
 	}
-	affected, err := h.runtime.Instantiate(c.Request.Context(), body.Loops, c.Request.Method == http.MethodPut)
+	affected, err := h.runtime.Instantiate(c.Request.Context(), convertAll(body.Loops, toSpec), c.Request.Method == http.MethodPut)
 	return reply(c, affectedLoops{affected}, err)
 }
 
@@ -78,7 +79,7 @@ func (h handlers) instantiateFrom(c *gin.Context) error {
 // @router /onap/controlloop/v2/instantiation [get]
 func (h handlers) instances(c *gin.Context) error {
 	found, err := h.runtime.Instances(c.Request.Context(), filter(c))
-	return reply(c, loopList{found}, err)
+	return reply(c, loopList{convertAll(found, toLoop)}, err)
 }
 
 // @summary Delete an UNINITIALISED instance, with the node templates that were copied for it
@@ -109,7 +110,7 @@ func (h handlers) command(c *gin.Context) error {
 	if err := clamphttp.Decode(c, &body); err != nil {
 		return err
 	}
-	affected, err := h.runtime.Order(c.Request.Context(), body.OrderedState, body.Loops)
+	affected, err := h.runtime.Order(c.Request.Context(), loops.State(body.OrderedState), body.Loops)
 	if err != nil {
 		return err
 	}
@@ -126,7 +127,7 @@ func (h handlers) command(c *gin.Context) error {
 func (h handlers) orderedState(c *gin.Context) error {
 	found, err := h.runtime.Instances(c.Request.Context(), filter(c))
 	body := command{Loops: []clamp.ID{}}
-	for i, l := range found {
+	for i, l := range convertAll(found, toLoop) {
 		body.Loops = append(body.Loops, l.ID())
 		if i == 0 {
 			body.OrderedState = l.OrderedState
@@ -145,9 +146,6 @@ func (h handlers) orderedState(c *gin.Context) error {
 // @router /onap/controlloop/v2/controlLoopPriming [get]
 func (h handlers) priming(c *gin.Context) error {
 	found, err := h.runtime.Instances(c.Request.Context(), filter(c))
-	body := primedLoops{make([]primedLoop, len(found))}
-	for i, l := range found {
-		body.Loops[i] = primedLoop{l.ID(), l.Primed}
-	}
-	return reply(c, body, err)
+	toPrimed := func(in *loops.Instance) primedLoop { return primedLoop{in.ID, in.Answered} }
+	return reply(c, primedLoops{convertAll(found, toPrimed)}, err)
 }

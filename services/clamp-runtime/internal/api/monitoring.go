@@ -26,7 +26,7 @@ type participantStatistics struct {
 // @router /onap/controlloop/v2/participants [get]
 func (h handlers) participants(c *gin.Context) error {
 	found, err := h.runtime.Participants(c.Request.Context(), filter(c))
-	return reply(c, found, err)
+	return reply(c, convertAll(found, toParticipant), err)
 }
 
 // @summary Get participants' statistics, newest first

@@ -3,8 +3,10 @@ package loops
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"slices"
-	"time"
+
+	"github.com/google/uuid"
 
 	"github.com/ricstack/ricstack/pkg/clamp"
 	"github.com/ricstack/ricstack/pkg/fault"
@@ -15,270 +17,212 @@ import (
 // everything is the original's name for its one merged template.
 var everything = clamp.ID{Name: "ToscaServiceTemplateSimple", Version: "1.0.0"}
 
-// readTemplate returns a template's nodes, and the catalog as it would be with the template.
-func readTemplate(tx Tx, doc *yamldoc.Node) (nodes []*tosca.Node, catalog *tosca.Catalog, err error) {
-	catalog = &tosca.Catalog{}
-	if err := tx.Value(catalogValue, catalog); err != nil {
-		return nil, nil, err
-	}
-	var storeErr error
-	nodes, err = tosca.Read(doc, catalog, func(id clamp.ID) *tosca.Node {
-		n, err := tx.Nodes().Get(id)
-		storeErr = cmp.Or(storeErr, err)
-		return n
-	})
-	if err != nil {
-		err = invalid("%w", err)
-	}
-	return nodes, catalog, cmp.Or(storeErr, err)
-}
-
-// users maps each definition that an instance rests on to one such instance.
-func users(tx Tx) (map[clamp.ID]clamp.ID, error) {
-	all, err := tx.Loops().List(clamp.ID{})
-	used := map[clamp.ID]clamp.ID{}
-	for _, l := range all {
-		used[l.Definition] = l.ID()
-		for _, e := range l.Elements {
-			used[e.Definition] = l.ID()
-		}
-	}
-	return used, err
-}
-
-// Commission stores a template, primes the participants, and returns the template's nodes.
-func (r *Runtime) Commission(ctx context.Context, doc *yamldoc.Node) (affected []clamp.ID, err error) {
-	affected = []clamp.ID{}
+// Commission stores a template and primes the participants. It returns the ids of the template's nodes,
+// and a warning for each thing that it replaces, and each that has no effect.
+func (r *Runtime) Commission(ctx context.Context, doc *yamldoc.Node) (nodes []clamp.ID, warnings []string, err error) {
 	err = r.change(ctx, func(tx Tx) error {
-		nodes, catalog, err := readTemplate(tx, doc)
-		if err != nil {
+		c := commissioning{tx: tx}
+		var err error
+		if c.all, err = tx.Templates().All(); err != nil {
 			return err
 		}
-		used, err := users(tx)
-		if err != nil {
+		if c.instances, err = tx.Instances().List(clamp.ID{}); err != nil {
 			return err
 		}
-		for _, n := range nodes {
-			affected = append(affected, n.ID)
-			old, err := tx.Nodes().Get(n.ID)
-			user, inUse := used[n.ID]
-			switch {
-			case err != nil:
-			case !inUse || old == nil:
-				err = tx.Nodes().Put(n.ID, n)
-			case !old.Same(n):
-				err = invalid("%w", n.At.Errorf("node %s: it differs from the commissioned one, which the instance %s uses; give it a new version", n.ID, user))
-			}
-			if err != nil {
+		catalog := slices.DeleteFunc(slices.Clone(c.all), func(t *tosca.Template) bool { return !t.Owner.IsZero() })
+		upload, err := catalog.Read(doc)
+		if err != nil {
+			return invalid("%w", err)
+		}
+		for _, t := range upload.Templates {
+			if err := c.add(t); err != nil {
 				return err
 			}
 		}
-		if err := tx.SetValue(catalogValue, catalog); err != nil || len(nodes) == 0 {
-			return err
+		nodes, warnings = upload.Nodes, c.warnings
+		if len(nodes) == 0 {
+			return nil
 		}
 		return primeAll(tx)
 	})
-	return affected, err
+	if err != nil {
+		return nil, nil, err
+	}
+	for _, warning := range warnings {
+		r.log.Warn("commissioning: " + warning)
+	}
+	return nodes, warnings, nil
+}
+
+// A commissioning is one upload on its way into the store.
+type commissioning struct {
+	tx        Tx
+	all       tosca.Catalog // as they are stored, with the instances' copies
+	instances []*Instance
+	warnings  []string
+}
+
+func (c *commissioning) warn(format string, args ...any) {
+	c.warnings = append(c.warnings, fmt.Sprintf(format, args...))
+}
+
+// add stores a template with those of its loop definitions that are new, or that replace others.
+func (c *commissioning) add(t *tosca.Template) error {
+	if len(t.Loops()) == 0 {
+		return c.share(t)
+	}
+	stays := map[clamp.ID]bool{}
+	for _, loop := range t.Loops() {
+		old := c.all.Find(loop.ID)
+		if old == nil {
+			continue
+		}
+		replace, err := c.replaces(t, loop, old)
+		if err != nil {
+			return err
+		}
+		stays[loop.ID] = !replace
+	}
+	t = t.Without(func(loop clamp.ID) bool { return stays[loop] })
+	if len(t.Loops()) == 0 {
+		return nil
+	}
+	for _, loop := range t.Loops() {
+		old := c.all.Find(loop.ID)
+		if old == nil {
+			continue
+		}
+		// The console uploads one definition with its elements. The nodes around them are not thereby deleted.
+		for _, n := range old.Unlisted() {
+			if t.Node(n.ID) == nil {
+				t.Nodes = append(t.Nodes, n)
+			}
+		}
+		if err := c.remove(old, loop.ID); err != nil {
+			return err
+		}
+	}
+	t.ID = uuid.NewString()
+	nameForPriming(t, c.all)
+	return c.putLast(t)
+}
+
+// replaces decides what becomes of a loop definition that is commissioned already, in the template old.
+func (c *commissioning) replaces(t *tosca.Template, loop *tosca.Node, old *tosca.Template) (bool, error) {
+	if !old.Owner.IsZero() {
+		return false, invalid("%w", loop.Errorf("%s is the copy that belongs to the instance %s; give it another name", loop.ID, old.Owner))
+	}
+	withUnlisted := t.Without(func(other clamp.ID) bool { return other != loop.ID })
+	var difference string
+	if n := withUnlisted.FirstDifference(old, (*tosca.Node).Identical); n != nil {
+		difference = "the node " + n.ID.String()
+	} else if !t.SameSections(old) {
+		difference = "its types, inputs or policies"
+	} else {
+		return false, nil
+	}
+
+	i := slices.IndexFunc(c.instances, func(in *Instance) bool { return in.uses(loop.ID) })
+	if i < 0 {
+		c.warn("replaced the definition %s, which differed in %s", loop.ID, difference)
+		return true, nil
+	}
+	user := c.instances[i].ID
+	if n := t.Only(loop.ID).FirstDifference(old, (*tosca.Node).Equivalent); n != nil {
+		return false, invalid("%w", n.Errorf("%s differs from the one in the definition %s, which the instance %s uses; give the definition a new version", n.ID, loop.ID, user))
+	}
+	c.warn("the definition %s stays as it is, since the instance %s uses it; the upload has the same values, but differs in %s", loop.ID, user, difference)
+	return false, nil
+}
+
+// share adds a template without a loop definition to the shared one.
+func (c *commissioning) share(t *tosca.Template) error {
+	shared := c.all.Shared()
+	if t.ID != tosca.SharedID { // or else it is that one, from the merged document
+		c.warn("the template has no control loop definition, so nothing can be instantiated from it; later templates may use its node types and nodes")
+		for _, n := range t.Nodes {
+			c.warnOfOwnCopies(n)
+		}
+	}
+	for _, name := range shared.ReplacedBy(t) {
+		c.warn("replaced the shared %s; the definitions that were commissioned earlier keep their own", name)
+	}
+	return c.putLast(shared.Add(t))
+}
+
+func (c *commissioning) warnOfOwnCopies(n *tosca.Node) {
+	for _, t := range c.all {
+		for _, loop := range t.Loops() {
+			if slices.Contains(loop.Elements, n.ID) && !t.Node(n.ID).Identical(n) {
+				c.warn("the definition %s keeps its own %s", loop.ID, n.ID)
+			}
+		}
+	}
+}
+
+// putLast stores a template as the newest.
+func (c *commissioning) putLast(t *tosca.Template) error {
+	c.all = slices.DeleteFunc(c.all, func(other *tosca.Template) bool { return other.ID == t.ID })
+	t.Revision = 1
+	if len(c.all) > 0 {
+		t.Revision = c.all[len(c.all)-1].Revision + 1
+	}
+	c.all = append(c.all, t)
+	return c.tx.Templates().Put(t)
+}
+
+func (c *commissioning) remove(from *tosca.Template, loop clamp.ID) error {
+	if err := removeLoop(c.tx, from, loop); err != nil {
+		return err
+	}
+	i := slices.Index(c.all, from)
+	c.all[i] = from.Without(func(id clamp.ID) bool { return id == loop })
+	if len(c.all[i].Loops()) == 0 {
+		c.all = slices.Delete(c.all, i, i+1)
+	}
+	return nil
+}
+
+// removeLoop takes a loop definition out of its template, which goes with the last one.
+func removeLoop(tx Tx, from *tosca.Template, loop clamp.ID) error {
+	rest := from.Without(func(id clamp.ID) bool { return id == loop })
+	if len(rest.Loops()) == 0 {
+		return tx.Templates().Delete(from.ID)
+	}
+	return tx.Templates().Put(rest)
 }
 
 // Decommission removes a loop definition with the elements that no other lists, or everything.
 func (r *Runtime) Decommission(ctx context.Context, id clamp.ID) error {
 	return r.change(ctx, func(tx Tx) error {
-		instances, err := tx.Loops().List(clamp.ID{})
+		instances, err := tx.Instances().List(clamp.ID{})
 		if err != nil {
 			return err
 		}
-		for _, l := range instances {
-			if id == everything || id == l.Definition || id == l.Origin {
-				return invalid("the instance %s of %s still exists; delete it first", l.ID(), cmp.Or(l.Origin, l.Definition))
+		for _, in := range instances {
+			if id == everything || in.uses(id) {
+				return invalid("the instance %s of %s still exists; delete it first", in.ID, cmp.Or(in.Origin, in.Definition))
 			}
 		}
-		nodes, err := tx.Nodes().List(clamp.ID{})
+		catalog, err := tx.Templates().Commissioned()
 		if err != nil {
 			return err
 		}
-		var catalog tosca.Catalog
-		gone := nodes
-		if id != everything {
-			var left []*tosca.Node
-			gone, left = withLoop(nodes, id)
-			if len(gone) == 0 {
-				return fault.New(ErrUnknown, "there is no control loop definition %s", id)
+		if id == everything {
+			for _, t := range catalog {
+				if err := tx.Templates().Delete(t.ID); err != nil {
+					return err
+				}
 			}
-			if err := tx.Value(catalogValue, &catalog); err != nil {
-				return err
-			}
-			catalog.DropPolicies(gone, left)
+			return primeAll(tx)
 		}
-		for _, n := range gone {
-			if err := tx.Nodes().Delete(n.ID); err != nil {
-				return err
-			}
+		t := catalog.Find(id)
+		if t == nil {
+			return fault.New(ErrUnknown, "there is no control loop definition %s", id)
 		}
-		if err := tx.SetValue(catalogValue, catalog); err != nil {
+		if err := removeLoop(tx, t, id); err != nil {
 			return err
 		}
 		return primeAll(tx)
 	})
-}
-
-// withLoop parts the nodes into those that go with a loop definition, and the rest.
-func withLoop(nodes []*tosca.Node, loop clamp.ID) (with, rest []*tosca.Node) {
-	own, shared := map[clamp.ID]bool{}, map[clamp.ID]bool{}
-	for _, n := range nodes {
-		listed := shared
-		if n.ID == loop {
-			listed = own
-		}
-		for _, e := range n.Elements {
-			listed[e] = true
-		}
-	}
-	for _, n := range nodes {
-		if n.IsLoop && n.ID == loop || !n.IsLoop && own[n.ID] && !shared[n.ID] {
-			with = append(with, n)
-		} else {
-			rest = append(rest, n)
-		}
-	}
-	return with, rest
-}
-
-// primeAll tells every participant what is commissioned now.
-func primeAll(tx Tx) error {
-	nodes, err := tx.Nodes().List(clamp.ID{})
-	if err != nil {
-		return err
-	}
-	messages := priming(nodes, true)
-	if len(messages) == 0 {
-		messages = append(messages, clamp.NewMessage(clamp.ParticipantUpdate))
-	}
-	return broadcast(tx, messages)
-}
-
-func broadcast(tx Tx, priming []clamp.Message) error {
-	participants, err := tx.Participants().List(clamp.ID{})
-	if err != nil || len(priming) == 0 {
-		return err
-	}
-	for _, m := range priming {
-		if err := tx.Send(m); err != nil {
-			return err
-		}
-	}
-	for _, p := range participants {
-		p.Priming = waiting{Since: time.Now()}
-		if err := tx.Participants().Put(p.ID, p); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// priming returns the messages with the nodes' element definitions. One without a participantType
-// is for nobody.
-func priming(nodes []*tosca.Node, replace bool) (messages []clamp.Message) {
-	nodes = slices.DeleteFunc(slices.Clone(nodes), func(n *tosca.Node) bool { return n.ParticipantType.IsZero() })
-	definitions := make([]clamp.Definition, len(nodes))
-	for i, n := range nodes {
-		definitions[i] = clamp.Definition{ID: n.ID, Node: n.Wire}
-	}
-	for i, portion := range clamp.SplitDefinitions(definitions, func(i int) clamp.ID { return nodes[i].ParticipantType }) {
-		m := clamp.NewMessage(clamp.ParticipantUpdate)
-		m.Definitions, m.Replace = portion, replace && i == 0
-		messages = append(messages, m)
-	}
-	return messages
-}
-
-// Definitions returns the loop definitions that match.
-func (r *Runtime) Definitions(ctx context.Context, filter clamp.ID) ([]*tosca.Node, error) {
-	nodes, err := r.store.Read(ctx).Nodes().List(filter)
-	return slices.DeleteFunc(nodes, func(n *tosca.Node) bool { return !n.IsLoop }), err
-}
-
-// ElementDefinitions returns the elements of the one loop definition that matches.
-func (r *Runtime) ElementDefinitions(ctx context.Context, filter clamp.ID) (elements []*tosca.Node, err error) {
-	found, err := r.Definitions(ctx, filter)
-	switch {
-	case err != nil:
-		return nil, err
-	case len(found) == 0:
-		return nil, fault.New(ErrUnknown, "no control loop definition matches")
-	case len(found) > 1:
-		return nil, fault.New(ErrNotAcceptable, "%d control loop definitions match; give a name and a version", len(found))
-	}
-	for _, id := range found[0].Elements {
-		n, err := r.store.Read(ctx).Nodes().Get(id)
-		if err != nil {
-			return nil, err
-		}
-		if n != nil {
-			elements = append(elements, n)
-		}
-	}
-	return elements, nil
-}
-
-// commissioned returns the catalog and the nodes that are no copies. A filter that names loop
-// definitions leaves only those and their elements.
-func commissioned(tx Tx, filter clamp.ID) (*tosca.Catalog, []*tosca.Node, error) {
-	catalog := &tosca.Catalog{}
-	nodes, err := tx.Nodes().List(clamp.ID{})
-	if err != nil {
-		return nil, nil, err
-	}
-	if err := tx.Value(catalogValue, catalog); err != nil {
-		return nil, nil, err
-	}
-	nodes = slices.DeleteFunc(nodes, func(n *tosca.Node) bool { return !n.Owner.IsZero() })
-	if everything.Matches(filter) || len(nodes) == 0 {
-		return catalog, nodes, nil
-	}
-	wanted := map[clamp.ID]bool{}
-	for _, n := range nodes {
-		if n.IsLoop && n.ID.Matches(filter) {
-			for _, id := range append(n.Elements, n.ID) {
-				wanted[id] = true
-			}
-		}
-	}
-	if len(wanted) == 0 {
-		return nil, nil, fault.New(ErrUnknown, "no control loop definition matches")
-	}
-	return catalog, slices.DeleteFunc(nodes, func(n *tosca.Node) bool { return !wanted[n.ID] }), nil
-}
-
-// Template returns what is commissioned as one service template.
-func (r *Runtime) Template(ctx context.Context, filter clamp.ID) (map[string]any, error) {
-	catalog, nodes, err := commissioned(r.store.Read(ctx), filter)
-	if err != nil {
-		return nil, err
-	}
-	if len(nodes) == 0 && catalog.IsEmpty() {
-		return nil, invalid("nothing is commissioned")
-	}
-	return catalog.Template(nodes), nil
-}
-
-// PropertyDefinitions returns the nodes with the definitions of their common or instance properties.
-func (r *Runtime) PropertyDefinitions(ctx context.Context, filter clamp.ID, common bool) (map[string]tosca.Object, error) {
-	tx := r.store.Read(ctx)
-	catalog, nodes, err := commissioned(tx, filter)
-	if err != nil {
-		return nil, err
-	}
-	if common {
-		instances, err := tx.Loops().List(clamp.ID{})
-		if err != nil {
-			return nil, err
-		}
-		for _, l := range instances {
-			if slices.ContainsFunc(nodes, func(n *tosca.Node) bool { return n.ID == l.Definition || n.ID == l.Origin }) {
-				return nil, invalid("common properties cannot be edited while instances exist, such as %s", l.ID())
-			}
-		}
-	}
-	return catalog.PropertyDefinitions(nodes, common), nil
 }

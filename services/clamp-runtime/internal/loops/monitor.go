@@ -27,26 +27,28 @@ func (r *Runtime) LoopElementStatistics(ctx context.Context, loop clamp.ID, f Fi
 	return gather(r.store.Read(ctx), loop, f, true, Tx.ElementStatistics, func(a, b clamp.ElementStatistics) int { return b.Time.Compare(a.Time) })
 }
 
+// gather runs a query for each participant, or each element, of the instances that match.
 func gather[T any](tx Tx, loop clamp.ID, f Filter, perElement bool, query func(Tx, Filter) ([]T, error), order func(a, b T) int) (all []T, err error) {
-	instances, err := tx.Loops().List(loop)
+	instances, err := tx.Instances().List(loop)
 	if err != nil {
 		return nil, err
 	}
 	asked := map[Filter]bool{}
-	for _, l := range instances {
-		for _, e := range l.Elements {
-			f.Participant = e.ParticipantID
+	for _, in := range instances {
+		for id, e := range in.Elements {
+			f.Participant = e.Participant
 			if perElement {
-				f.Element = e.ID
+				f.Element = id
 			}
-			if asked[f] || e.ParticipantID.IsZero() {
+			if asked[f] || e.Participant.IsZero() {
 				continue
 			}
+			asked[f] = true
 			found, err := query(tx, f)
 			if err != nil {
 				return nil, err
 			}
-			asked[f], all = true, append(all, found...)
+			all = append(all, found...)
 		}
 	}
 	slices.SortStableFunc(all, order)

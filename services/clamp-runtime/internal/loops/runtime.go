@@ -1,6 +1,3 @@
-// Package loops holds the rules of the CLAMP runtime: commissioning, instances and their state machine, the
-// participants' register, and supervision. Every change is one transaction, which also stores the
-// messages that it causes. Start with [New].
 package loops
 
 import (
@@ -38,8 +35,8 @@ type Store interface {
 
 // A Tx is access to the state.
 type Tx interface {
-	Nodes() Table[tosca.Node]
-	Loops() Table[Loop]
+	Templates() Templates
+	Instances() Table[Instance]
 	Participants() Table[Participant]
 	// Value stores the named value in v, which stays as it is if there is none.
 	Value(name string, v any) error
@@ -52,6 +49,17 @@ type Tx interface {
 	AddStatistics([]clamp.ParticipantStatistics, []clamp.ElementStatistics) error
 	ParticipantStatistics(Filter) ([]clamp.ParticipantStatistics, error)
 	ElementStatistics(Filter) ([]clamp.ElementStatistics, error)
+}
+
+// Templates are stored by their ID.
+type Templates interface {
+	// Get returns nil if there is none.
+	Get(id string) (*tosca.Template, error)
+	// Commissioned leaves out the instances' copies, which All has too.
+	Commissioned() (tosca.Catalog, error)
+	All() (tosca.Catalog, error)
+	Put(*tosca.Template) error
+	Delete(id string) error
 }
 
 // A Table holds things by name and version.
@@ -74,14 +82,13 @@ type Filter struct {
 
 // The names of the single values.
 const (
-	catalogValue  = "catalog"
 	instanceValue = "instance number"
 	positionValue = "position"
 )
 
 // Timing is the pace of supervision.
 type Timing struct {
-	Heartbeat   time.Duration // between looks
+	Heartbeat   time.Duration // between two rounds of supervision
 	StatusWait  time.Duration // before an order is repeated, or a silent participant is asked
 	PrimingWait time.Duration // before priming is repeated
 	Retries     int
@@ -131,12 +138,12 @@ func (r *Runtime) Configure(_ context.Context, text []byte) error {
 // change is a write that a client asked for.
 func (r *Runtime) change(ctx context.Context, fn func(Tx) error) error {
 	return r.store.Write(ctx, func(tx Tx) error {
-		waiting, err := tx.Backlog()
+		backlog, err := tx.Backlog()
 		if err != nil {
 			return err
 		}
-		if waiting >= maxBacklog {
-			return fault.New(ErrBusy, "%d messages are waiting for the broker", waiting)
+		if backlog >= maxBacklog {
+			return fault.New(ErrBusy, "%d messages are waiting for the broker", backlog)
 		}
 		return fn(tx)
 	})

@@ -13,7 +13,6 @@ import (
 	"github.com/ricstack/ricstack/pkg/outbox"
 	"github.com/ricstack/ricstack/pkg/sqldb"
 	"github.com/ricstack/ricstack/services/clamp-runtime/internal/loops"
-	"github.com/ricstack/ricstack/services/clamp-runtime/internal/tosca"
 )
 
 //go:embed migrations
@@ -33,14 +32,19 @@ type Store struct {
 }
 
 // New returns the store in a database that was opened with [Schema]. It keeps the newest records of
-// each kind of statistics, as many as keep says.
+// each kind of statistics, as many as keep says. Call [Store.Prepare] before using it.
 func New(db *sqldb.DB, out *outbox.Outbox, keep int) *Store { return &Store{db, out, keep} }
 
 func (s *Store) Read(ctx context.Context) loops.Tx { return &tx{store: s, from: s.db.Read(ctx)} }
 
 func (s *Store) Write(ctx context.Context, fn func(loops.Tx) error) error {
+	return s.write(ctx, func(t *tx) error { return fn(t) })
+}
+
+func (s *Store) write(ctx context.Context, fn func(*tx) error) error {
 	t := &tx{store: s}
 	err := s.db.Write(ctx, func(to sqldb.Tx) error {
+		// PostgreSQL ends the transaction of a replica that freezes while it has this lock; see package sqldb.
 		if _, err := to.Exec(`UPDATE clamp_values SET doc = doc WHERE name = 'lock'`); err != nil {
 			return err
 		}
@@ -60,9 +64,11 @@ type tx struct {
 	sent  bool
 }
 
-func (t *tx) Nodes() loops.Table[tosca.Node] { return table[tosca.Node]{t, "clamp_nodes"} }
+func (t *tx) Templates() loops.Templates { return templates{t} }
 
-func (t *tx) Loops() loops.Table[loops.Loop] { return table[loops.Loop]{t, "clamp_loops"} }
+func (t *tx) Instances() loops.Table[loops.Instance] {
+	return table[loops.Instance]{t, "clamp_instances"}
+}
 
 func (t *tx) Participants() loops.Table[loops.Participant] {
 	return table[loops.Participant]{t, "clamp_participants"}
@@ -83,9 +89,10 @@ func (t *tx) SetValue(name string, v any) error {
 // put runs a statement whose first argument is v as JSON.
 func (t *tx) put(statement string, v any, args ...any) error {
 	doc, err := jsondoc.Encode(v)
-	if err == nil {
-		_, err = t.to.Exec(statement, append([]any{string(doc)}, args...)...)
+	if err != nil {
+		return err
 	}
+	_, err = t.to.Exec(statement, append([]any{string(doc)}, args...)...)
 	return err
 }
 

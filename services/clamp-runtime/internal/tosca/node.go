@@ -1,88 +1,115 @@
 package tosca
 
 import (
+	"bytes"
 	"encoding/json"
-	"maps"
-	"reflect"
 
 	"github.com/ricstack/ricstack/pkg/clamp"
-	"github.com/ricstack/ricstack/pkg/jsondoc"
-	"github.com/ricstack/ricstack/pkg/yamldoc"
 )
 
-// A Node is a commissioned node template.
+// A Node is a node template. It is complete: all that it takes from its template's inputs, types and
+// policies has been filled in, so it means the same in whichever template it stands.
 type Node struct {
-	ID clamp.ID `json:"id"`
+	ID          clamp.ID `json:"id"`
+	Type        string   `json:"type"`
+	TypeVersion string   `json:"typeVersion,omitempty"`
+	Description string   `json:"description,omitempty"`
 	// Source is the node as it was written, with its name and version.
-	Source Object `json:"source"`
-	// Wire is the node for participants, with inputs and its type's defaults filled in.
-	Wire clamp.NodeTemplate `json:"wire"`
+	Source Entries `json:"source"`
+	// Properties are those that participants get, with the inputs and the type's defaults.
+	Properties Entries `json:"properties"`
 
 	IsLoop   bool       `json:"isLoop,omitempty"`
 	Elements []clamp.ID `json:"elements,omitempty"` // of a loop
 
-	ParticipantType clamp.ID `json:"participantType,omitzero"`
-	ParticipantID   clamp.ID `json:"participantId,omitzero"`
-	Phase           int      `json:"phase,omitempty"`
-	// Fragment has the policies of a policy element with their types. Policies names them.
-	Fragment json.RawMessage `json:"fragment,omitempty"`
-	Policies []string        `json:"policies,omitempty"`
+	ParticipantType clamp.ID   `json:"participantType,omitzero"`
+	ParticipantID   clamp.ID   `json:"participantId,omitzero"`
+	Phase           int        `json:"phase,omitempty"`
+	PolicySet       *PolicySet `json:"policySet,omitempty"` // of a policy element
 
-	// Owner is the instance for which this node was copied, if it was.
-	Owner clamp.ID `json:"owner,omitzero"`
+	// PrimedAs is the id by which participants know an element. They keep all definitions in one list, so
+	// it differs from ID if another template has a different element with that id.
+	PrimedAs clamp.ID `json:"primedAs,omitzero"`
 
-	At *yamldoc.Node `json:"-"` // its place in the template that is being read
+	Line int `json:"-"` // in the upload, or 0 for a node that is not written there
 }
 
-// Same reports whether two nodes were written alike, and bring the same policies.
-func (n *Node) Same(other *Node) bool {
-	return reflect.DeepEqual(plain(encode(n.Source)), plain(encode(other.Source))) &&
-		reflect.DeepEqual(n.policyValues(), other.policyValues())
+// A PolicySet is what a policy element takes from its template.
+type PolicySet struct {
+	TOSCAVersion string  `json:"toscaVersion"`
+	DataTypes    Entries `json:"dataTypes,omitempty"`
+	PolicyTypes  Entries `json:"policyTypes,omitempty"`
+	Policies     Entries `json:"policies,omitempty"` // by name:version
 }
 
-func (n *Node) policyValues() map[string]any {
-	values := map[string]any{}
-	for _, m := range named(mustParse(n.Fragment).Get("topology_template", policies)) {
-		values[idOf(m).String()] = plain(m.Value.JSON())
+func (n *Node) policies() Entries {
+	if n.PolicySet == nil {
+		return nil
 	}
-	return values
+	return n.PolicySet.Policies
 }
 
-// CopyFor returns the node under a name with the suffix, for one instance. A loop's copy lists the
-// copies of its elements.
-func (n *Node) CopyFor(owner clamp.ID, suffix string) *Node {
-	c := *n
-	c.Owner, c.Source, c.Elements = owner, maps.Clone(n.Source), nil
-	c.ID.Name += suffix
-	c.Wire.Name, c.Source["name"] = c.ID.Name, encode(c.ID.Name)
-	if n.IsLoop {
-		for _, e := range n.Elements {
-			c.Elements = append(c.Elements, clamp.ID{Name: e.Name + suffix, Version: e.Version})
-		}
-		properties := objectOf(mustParse(n.Source["properties"]))
-		properties["elements"] = encode(c.Elements)
-		c.Source["properties"] = encode(properties)
+// HasPolicies reports whether the node is a policy element whose template has policies.
+func (n *Node) HasPolicies() bool { return len(n.policies()) > 0 }
+
+// Fragment returns the policy set as a service template, or nil if there is none.
+func (s *PolicySet) Fragment() json.RawMessage {
+	if s == nil {
+		return nil
 	}
-	return &c
-}
-
-// encode is for values made of strings and of JSON that has been read, which always encode.
-func encode(v any) json.RawMessage {
-	text, _ := jsondoc.Encode(v)
-	return text
-}
-
-// plain is for JSON that has been read, which always decodes.
-func plain(text []byte) (v any) {
-	_ = jsondoc.Decode(text, &v)
-	return v
+	fragment := Entries{{versionKey, encode(s.TOSCAVersion)}}
+	if len(s.DataTypes) > 0 {
+		fragment = append(fragment, Entry{dataTypes, encode(s.DataTypes)})
+	}
+	if len(s.PolicyTypes) > 0 {
+		fragment = append(fragment, Entry{policyTypes, encode(s.PolicyTypes)})
+	}
+	return encode(append(fragment, Entry{topology, encode(Entries{{policies, policyList(s.Policies)}})}))
 }
 
 // policyList writes policies as TOSCA does: a list of mappings with one name each.
-func policyList(all Object, ids []string) []Object {
-	list := make([]Object, len(ids))
-	for i, id := range ids {
-		list[i] = Object{clamp.ParseID(id).Name: all[id]}
+func policyList(all Entries) json.RawMessage {
+	list := make([]Entries, len(all))
+	for i, policy := range all {
+		list[i] = Entries{{clamp.ParseID(policy.Name).Name, policy.Value}}
 	}
-	return list
+	return encode(list)
+}
+
+// Identical reports whether two nodes mean the same, down to the order of their values.
+func (n *Node) Identical(other *Node) bool {
+	return n.Equivalent(other) && bytes.Equal(n.values(), other.values())
+}
+
+// Equivalent is [Node.Identical] apart from the order of mappings, which many tools do not keep.
+func (n *Node) Equivalent(other *Node) bool {
+	isProperties := func(e Entry) bool { return e.Name == "properties" }
+	return equivalent(encode(n.Source.without(isProperties)), encode(other.Source.without(isProperties))) &&
+		equivalent(n.values(), other.values())
+}
+
+// values leaves out the properties that are null, which only say that the type's default does not apply.
+func (n *Node) values() json.RawMessage {
+	isNull := func(e Entry) bool { return string(e.Value) == "null" }
+	return encode([]Entries{n.Properties.without(isNull), n.policies()})
+}
+
+// withSuffix returns a copy under a longer name. A loop's copy lists the copies of its elements.
+func (n *Node) withSuffix(suffix string) *Node {
+	c := *n
+	c.ID.Name += suffix
+	c.Source = n.Source.With(Entry{"name", encode(c.ID.Name)})
+	if !n.IsLoop {
+		c.PrimedAs = c.ID
+		return &c
+	}
+	c.Elements = nil
+	for _, e := range n.Elements {
+		c.Elements = append(c.Elements, clamp.ID{Name: e.Name + suffix, Version: e.Version})
+	}
+	elements := Entry{"elements", encode(c.Elements)}
+	written := entriesOf(mustParse(n.Source.Get("properties")).Entries())
+	c.Source = c.Source.With(Entry{"properties", encode(written.With(elements))})
+	c.Properties = n.Properties.With(elements)
+	return &c
 }

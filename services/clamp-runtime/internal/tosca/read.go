@@ -2,6 +2,7 @@ package tosca
 
 import (
 	"cmp"
+	"encoding/json"
 	"fmt"
 	"slices"
 	"strconv"
@@ -12,86 +13,90 @@ import (
 	"github.com/ricstack/ricstack/pkg/yamldoc"
 )
 
-// noVersion is ONAP's version for what has none.
-const noVersion = "0.0.0"
+const (
+	// noVersion is ONAP's version for what has none.
+	noVersion = "0.0.0"
+	// envelope is more levels than any message puts around a node's properties or policies.
+	envelope = 10
+)
 
-// maxExpanded bounds what inputs, defaults and policies add to a template, once for each use.
-const maxExpanded = 64 << 20
+type reader struct {
+	catalog  Catalog
+	template *Template
+	resolver *resolver
+	versions map[string][]string // of the template's nodes, by name
+	borrowed []*Node
 
-var errExpanded = fmt.Errorf("the inputs, defaults and policies that the nodes take on exceed %d MiB", maxExpanded>>20)
+	types       *hierarchy // of the nodes, which grows as types are borrowed
+	typesSought map[string]bool
+}
 
-// Read adds a template's types, inputs and policies to the catalog, and returns its nodes.
-// commissioned finds a node that is there already, or returns nil. After an error, which names the
-// line, the catalog must not be kept.
-func Read(doc *yamldoc.Node, catalog *Catalog, commissioned func(clamp.ID) *Node) ([]*Node, error) {
-	topology := doc.Get("topology_template")
-	r := reader{doc: doc, catalog: catalog, commissioned: commissioned, foreign: map[string]bool{}, policies: Object{}}
-	for _, path := range [][]string{{"topology_template"}, {"topology_template", "node_templates"}, {nodeTypes}} {
+func (c Catalog) readTemplate(doc *yamldoc.Node) (*Template, error) {
+	for _, path := range [][]string{{topology}, {topology, nodeTemplates}, {nodeTypes}} {
 		if n := doc.Get(path...); n.Scalar() != "" {
 			return nil, n.Errorf("%s must be a mapping, and is %s", path[len(path)-1], n.Kind)
 		}
 	}
-	types, err := r.readTypes()
-	if err != nil {
-		return nil, err
-	}
-	written := named(topology.Get("node_templates"))
-	if len(written) == 0 && types == 0 {
+	t := ReadSections(doc)
+	written := named(doc.Get(topology, nodeTemplates))
+	if len(written) == 0 && len(t.Types) == 0 {
 		return nil, doc.Errorf("the template has no types, and no node_templates under topology_template")
 	}
-	catalog.Version = cmp.Or(doc.Get("tosca_definitions_version").Scalar(), catalog.Version, "tosca_simple_yaml_1_3")
-	for _, m := range named(topology.Get(inputs)) {
-		catalog.set(inputs, m.Key, m.Value.JSON())
+	r := reader{catalog: c, template: t, versions: map[string][]string{}, types: t.hierarchy(nodeTypes), typesSought: map[string]bool{}}
+	if err := r.borrowTypes(written); err != nil {
+		return nil, err
 	}
-	for _, m := range named(topology.Get(policies)) {
-		id := idOf(m).String()
-		if _, listed := r.policies[id]; !listed {
-			r.policyIDs, r.foreign[id] = append(r.policyIDs, id), catalog.Sections[policies][id] != nil
-		}
-		r.policies[id] = m.Value.JSON()
-		catalog.set(policies, id, r.policies[id])
+	if err := r.checkLineages(doc); err != nil {
+		return nil, err
 	}
-
-	r.types, r.versions = catalog.hierarchy(nodeTypes), map[string][]string{}
+	r.resolver = t.resolver()
 	for _, m := range written {
-		r.versions[m.Key] = append(r.versions[m.Key], idOf(m).Version)
+		id := idOf(m)
+		if slices.Contains(r.versions[id.Name], id.Version) {
+			return nil, m.Value.Errorf("node %.300s: the template has it twice", id)
+		}
+		r.versions[id.Name] = append(r.versions[id.Name], id.Version)
 	}
-	nodes := make([]*Node, len(written))
-	for i, m := range written {
-		at := &yamldoc.Node{Line: m.Line, Column: 1}
-		if nodes[i], err = r.readNode(m, at); err != nil {
+	for _, m := range written {
+		n, err := r.readNode(m)
+		if err != nil {
 			return nil, err
 		}
-		r.size += len(nodes[i].Fragment)
-		if r.size > maxExpanded {
-			return nil, at.Errorf("node %s: %v", m.Key, errExpanded)
-		}
-		if !fitsMessage(nodes[i].Wire.Properties) || !fitsMessage(nodes[i].Fragment) {
-			return nil, at.Errorf("node %s: its properties or policies are nested deeper than %d levels", m.Key, jsondoc.MaxDepth-envelope)
+		t.Nodes = append(t.Nodes, n)
+	}
+	t.Nodes = append(t.Nodes, r.borrowed...)
+	nodes := t.nodesByID()
+	for _, loop := range t.Loops() {
+		if i := slices.IndexFunc(loop.Elements, func(id clamp.ID) bool { return nodes[id].IsLoop }); i >= 0 {
+			return nil, loop.Errorf("it lists %s as an element, which is a loop definition", loop.Elements[i])
 		}
 	}
-	return nodes, nil
+	return t, nil
 }
 
-// envelope is more levels than any message puts around a node's properties or policies.
-const envelope = 10
-
-// fitsMessage keeps one node from making the priming unreadable for every participant.
-func fitsMessage(value []byte) bool {
-	return jsondoc.Check([]byte(strings.Repeat("[", envelope)+string(value)+strings.Repeat("]", envelope))) == nil
+// ReadSections returns a template with a document's types, inputs and policies, and without its nodes.
+func ReadSections(doc *yamldoc.Node) *Template {
+	t := &Template{
+		TOSCAVersion: cmp.Or(doc.Get(versionKey).Scalar(), "tosca_simple_yaml_1_3"),
+		Types:        map[string]Entries{},
+		Inputs:       entriesOf(named(doc.Get(topology, inputs))),
+	}
+	for _, section := range typeSections {
+		if types := entriesOf(named(doc.Get(section))); len(types) > 0 {
+			t.Types[section] = types
+		}
+	}
+	byID := named(doc.Get(topology, policies))
+	for i, m := range byID {
+		byID[i].Key = idOf(m).String()
+	}
+	t.Policies = entriesOf(byID)
+	return t
 }
 
-type reader struct {
-	doc          *yamldoc.Node
-	catalog      *Catalog
-	commissioned func(clamp.ID) *Node
-	types        *hierarchy
-	versions     map[string][]string // of the template's nodes, by name
-	size         int                 // counts towards maxExpanded
-
-	policies  Object
-	policyIDs []string
-	foreign   map[string]bool // the policies that the catalog had before
+// PolicySet returns what a policy element takes from the template.
+func (t *Template) PolicySet() *PolicySet {
+	return &PolicySet{TOSCAVersion: t.TOSCAVersion, DataTypes: t.Types[dataTypes], PolicyTypes: t.Types[policyTypes], Policies: t.Policies}
 }
 
 // named returns the members of a mapping, or of a list of mappings: templates use either for both.
@@ -107,88 +112,168 @@ func idOf(m yamldoc.Member) clamp.ID {
 	return clamp.ID{Name: m.Key, Version: cmp.Or(m.Value.Get("version").Scalar(), noVersion)}
 }
 
-func (r *reader) readTypes() (count int, err error) {
-	for _, section := range typeSections {
-		members := named(r.doc.Get(section))
-		for _, m := range members {
-			r.catalog.set(section, m.Key, m.Value.JSON())
-		}
-		h := r.catalog.hierarchy(section)
-		for _, m := range members {
-			switch names, ends := h.lineage(m.Key); {
-			case len(names) > maxLineage:
-				return 0, m.Value.Get("derived_from").Errorf("type %s: it has more than %d ancestors", m.Key, maxLineage)
-			case !ends:
-				return 0, m.Value.Get("derived_from").Errorf("type %s: derived_from is a cycle: %s", m.Key, strings.Join(names, " -> "))
-			}
-		}
-		count += len(members)
+// borrowTypes copies into the template the types of its nodes, and their ancestors, that it lacks.
+func (r *reader) borrowTypes(nodes []yamldoc.Member) error {
+	var previous *Template
+	for i := 0; i < len(nodes) && previous == nil; i++ {
+		previous = r.catalog.Find(idOf(nodes[i]))
 	}
-	return count, nil
+	for _, m := range nodes {
+		if err := r.borrowLineage(m.Value.Get("type").Scalar(), previous); err != nil {
+			return m.Value.Get("type").Errorf("node %.300s: %v", m.Key, err)
+		}
+	}
+	return nil
 }
 
-func (r *reader) readNode(m yamldoc.Member, at *yamldoc.Node) (*Node, error) {
-	fail := func(where *yamldoc.Node, format string, args ...any) (*Node, error) {
-		return nil, cmp.Or(where, at).Errorf("node %.300s: %s", m.Key, fmt.Sprintf(format, args...))
+func (r *reader) borrowLineage(name string, preferred *Template) error {
+	for ; name != "" && !r.typesSought[name]; name = r.types.lookup(name).Get("derived_from").Scalar() {
+		r.typesSought[name] = true
+		if r.types.defined[name] != nil || strings.HasPrefix(name, "tosca.") {
+			continue
+		}
+		definition, err := r.catalog.findType(name, preferred)
+		if err != nil {
+			return fmt.Errorf("the type %s %w", name, err)
+		}
+		if definition != nil {
+			r.types.defined[name] = definition
+			r.template.Types[nodeTypes] = append(r.template.Types[nodeTypes], Entry{name, definition})
+		}
 	}
-	n := &Node{ID: idOf(m), Source: objectOf(m.Value), At: at}
-	typeName, written := m.Value.Get("type").Scalar(), m.Value.Get("properties")
+	return nil
+}
+
+func (r *reader) checkLineages(doc *yamldoc.Node) error {
+	for _, section := range typeSections {
+		types := r.template.hierarchy(section)
+		for _, m := range named(doc.Get(section)) {
+			switch names, ends := types.lineage(m.Key); {
+			case len(names) > maxLineage:
+				return m.Value.Get("derived_from").Errorf("type %s: it has more than %d ancestors", m.Key, maxLineage)
+			case !ends:
+				return m.Value.Get("derived_from").Errorf("type %s: derived_from is a cycle: %s", m.Key, strings.Join(names, " -> "))
+			}
+		}
+	}
+	return nil
+}
+
+// Errorf returns an error that names the node, and its line in the upload.
+func (n *Node) Errorf(format string, args ...any) error { return n.errorAt(nil, format, args...) }
+
+func (n *Node) errorAt(where *yamldoc.Node, format string, args ...any) error {
+	if where == nil {
+		where = &yamldoc.Node{Line: n.Line, Column: 1}
+	}
+	return where.Errorf("node %.300s: %s", n.ID.Name, fmt.Sprintf(format, args...))
+}
+
+func (r *reader) readNode(m yamldoc.Member) (*Node, error) {
+	n := &Node{
+		ID: idOf(m), Line: m.Line, Type: m.Value.Get("type").Scalar(),
+		TypeVersion: m.Value.Get("type_version").Scalar(), Description: m.Value.Get("description").Scalar(),
+	}
+	written := m.Value.Get("properties")
 	switch err := n.ID.Check(); {
 	case err != nil:
-		return fail(at, "%v", err)
-	case typeName == "":
-		return fail(at, "it has no type")
-	case r.types.lookup(typeName) == nil && !strings.HasPrefix(typeName, "tosca."):
-		return fail(m.Value.Get("type"), "its type %s is neither defined nor standard", typeName)
+		return nil, n.Errorf("%v", err)
+	case n.Type == "":
+		return nil, n.Errorf("it has no type")
+	case r.resolver.types.lookup(n.Type) == nil && !strings.HasPrefix(n.Type, "tosca."):
+		return nil, n.errorAt(m.Value.Get("type"), "its type %s is neither defined nor standard", n.Type)
 	case !written.Is(yamldoc.Map) && !written.Is(yamldoc.Null):
-		return fail(written, "its properties must be a mapping, and are %s", written.Kind)
+		return nil, n.errorAt(written, "its properties must be a mapping, and are %s", written.Kind)
 	}
-	n.Source["name"], n.Source["version"] = encode(n.ID.Name), encode(n.ID.Version)
-	properties := r.effective(written, typeName)
-	if r.size > maxExpanded {
-		return fail(at, "%v", errExpanded)
+	n.Source = entriesOf(m.Value.Entries()).With(Entry{"version", encode(n.ID.Version)}, Entry{"name", encode(n.ID.Name)})
+	properties, err := r.resolver.effective(written, n.Type)
+	if err != nil {
+		return nil, n.Errorf("%v", err)
 	}
-	n.Wire = clamp.NodeTemplate{
-		Name: n.ID.Name, Version: n.ID.Version, Type: typeName, TypeVersion: m.Value.Get("type_version").Scalar(),
-		Description: m.Value.Get("description").Scalar(), Properties: properties.JSON(),
+	n.Properties = entriesOf(properties.Entries())
+
+	lineage, _ := r.resolver.types.lineage(n.Type)
+	n.IsLoop = slices.Contains(lineage, loopType)
+	if n.IsLoop {
+		err = r.readLoop(n, properties, written)
+	} else {
+		err = r.readElement(n, properties, written)
+	}
+	if err != nil {
+		return nil, err
 	}
 
-	if lineage, _ := r.types.lineage(typeName); slices.Contains(lineage, loopType) {
-		n.IsLoop = true
-		list := properties.Get("elements")
-		if !list.Is(yamldoc.List) && !list.Is(yamldoc.Null) {
-			return fail(written.Get("elements"), "its elements must be a list, and are %s", list.Kind)
-		}
-		for _, item := range list.Elements() {
-			id := reference(item)
-			if versions := r.versions[id.Name]; id.Version == "" && len(versions) == 1 {
-				id.Version = versions[0]
-			}
-			if !slices.Contains(r.versions[id.Name], id.Version) && (id.Check() != nil || r.commissioned(id) == nil) {
-				return fail(item, "it lists the element %s, which matches no node", id)
-			}
-			n.Elements = append(n.Elements, id)
-		}
-		return n, nil
+	fragment := n.PolicySet.Fragment()
+	r.resolver.added += len(fragment)
+	if r.resolver.added > maxExpanded {
+		return nil, n.Errorf("%v", errExpanded)
 	}
+	if !fitsMessage(properties.JSON()) || !fitsMessage(fragment) {
+		return nil, n.Errorf("its properties or policies are nested deeper than %d levels", jsondoc.MaxDepth-envelope)
+	}
+	return n, nil
+}
 
-	for name, id := range map[string]*clamp.ID{"participantType": &n.ParticipantType, "participant_id": &n.ParticipantID} {
-		if found := reference(properties.Get(name)); found.Check() == nil {
-			*id = found
+// fitsMessage keeps one node from making the priming unreadable for every participant.
+func fitsMessage(value json.RawMessage) bool {
+	return jsondoc.Check([]byte(strings.Repeat("[", envelope)+string(value)+strings.Repeat("]", envelope))) == nil
+}
+
+// readLoop and readElement point at the written properties, since an input's value has no line of its own.
+func (r *reader) readLoop(loop *Node, properties, written *yamldoc.Node) error {
+	elements := properties.Get("elements")
+	if !elements.Is(yamldoc.List) && !elements.Is(yamldoc.Null) {
+		return loop.errorAt(written.Get("elements"), "its elements must be a list, and are %s", elements.Kind)
+	}
+	for i, item := range elements.Elements() {
+		at := written.Get("elements", strconv.Itoa(i))
+		id := reference(item)
+		if versions := r.versions[id.Name]; id.Version == "" && len(versions) == 1 {
+			id.Version = versions[0]
 		}
+		loop.Elements = append(loop.Elements, id)
+		if slices.Contains(r.versions[id.Name], id.Version) {
+			continue
+		}
+		found, err := r.catalog.findElement(id, r.catalog.Find(loop.ID))
+		if err != nil {
+			return loop.errorAt(at, "its element %s %v", id, err)
+		}
+		if found == nil {
+			return loop.errorAt(at, "it lists the element %s, which matches no node", id)
+		}
+		lender := slices.IndexFunc(r.catalog, func(t *Template) bool { return t.Node(id) == found })
+		if err := r.borrowLineage(found.Type, r.catalog[lender]); err != nil {
+			return loop.errorAt(at, "its element %s: %v", id, err)
+		}
+		borrowed := *found
+		borrowed.Line = 0
+		r.borrowed = append(r.borrowed, &borrowed)
+		r.versions[id.Name] = append(r.versions[id.Name], id.Version)
+	}
+	return nil
+}
+
+func (r *reader) readElement(n *Node, properties, written *yamldoc.Node) error {
+	if id := reference(properties.Get("participantType")); id.Check() == nil {
+		n.ParticipantType = id
+	}
+	if id := reference(properties.Get("participant_id")); id.Check() == nil {
+		n.ParticipantID = id
 	}
 	// One that is a mapping is an input without a value, and counts as absent.
 	if phase := properties.Get("startPhase"); phase.Scalar() != "" {
 		number, err := strconv.ParseInt(phase.Text, 10, 32)
-		n.Phase = int(number)
 		if err != nil || number < 0 {
-			return fail(written.Get("startPhase"), "its startPhase must be a whole number from 0 up, and is %q", phase.Text)
+			return n.errorAt(written.Get("startPhase"), "its startPhase must be a whole number from 0 up, and is %q", phase.Text)
 		}
+		n.Phase = int(number)
 	}
-	if slices.ContainsFunc([]string{"policy_type_id", "policy_id", "policyType", "policyId"}, func(p string) bool { return properties.Get(p) != nil }) {
-		r.attachPolicies(n)
+	has := func(name string) bool { return properties.Get(name) != nil }
+	if slices.ContainsFunc([]string{"policy_type_id", "policy_id", "policyType", "policyId"}, has) {
+		n.PolicySet = r.template.PolicySet()
 	}
-	return n, nil
+	return nil
 }
 
 // reference reads an identifier in either spelling. It is zero for anything else.
@@ -197,61 +282,4 @@ func reference(n *yamldoc.Node) clamp.ID {
 		return clamp.ID{Name: n.Get("name").Scalar(), Version: n.Get("version").Scalar()}
 	}
 	return clamp.ParseID(n.Scalar())
-}
-
-// effective returns the properties with their type's defaults, and with each get_input replaced by
-// the input's default if it has one.
-func (r *reader) effective(written *yamldoc.Node, typeName string) *yamldoc.Node {
-	all := &yamldoc.Node{Kind: yamldoc.Map, Members: slices.Clone(written.Entries())}
-	own := len(all.Members)
-	for name, definition := range r.types.definitions(typeName) {
-		if value := definition.Get("default"); !value.Is(yamldoc.Null) && written.Get(name) == nil {
-			all.Members = append(all.Members, yamldoc.Member{Key: name, Value: r.take(value)})
-		}
-	}
-	slices.SortFunc(all.Members[own:], func(a, b yamldoc.Member) int { return cmp.Compare(a.Key, b.Key) })
-	return r.resolve(all)
-}
-
-// take counts a value that is repeated in a node.
-func (r *reader) take(n *yamldoc.Node) *yamldoc.Node {
-	if r.size <= maxExpanded {
-		r.size += len(n.JSON())
-	}
-	return n
-}
-
-func (r *reader) resolve(n *yamldoc.Node) *yamldoc.Node {
-	if input := n.Get("get_input").Scalar(); input != "" && len(n.Members) == 1 {
-		return r.take(cmp.Or(r.doc.Get("topology_template", inputs, input, "default"), n))
-	}
-	resolved := *n
-	resolved.Items, resolved.Members = slices.Clone(n.Items), slices.Clone(n.Members)
-	for i, item := range n.Items {
-		resolved.Items[i] = r.resolve(item)
-	}
-	for i, m := range n.Members {
-		resolved.Members[i].Value = r.resolve(m.Value)
-	}
-	return &resolved
-}
-
-// attachPolicies gives a policy element its template's policies and their types. A GUI sends back all
-// that is commissioned as one template, so an element that is there already does not take on the
-// policies that other templates brought.
-func (r *reader) attachPolicies(n *Node) {
-	n.Policies = r.policyIDs
-	if old := r.commissioned(n.ID); old != nil {
-		n.Policies = slices.DeleteFunc(slices.Clone(r.policyIDs), func(id string) bool { return r.foreign[id] && !slices.Contains(old.Policies, id) })
-	}
-	fragment := map[string]any{
-		"tosca_definitions_version": r.catalog.Version,
-		"topology_template":         map[string]any{policies: policyList(r.policies, n.Policies)},
-	}
-	for _, section := range []string{"data_types", "policy_types"} {
-		if members := named(r.doc.Get(section)); len(members) > 0 {
-			fragment[section] = &yamldoc.Node{Kind: yamldoc.Map, Members: members}
-		}
-	}
-	n.Fragment = encode(fragment)
 }

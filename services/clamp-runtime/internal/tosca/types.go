@@ -1,26 +1,17 @@
-// Package tosca reads the TOSCA service templates that define control loops. It is as lenient as
-// real templates need, and refuses only what could not be run. Start with [Read].
 package tosca
 
 import (
+	"cmp"
 	_ "embed" // for the standard types and the schema
 	"encoding/json"
-	"maps"
+	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/ricstack/ricstack/pkg/yamldoc"
 )
 
-const (
-	loopType = "org.onap.policy.clamp.controlloop.ControlLoop"
-
-	nodeTypes = "node_types"
-	inputs    = "inputs"
-	policies  = "policies"
-)
-
-var typeSections = []string{"data_types", "capability_types", "relationship_types", "policy_types", nodeTypes}
+const loopType = "org.onap.policy.clamp.controlloop.ControlLoop"
 
 var (
 	//go:embed standard.yaml
@@ -28,77 +19,25 @@ var (
 	//go:embed schema.yaml
 	schemaText []byte
 
-	standard, schemas = mustParse(standardText), mustParse(schemaText)
+	standard = mustParse(standardText)
+	schemas  = mustParse(schemaText)
 )
 
-// mustParse is for text that this package embeds or wrote itself.
-func mustParse(text []byte) *yamldoc.Node {
-	n, err := yamldoc.Parse(text)
-	if err != nil {
-		panic(err)
-	}
-	return n
-}
-
-// An Object is a JSON object whose values are kept as they came.
-type Object = map[string]json.RawMessage
-
-func objectOf(n *yamldoc.Node) Object {
-	o := Object{}
-	for _, m := range n.Entries() {
-		o[m.Key] = m.Value.JSON()
-	}
-	return o
-}
-
 // Schema returns the JSON Schema of a section of a template, or of "all" of it.
-func Schema(section string) (Object, bool) {
-	schema := objectOf(schemas.Get(section))
-	schema["$schema"] = json.RawMessage(`"http://json-schema.org/draft-07/schema#"`)
-	return schema, schemas.Get(section) != nil
-}
-
-// A Catalog is what the commissioned templates hold apart from their nodes. A later definition
-// replaces an earlier one of its name.
-type Catalog struct {
-	Version string `json:"version"` // tosca_definitions_version
-	// Sections has the sections of types, the inputs, and the policies by name:version.
-	Sections map[string]Object `json:"sections"`
-}
-
-// IsEmpty reports whether the catalog holds no definition.
-func (c *Catalog) IsEmpty() bool { return len(c.Sections) == 0 }
-
-func (c *Catalog) set(section, name string, definition json.RawMessage) {
-	if c.Sections == nil {
-		c.Sections = map[string]Object{}
-	}
-	if c.Sections[section] == nil {
-		c.Sections[section] = Object{}
-	}
-	c.Sections[section][name] = definition
-}
-
-// DropPolicies removes the policies of the nodes that are gone, unless one that is left has them too.
-func (c *Catalog) DropPolicies(gone, left []*Node) {
-	for _, n := range gone {
-		for _, p := range n.Policies {
-			if !slices.ContainsFunc(left, func(other *Node) bool { return slices.Contains(other.Policies, p) }) {
-				delete(c.Sections[policies], p)
-			}
-		}
-	}
+func Schema(section string) (Entries, bool) {
+	schema := Entries{{"$schema", encode("http://json-schema.org/draft-07/schema#")}}
+	return schema.With(entriesOf(schemas.Get(section).Entries())...), schemas.Get(section) != nil
 }
 
 // A hierarchy looks up the types of one section, and parses each once.
 type hierarchy struct {
-	defined  Object
+	defined  map[string]json.RawMessage
 	standard *yamldoc.Node
 	parsed   map[string]*yamldoc.Node
 }
 
-func (c *Catalog) hierarchy(section string) *hierarchy {
-	h := &hierarchy{defined: c.Sections[section], parsed: map[string]*yamldoc.Node{}}
+func (t *Template) hierarchy(section string) *hierarchy {
+	h := &hierarchy{defined: t.Types[section].byName(), parsed: map[string]*yamldoc.Node{}}
 	if section == nodeTypes {
 		h.standard = standard
 	}
@@ -138,59 +77,83 @@ func (h *hierarchy) lineage(name string) (names []string, ends bool) {
 	return names, true
 }
 
-// definitions returns a type's property definitions with the inherited ones.
-func (h *hierarchy) definitions(name string) map[string]*yamldoc.Node {
-	all := map[string]*yamldoc.Node{}
+// definitions returns a type's property definitions with the inherited ones, in the order of their names.
+func (h *hierarchy) definitions(name string) []yamldoc.Member {
+	var all []yamldoc.Member
 	names, _ := h.lineage(name)
-	for _, ancestor := range slices.Backward(names) {
-		for _, m := range h.lookup(ancestor).Get("properties").Entries() {
-			all[m.Key] = m.Value
-		}
+	for _, ancestor := range names {
+		all = append(all, h.lookup(ancestor).Get("properties").Entries()...)
 	}
-	return all
+	// Of each name, the nearest definition comes first and stays.
+	slices.SortStableFunc(all, func(a, b yamldoc.Member) int { return cmp.Compare(a.Key, b.Key) })
+	return slices.CompactFunc(all, func(a, b yamldoc.Member) bool { return a.Key == b.Key })
 }
 
-// PropertyDefinitions returns, by name, those of the nodes that have common properties, or else
-// instance properties, with the definitions of these in place of their values.
-func (c *Catalog) PropertyDefinitions(nodes []*Node, common bool) map[string]Object {
-	types, found := c.hierarchy(nodeTypes), map[string]Object{}
-	for _, n := range nodes {
-		definitions := Object{}
-		for name, d := range types.definitions(n.Wire.Type) {
-			if strings.EqualFold(d.Get("metadata", "common").Scalar(), "true") == common {
-				definition := objectOf(d)
-				definition["name"] = encode(name)
-				definitions[name] = encode(definition)
-			}
-		}
-		if len(definitions) > 0 {
-			found[n.ID.Name] = maps.Clone(n.Source)
-			found[n.ID.Name]["properties"] = encode(definitions)
-		}
-	}
-	return found
+// maxExpanded bounds what inputs, defaults and policies add to a template, once for each use.
+const maxExpanded = 64 << 20
+
+var errExpanded = fmt.Errorf("the inputs, defaults and policies that the nodes take on exceed %d MiB", maxExpanded>>20)
+
+// A resolver fills a template's inputs and its types' defaults into the properties of its nodes.
+type resolver struct {
+	types    *hierarchy
+	defaults map[string]*yamldoc.Node // of the inputs that have one
+	added    int                      // counts towards maxExpanded
 }
 
-// Template puts the catalog and the nodes together again. Of nodes with one name it has the last.
-func (c *Catalog) Template(nodes []*Node) map[string]any {
-	byName := map[string]Object{}
-	for _, n := range nodes {
-		byName[n.ID.Name] = n.Source
-	}
-	topology := map[string]any{"node_templates": byName}
-	if len(c.Sections[inputs]) > 0 {
-		topology[inputs] = c.Sections[inputs]
-	}
-	if all := c.Sections[policies]; len(all) > 0 {
-		topology[policies] = policyList(all, slices.Sorted(maps.Keys(all)))
-	}
-	template := map[string]any{"tosca_definitions_version": c.Version, "topology_template": topology}
-	for _, section := range typeSections {
-		if types := c.Sections[section]; types != nil {
-			template[section] = types
-		} else if section != "capability_types" && section != "relationship_types" {
-			template[section] = Object{}
+func (t *Template) resolver() *resolver {
+	r := &resolver{types: t.hierarchy(nodeTypes), defaults: map[string]*yamldoc.Node{}}
+	for _, input := range t.Inputs {
+		if value := mustParse(input.Value).Get("default"); value != nil {
+			r.defaults[input.Name] = value
 		}
 	}
-	return template
+	return r
+}
+
+// effective returns the properties with their type's defaults, and with each get_input replaced by
+// the input's default if it has one.
+func (r *resolver) effective(written *yamldoc.Node, typeName string) (*yamldoc.Node, error) {
+	all := &yamldoc.Node{Kind: yamldoc.Map, Members: slices.Clone(written.Entries())}
+	for _, definition := range r.types.definitions(typeName) {
+		if value := definition.Value.Get("default"); !value.Is(yamldoc.Null) && written.Get(definition.Key) == nil {
+			all.Members = append(all.Members, yamldoc.Member{Key: definition.Key, Value: r.count(value)})
+		}
+	}
+	resolved := r.resolve(all)
+	if r.added > maxExpanded {
+		return nil, errExpanded
+	}
+	return resolved, nil
+}
+
+// count adds a value that is repeated in a node to the total.
+func (r *resolver) count(n *yamldoc.Node) *yamldoc.Node {
+	if r.added <= maxExpanded {
+		r.added += len(n.JSON())
+	}
+	return n
+}
+
+// inputOf returns the name in {get_input: name}, or "" for any other value.
+func inputOf(n *yamldoc.Node) string {
+	if len(n.Members) != 1 {
+		return ""
+	}
+	return n.Get("get_input").Scalar()
+}
+
+func (r *resolver) resolve(n *yamldoc.Node) *yamldoc.Node {
+	if input := inputOf(n); input != "" {
+		return r.count(cmp.Or(r.defaults[input], n))
+	}
+	resolved := *n
+	resolved.Items, resolved.Members = slices.Clone(n.Items), slices.Clone(n.Members)
+	for i, item := range n.Items {
+		resolved.Items[i] = r.resolve(item)
+	}
+	for i, m := range n.Members {
+		resolved.Members[i].Value = r.resolve(m.Value)
+	}
+	return &resolved
 }

@@ -39,7 +39,7 @@ func (c *Consumer) CatchUp(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		ends = slices.DeleteFunc(ends, func(end rdkafka.TopicPartition) bool { return max(positions[partitionOf(end)], 0) >= end.Offset })
+		ends = slices.DeleteFunc(ends, func(end rdkafka.TopicPartition) bool { return positions[partitionOf(end)] >= end.Offset })
 		unchanged++
 		if !maps.Equal(positions, last) {
 			last = positions
@@ -68,14 +68,23 @@ func (c *Consumer) groupPositions(ctx context.Context, partitions []rdkafka.Topi
 	}
 	r.closing.RLock()
 	defer r.closing.RUnlock()
-	return r.committed(ctx, partitions)
+	committed, err := r.committed(ctx, partitions)
+	if err != nil {
+		return nil, err
+	}
+	positions := map[partition]rdkafka.Offset{}
+	for p, position := range committed {
+		own, _ := c.remembered(p) // it may not be committed yet
+		positions[p] = max(position.Offset, own.Offset, 0)
+	}
+	return positions, nil
 }
 
 // withRecords returns the partitions that have a record between the group's position and the end. The group
 // never moves past offsets without one: the marker of a transaction, or what retention has deleted.
 func (c *Consumer) withRecords(ctx context.Context, positions map[partition]rdkafka.Offset, ends []rdkafka.TopicPartition) (behind []rdkafka.TopicPartition, _ error) {
 	for _, end := range ends {
-		from := map[int32]int64{end.Partition: int64(max(positions[partitionOf(end)], 0))}
+		from := map[int32]int64{end.Partition: int64(positions[partitionOf(end)])}
 		err := c.client.Scan(ctx, *end.Topic, from, func(first Record) bool {
 			if first.Offset < int64(end.Offset) {
 				behind = append(behind, end)

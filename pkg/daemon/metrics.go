@@ -1,6 +1,8 @@
 package daemon
 
 import (
+	"regexp"
+
 	"github.com/gin-gonic/gin"
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
@@ -12,7 +14,9 @@ import (
 
 func (d *Daemon) addMetrics() {
 	d.Metrics = prometheus.NewRegistry()
-	d.Metrics.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	// Of the heap's gauges, only this one shows a leak without the collector's slack.
+	liveHeap := collectors.WithGoCollectorRuntimeMetrics(collectors.GoRuntimeMetricsRule{Matcher: regexp.MustCompile(`^/gc/heap/live:bytes$`)})
+	d.Metrics.MustRegister(collectors.NewGoCollector(liveHeap), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	promauto.With(d.Metrics).NewGauge(prometheus.GaugeOpts{
 		Name:        "ricstack_build_info",
 		Help:        "Always 1; the labels tell what is running.",

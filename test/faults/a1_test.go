@@ -25,43 +25,37 @@ func thresholdType(t testing.TB) string {
 	return harness.ReadFile(t, harness.Root(), "examples/threshold-xapp/policy-type.json")
 }
 
-// remover returns the function that deletes a key at a path, in which %d is the key.
-func remover(p *process, path string) func(key int) daemontest.Reply {
-	return func(key int) daemontest.Reply { return p.Delete(fmt.Sprintf(path, key)) }
-}
-
-// putter returns the function that puts a key at a path, with a body in which %d is the mark.
-func putter(p *process, path, body string) func(key, mark int) daemontest.Reply {
-	return func(key, mark int) daemontest.Reply { return p.Put(fmt.Sprintf(path, key), fmt.Sprintf(body, mark)) }
-}
-
-// addNearRT adds the xApp manager, a mediator that clients write to directly, and an xApp.
+// addNearRT adds the xApp manager, a mediator that clients write to directly, and two instances of an xApp.
 func (r *rig) addNearRT() {
 	manager := r.addStateful("xapp-manager", r.sdl)
 	routed := func() env {
 		return env{"RMR_RTG_SVC": manager.RMR, "RMR_CTL_PORT": strconv.Itoa(realtest.FreePort(r.t)), "XAPP_MANAGER_URL": manager.URL}
 	}
-	mediator, xapp := r.addStateful("a1-mediator", r.sdl, routed()), r.add("threshold-xapp", "threshold-xapp", routed())
+	mediator := r.addStateful("a1-mediator", r.sdl, routed())
+	instances := map[string]view{}
+	for _, name := range []string{"threshold-xapp", "threshold-xapp-2"} {
+		instances[name] = among(r.add(name, "threshold-xapp", routed(), env{"XAPP_ID": name}), "/thresholds")
+	}
 	manager.Env["A1_MEDIATOR_RMR_ADDR"] = mediator.RMR
 	r.setup = append(r.setup, func() { mediator.Put(typePath, thresholdType(r.t)).Want(201) })
 	r.client(&register{
 		name: "a1-mediator policies", read: at(mediator, policyPath),
 		next:   putOrDelete(putter(mediator, policyPath, `{"threshold":%d}`), remover(mediator, policyPath)),
-		copies: map[string]view{"the xApp": among(xapp, "/thresholds")},
+		copies: instances,
 	})
 	r.addManagerClients(manager)
 }
 
 func (r *rig) addManagerClients(manager *process) {
-	var endpoints [keys]string // that accept the manager's probes
-	for key := range endpoints {
-		endpoints[key] = strings.TrimPrefix(daemontest.Serve(r.t, func(http.ResponseWriter, *http.Request) {}), "http://")
+	var endpoints [slots]string // that accept the manager's probes
+	for slot := range endpoints {
+		endpoints[slot] = strings.TrimPrefix(daemontest.Serve(r.t, func(http.ResponseWriter, *http.Request) {}), "http://")
 	}
 	r.client(&register{
 		name: "xapp-manager registrations", read: at(manager, "/ric/v1/xapps/key%d"),
 		next: putOrDelete(func(key, mark int) daemontest.Reply {
 			return manager.Post("/ric/v1/register", fmt.Sprintf(`{"appInstanceName": "key%d", "appName": "one", "appVersion": "mark-%d",
-				"rmrEndpoint": %[3]q, "httpEndpoint": %[3]q, "config": {"rmr": {"rxMessages": ["RIC_HEALTH_CHECK_REQ"]}}}`, key, mark, endpoints[key]))
+				"rmrEndpoint": %[3]q, "httpEndpoint": %[3]q, "config": {"rmr": {"rxMessages": ["RIC_HEALTH_CHECK_REQ"]}}}`, key, mark, endpoints[key%slots]))
 		}, func(key int) daemontest.Reply {
 			return manager.Post("/ric/v1/deregister", fmt.Sprintf(`{"appInstanceName": "key%d", "appName": "one"}`, key))
 		}),
@@ -73,9 +67,9 @@ func (r *rig) addManagerClients(manager *process) {
 	w := r.client(&register{
 		name: "xapp-manager routes", read: among(manager, "/ric/v1/routes"),
 		next: putOrDelete(func(key, mark int) daemontest.Reply {
-			return manager.Post(path, fmt.Sprintf(`{"E2TAddress": %q, "ranNamelist": ["mark-%d"]}`, endpoints[key], mark))
+			return manager.Post(path, fmt.Sprintf(`{"E2TAddress": %q, "ranNamelist": ["mark-%d"]}`, endpoints[key%slots], mark))
 		}, func(key int) daemontest.Reply {
-			return manager.Do(http.MethodDelete, path, fmt.Sprintf(`{"E2TAddress": %q}`, endpoints[key]))
+			return manager.Do(http.MethodDelete, path, fmt.Sprintf(`{"E2TAddress": %q}`, endpoints[key%slots]))
 		}),
 		copies: map[string]view{"an RMR process": func(key int) (string, error) {
 			if err := node.Ready(); err != nil {
@@ -85,8 +79,8 @@ func (r *rig) addManagerClients(manager *process) {
 		}},
 	})
 	w.checks = append(w.checks, func() error {
-		if reply := manager.Get("/ric/v1/routes"); strings.Count(reply.Body, `"table":"accepted"`) != 3 {
-			return fmt.Errorf("the mediator, the xApp and the test should have the table: %s", reply.Body)
+		if reply := manager.Get("/ric/v1/routes"); strings.Count(reply.Body, `"table":"accepted"`) != 4 {
+			return fmt.Errorf("the mediator, both xApps and the test should have the table: %s", reply.Body)
 		}
 		return nil
 	})
@@ -102,13 +96,13 @@ func (r *rig) addCatalogue() {
 }
 
 // addPolicyAgent adds the agent with two RICs: a mediator, and a simulator, which forgets at each kill.
-func (r *rig) addPolicyAgent() (agent *process) {
+func (r *rig) addPolicyAgent() (agent replicas) {
 	xapp := rmrtest.Discard(r.t) // without one, every message would wait in the mediator
 	mediator := r.add("ric1", "a1-mediator", env{"RMR_SEED_RT": rmrtest.RouteFile(r.t, "mse|20010|20008|"+xapp)})
 	sim := r.add("ric2", "a1-sim", env{"A1_VERSION": "STD_1.1.3"})
 	r.fillable(mediator)
 	r.setup = append(r.setup, func() { mediator.Put(typePath, thresholdType(r.t)).Want(201) })
-	agent = r.addStateful("policy-agent", r.database, env{
+	agent = r.addReplicated("policy-agent", r.database, env{
 		"RIC_SUPERVISION_INTERVAL": "1s",
 		"CONFIG_FILE": r.file("config.json", `{"config": {"ric": [{"name": "ric1", "customAdapterClass": "OscA1Client", "baseUrl": %q},
 			{"name": "ric2", "baseUrl": %q}]}}`, r.linkTo(mediator), sim.URL),
@@ -121,7 +115,7 @@ func (r *rig) addPolicyAgent() (agent *process) {
 		r.client(&register{
 			name: "policy-agent policies, " + ric.name, read: at(agent, path),
 			next: putOrDelete(func(key, mark int) daemontest.Reply {
-				return agent.Put("/a1-policy/v2/policies", fmt.Sprintf(`{"policy_id": "%[1]s-%[2]d", "ric_id": %[1]q, "policytype_id": %[3]q,
+				return agent.Do("PUT", "/a1-policy/v2/policies", fmt.Sprintf(`{"policy_id": "%[1]s-%[2]d", "ric_id": %[1]q, "policytype_id": %[3]q,
 					"policy_data": {"threshold":%[4]d}}`, ric.name, key, ric.policyType, mark))
 			}, remover(agent, path)),
 			copies: map[string]view{"the RIC": at(ric.process, ric.policies+ric.name+"-%d")},
@@ -130,7 +124,7 @@ func (r *rig) addPolicyAgent() (agent *process) {
 	r.client(&register{
 		name: "policy-agent services", read: among(agent, "/a1-policy/v2/services"),
 		next: putOrDelete(func(key, mark int) daemontest.Reply {
-			return agent.Put("/a1-policy/v2/services", fmt.Sprintf(`{"service_id": "key%d", "callback_url": "%s/mark-%d"}`, key, r.sink, mark))
+			return agent.Do("PUT", "/a1-policy/v2/services", fmt.Sprintf(`{"service_id": "key%d", "callback_url": "%s/mark-%d"}`, key, r.sink, mark))
 		}, remover(agent, "/a1-policy/v2/services/key%d")),
 	})
 	return agent

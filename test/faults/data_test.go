@@ -12,20 +12,20 @@ import (
 
 	"github.com/ricstack/ricstack/pkg/daemon/daemontest"
 	"github.com/ricstack/ricstack/pkg/pm/pmgen"
-	"github.com/ricstack/ricstack/pkg/retry"
+	"github.com/ricstack/ricstack/pkg/wake"
 )
 
 const jobsPath = "/data-consumer/v1/info-jobs/"
 
 // addData adds ICS with its two producers, and the daemons through which events come in.
 func (r *rig) addData() (router *process) {
-	ics := r.addStateful("ics", r.database, env{"PRODUCER_SUPERVISION_INTERVAL": "2s"})
+	ics := r.addReplicated("ics", r.database, env{"PRODUCER_SUPERVISION_INTERVAL": "2s"})
 	const typePath = "/data-producer/v1/info-types/key%d"
 	r.client(&register{
 		name: "ics types", read: at(ics, typePath),
 		next: putOrDelete(putter(ics, typePath, `{"info_job_data_schema": {"title": "mark-%d"}}`), remover(ics, typePath)),
 	})
-	toICS := env{"ICS_URL": r.linkTo(ics)}
+	toICS := env{"ICS_URL": r.linkTo(ics[0])}
 	ves := r.add("ves-collector", "ves-collector", r.brokers, env{"VES_TOPICS": "other=events|notification=file-ready"})
 	r.addMediatorProducer(ics, ves, toICS)
 	r.addPM(ics, ves, toICS)
@@ -33,15 +33,16 @@ func (r *rig) addData() (router *process) {
 }
 
 // addJobs has a client keep jobs of a type, which must come to run at the producer.
-func (r *rig) addJobs(ics *process, typeID, definition string, producer view) {
+func (r *rig) addJobs(ics replicas, typeID, definition string, producer view) {
 	path := jobsPath + typeID + "-%d"
-	w := r.client(&register{
+	jobs := &register{
 		name: "ics jobs, " + typeID, read: at(ics, path), copies: map[string]view{"the producer": producer},
 		next: putOrDelete(putter(ics, path, job(typeID, "mark-%d", definition, r.sink)), remover(ics, path)),
-	})
+	}
+	w := r.client(jobs)
 	w.checks = append(w.checks, func() error {
-		for key := range keys {
-			if reply := ics.Get(fmt.Sprintf(path+"/status", key)); reply.Status != 404 && !strings.Contains(reply.Body, `"ENABLED"`) {
+		for _, key := range jobs.keys() {
+			if reply := ics[0].Get(fmt.Sprintf(path+"/status", key)); reply.Status != 404 && !strings.Contains(reply.Body, `"ENABLED"`) {
 				return fmt.Errorf("the status of key%d is %d %s", key, reply.Status, reply.Body)
 			}
 		}
@@ -61,7 +62,7 @@ func vesEvent(domain, source string, mark int, fields string) string {
 
 func node(mark int) string { return fmt.Sprint("gnb-", mark%4) }
 
-func (r *rig) addMediatorProducer(ics, ves *process, toICS env) {
+func (r *rig) addMediatorProducer(ics replicas, ves *process, toICS env) {
 	producer := r.add("dmaap-mediator-producer", "dmaap-mediator-producer", r.brokers, toICS, env{
 		"CONFIG_FILE": r.file("types.json", `{"types": [{"id": "events", "kafkaInputTopic": "events"}]}`),
 	})
@@ -74,16 +75,19 @@ func (r *rig) addMediatorProducer(ics, ves *process, toICS env) {
 			delivered.add(string(body))
 		}
 	})
-	r.setup = append(r.setup, func() { ics.Put(jobsPath+"all-events", job("events", "test", "{}", consumer)).Want(201) })
-	r.client(&stream{
+	link := r.httpLink("the job's consumer", consumer)
+	r.setup = append(r.setup, func() { ics[0].Put(jobsPath+"all-events", job("events", "test", "{}", link)).Want(201) })
+	events := &stream{
 		name: "ves-collector events", outlets: []outlet{r.topic("events", ""), {"the job's consumer", delivered.read}},
 		send: func(mark int) daemontest.Reply {
 			return ves.Post("/eventListener/v7", vesEvent("other", node(mark), mark, `"otherFields": {"otherFieldsVersion": "3.0"}`))
 		},
-	})
+	}
+	w := r.client(events)
+	w.checks = append(w.checks, func() error { return delivered.checkOrder(events.acknowledged) })
 }
 
-func (r *rig) addPM(ics, ves *process, toICS env) {
+func (r *rig) addPM(ics replicas, ves *process, toICS env) {
 	collector := r.add("pm-collector", "pm-collector", r.brokers)
 	r.fillable(collector)
 	producer := r.addStateful("pm-producer", r.brokers, r.database, toICS, env{"PM_FILES_PATH": filepath.Join(collector.disk.dir, "pm-files")})
@@ -94,7 +98,7 @@ func (r *rig) addPM(ics, ves *process, toICS env) {
 		_ = pmgen.Node{Name: path.Base(request.URL.Path), Start: time.Unix(0, 0)}.Write(w)
 	})
 	r.setup = append(r.setup, func() {
-		ics.Put(jobsPath+"all-reports", job("PmData", "test", fmt.Sprintf(definition, "", "reports"), "")).Want(201)
+		ics[0].Put(jobsPath+"all-reports", job("PmData", "test", fmt.Sprintf(definition, "", "reports"), "")).Want(201)
 	})
 	r.client(&stream{
 		name: "PM files", outlets: []outlet{r.topic("reports", "")},
@@ -116,7 +120,7 @@ func (r *rig) addRouter() *process {
 		var polling sync.WaitGroup
 		r.t.Cleanup(polling.Wait)
 		polling.Go(func() {
-			for pause := (retry.Backoff{Min: pace / 2, Max: pace / 2}); pause.Wait(r.t.Context(), nil); {
+			for wake.Sleep(r.t.Context(), usualPace/2, nil) {
 				if reply := router.Get(poll + "1000"); acknowledged(reply) {
 					polled.add(reply.Body)
 				}

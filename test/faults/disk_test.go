@@ -34,7 +34,8 @@ func (d *disk) fill(pid int) (free func()) {
 		d.t.Fatal(err)
 	}
 	defer file.Close()
-	for block := make([]byte, 1<<20); err == nil; {
+	block := make([]byte, 1<<20)
+	for err == nil {
 		_, err = file.Write(block)
 	}
 	return func() {

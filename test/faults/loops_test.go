@@ -14,35 +14,36 @@ import (
 	"github.com/ricstack/ricstack/test/looptest"
 )
 
-func (r *rig) addControlLoop(agent, router *process) (loop *process) {
-	loop = r.addStateful("control-loop", r.database, r.brokers, env{
-		"POLICY_AGENT_URL": agent.URL, "DCAE_TOPIC": "alarms",
+func (r *rig) addControlLoop(agent replicas, router *process) *process {
+	loop := r.addReplicated("control-loop", r.database, r.brokers, env{
+		"POLICY_AGENT_URL": agent[0].URL, "DCAE_TOPIC": "alarms",
 		"POLICY_DIR": filepath.Dir(r.file("loop.yaml", `
 controlLoop: {controlLoopName: clear, trigger_policy: a, timeout: 600}
 policies: [{id: a, actor: A1, recipe: DeletePolicy, target: VNF, retry: 2}]`)),
 	})
 	r.client(&stream{
-		name: "control-loop alarms", outlets: []outlet{{"the finished runs", finishedRuns(loop)}, r.topic("POLICY-CL-MGT", `"FINAL`)},
+		name: "control-loop alarms", outlets: []outlet{{"the finished runs", finishedRuns(loop[0])}, r.topic("POLICY-CL-MGT", `"FINAL`)},
 		send: func(mark int) daemontest.Reply {
 			return router.Post("/events/alarms?partitionKey="+node(mark), looptest.Onset("clear", fmt.Sprint("mark-", mark), fmt.Sprint("vnf-", mark)))
 		},
 	})
 	const api = "/policy/api/v1/"
-	r.setup = append(r.setup, func() { loop.Post(api+"policytypes", `{"policy_types": {"plain": {"version": "1.0.0"}}}`).Want(200) })
+	r.setup = append(r.setup, func() { loop[0].Post(api+"policytypes", `{"policy_types": {"plain": {"version": "1.0.0"}}}`).Want(200) })
 	r.client(&register{
 		name: "control-loop policies", read: at(loop, api+"policies/key%d/versions/1.0.0"),
 		next: putOrDelete(func(key, mark int) daemontest.Reply {
-			return loop.Post(api+"policies", fmt.Sprintf(`{"topology_template": {"policies": [{"key%d":
+			return loop.Do("POST", api+"policies", fmt.Sprintf(`{"topology_template": {"policies": [{"key%d":
 				{"version": "1.0.0", "type": "plain", "type_version": "1.0.0", "description": "mark-%d"}}]}}`, key, mark))
 		}, remover(loop, api+"policies/key%d/versions/1.0.0")),
 	})
-	return loop
+	return loop[0]
 }
 
 func finishedRuns(loop *process) func() (map[int]bool, error) {
 	return func() (map[int]bool, error) {
 		in := newInbox()
-		for query := ""; ; {
+		query := ""
+		for {
 			var page []struct{ ID int64 }
 			reply := loop.Get("/control-loop/v1/runs?state=finished&limit=100" + query)
 			if err := decode(reply, &page); err != nil || len(page) == 0 {
@@ -97,16 +98,16 @@ participant:
   intermediaryParameters: {reportingTimeIntervalMs: 4000}
   policyApiParameters: &server {hostname: %s, port: %s}
   policyPapParameters: *server`, host, port)}
-	runtimes := []*process{r.addStateful("clamp-runtime", r.database, r.brokers, config)}
-	if r.servers {
-		runtimes = append(runtimes, r.add("clamp-runtime-2", "clamp-runtime", r.database, r.brokers, config))
-	}
+	runtimes := r.addReplicated("clamp-runtime", r.database, r.brokers, config)
 	r.setup = append(r.setup, func() { runtimes[0].Post(harness.CLAMPBase+"/commission", fmt.Sprintf(template, r.sink)).Want(200) })
 	instances := instances(runtimes)
-	w := r.client(&register{name: "clamp-runtime instances", read: instances.read, next: instances.next})
+	ledger := &register{name: "clamp-runtime instances", read: instances.read, next: instances.next}
+	w := r.client(ledger)
 	for _, p := range []struct{ kind, api string }{{"http", "httpparticipant"}, {"policy", "policyparticipant"}, {"sim", "participantsim/v2"}} {
 		participant := r.addStateful("clamp-participant-"+p.kind, r.database, r.brokers, config)
-		w.checks = append(w.checks, func() error { return instances.arrivedAt(participant, "/onap/"+p.api+"/elements/key%d/1.0.0") })
+		w.checks = append(w.checks, func() error {
+			return instances.arrivedAt(participant, "/onap/"+p.api+"/elements/key%d/1.0.0", ledger.keys())
+		})
 	}
 	w.checks = append(w.checks, func() error {
 		all, deployed := runtimes[0].Get(harness.CLAMPBase+"/instantiation"), loop.Get("/policy/pap/v1/policies/deployed")
@@ -169,8 +170,8 @@ func (runtimes instances) next(random *rand.Rand, key, mark int) *change {
 }
 
 // arrivedAt returns nil if every instance rests in its ordered state, and so does the participant's element.
-func (runtimes instances) arrivedAt(participant *process, path string) error {
-	for key := range keys {
+func (runtimes instances) arrivedAt(participant *process, path string, keys []int) error {
+	for _, key := range keys {
 		l, err := runtimes.get(key)
 		if err != nil {
 			return err
@@ -185,6 +186,9 @@ func (runtimes instances) arrivedAt(participant *process, path string) error {
 		var elements map[string]clamp.Element
 		if err := decode(participant.Get(fmt.Sprintf(path, key)), &elements); err != nil {
 			return err
+		}
+		if l == nil && len(elements) > 0 {
+			return fmt.Errorf("key%d is deleted, and %s has %+v", key, participant.name, elements)
 		}
 		var states []clamp.State
 		for _, e := range elements {

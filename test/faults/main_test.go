@@ -41,7 +41,7 @@ func onBothStores(t *testing.T, test func(t *testing.T, servers bool)) {
 func TestFaults(t *testing.T) {
 	realtest.Require(t)
 	onBothStores(t, func(t *testing.T, servers bool) {
-		r := startRig(t, servers)
+		r := startRig(t, servers, usualPace)
 		random := rand.New(rand.NewPCG(*seed, 0))
 		rounds := plan(random, r.faults, *faultCount)
 		caused := map[string]int{}
@@ -72,7 +72,7 @@ func TestLedgersNoticeWipedStores(t *testing.T) {
 	if realtest.Enabled() {
 		t.Skip("runs on the embedded stores: make test")
 	}
-	r := startRig(t, false)
+	r := startRig(t, false, usualPace)
 	r.load.hurry(time.Minute)
 	r.load.awaitProgress(12)
 	r.load.stop()

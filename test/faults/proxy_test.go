@@ -1,6 +1,7 @@
 package faults
 
 import (
+	"io"
 	"net"
 	"sync"
 	"sync/atomic"
@@ -15,17 +16,25 @@ import (
 type condition int32
 
 const (
-	sound condition = iota
-	cut             // every connection is reset, and so is each new one
-	slow            // each piece of data waits for delay
-	mute            // requests arrive, and their answers do not
+	sound       condition = iota
+	cut                   // every connection is reset, and so is each new one
+	slow                  // each piece of data waits for delay
+	mute                  // requests arrive, and their answers do not
+	overloaded            // each HTTP request gets 429, and does not arrive
+	unavailable           // the same with 503
 )
 
 const delay = 150 * time.Millisecond
 
+var refusals = map[condition]string{
+	overloaded:  "HTTP/1.1 429 Too Many Requests\r\nRetry-After: 1\r\nConnection: close\r\nContent-Length: 0\r\n\r\n",
+	unavailable: "HTTP/1.1 503 Service Unavailable\r\nConnection: close\r\nContent-Length: 0\r\n\r\n",
+}
+
 // A proxy forwards TCP connections on loopback.
 type proxy struct {
 	addr      string
+	target    atomic.Pointer[string] // of new connections
 	condition atomic.Int32
 	// muteAt, if set, sees each piece of a request. Once it says yes, that connection's next answer resets it.
 	muteAt atomic.Pointer[func(request []byte) bool]
@@ -37,6 +46,7 @@ type proxy struct {
 func newProxy(t testing.TB, target string) *proxy {
 	t.Helper()
 	p := &proxy{addr: freeAddr(t), conns: map[*net.TCPConn]bool{}}
+	p.target.Store(&target)
 	listener, err := net.Listen("tcp", p.addr)
 	if err != nil {
 		t.Fatal(err)
@@ -51,7 +61,7 @@ func newProxy(t testing.TB, target string) *proxy {
 			if err != nil {
 				return
 			}
-			go p.serve(client.(*net.TCPConn), target)
+			go p.serve(client.(*net.TCPConn), *p.target.Load())
 		}
 	}()
 	return p
@@ -101,7 +111,15 @@ func (p *proxy) serve(client *net.TCPConn, target string) {
 	}
 	defer p.track(server.(*net.TCPConn))()
 	var doomed atomic.Bool
+	refused := false
 	go p.pipe(server, client, func(request []byte) bool {
+		if refusal := refusals[condition(p.condition.Load())]; refusal != "" && !refused {
+			refused = true
+			_, _ = io.WriteString(client, refusal)
+		}
+		if refused { // the rest of the request goes nowhere, until the client closes
+			return false
+		}
 		if muteAt := p.muteAt.Load(); muteAt != nil && (*muteAt)(request) {
 			doomed.Store(true)
 		}
@@ -117,7 +135,8 @@ func (p *proxy) serve(client *net.TCPConn, target string) {
 
 func (p *proxy) pipe(to, from net.Conn, pass func([]byte) bool) {
 	defer to.Close()
-	for buffer := make([]byte, 32<<10); ; {
+	buffer := make([]byte, 32<<10)
+	for {
 		n, err := from.Read(buffer)
 		if err != nil {
 			return

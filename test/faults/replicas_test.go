@@ -13,7 +13,6 @@ import (
 	"github.com/ricstack/ricstack/pkg/clamp"
 	"github.com/ricstack/ricstack/pkg/daemon/daemontest"
 	"github.com/ricstack/ricstack/pkg/realtest"
-	"github.com/ricstack/ricstack/pkg/sqldb"
 	"github.com/ricstack/ricstack/test/harness"
 )
 
@@ -87,18 +86,5 @@ func TestCLAMPReplicasActAsOne(t *testing.T) {
 	}
 	if got := calls.Load(); got != n {
 		t.Errorf("the participant made %d calls for %d instances", got, n)
-	}
-}
-
-// Replicas take turns by a row lock, which PostgreSQL must take from one that has stopped in mid-transaction.
-func TestPostgreSQLEndsTheTransactionOfAReplicaThatHasVanished(t *testing.T) {
-	realtest.Require(t)
-	db, err := sqldb.Open(sqldb.Settings{URL: realtest.DatabaseURL(t)}, "", sqldb.Schema{Name: "test"})
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer db.Close()
-	if limit, _, err := sqldb.One(db.Read(t.Context()), sqldb.Column[string], "SHOW idle_in_transaction_session_timeout"); limit != "30s" {
-		t.Errorf("the limit is %q, %v", limit, err)
 	}
 }

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"net"
+	"math/rand/v2"
 	"net/http"
 	"os"
 	"path/filepath"
@@ -13,11 +13,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/ricstack/ricstack/pkg/child"
 	"github.com/ricstack/ricstack/pkg/daemon/daemontest"
 	"github.com/ricstack/ricstack/pkg/kafka"
 	"github.com/ricstack/ricstack/pkg/kafka/kafkatest"
-	"github.com/ricstack/ricstack/pkg/realtest"
 	"github.com/ricstack/ricstack/pkg/retry"
 	"github.com/ricstack/ricstack/test/harness"
 )
@@ -52,11 +50,11 @@ type rig struct {
 }
 
 // startRig returns once the clients are writing.
-func startRig(t *testing.T, servers bool) *rig {
+func startRig(t *testing.T, servers bool, pace time.Duration) *rig {
 	t.Helper()
 	harness.BuildAll(t)
 	r := &rig{t: t, servers: servers, sink: daemontest.Serve(t, func(http.ResponseWriter, *http.Request) {})}
-	r.load = &load{rig: r}
+	r.load = &load{rig: r, pace: pace}
 	if servers {
 		r.startServers()
 	} else {
@@ -79,36 +77,14 @@ func startRig(t *testing.T, servers bool) *rig {
 	return r
 }
 
-func (r *rig) startServers() {
-	postgres, redis, kafkaAddr := realtest.Postgres(r.t), realtest.Redis(r.t), freeAddr(r.t)
-	direct := child.Loopback(postgres.Port)
-	r.database = env{"DATABASE_URL": strings.Replace(postgres.URL(), direct, r.link("PostgreSQL", direct), 1)}
-	r.sdl = redisAt(r.link("Redis", child.Loopback(redis.Port)))
-	r.brokers = env{"KAFKA_BROKERS": r.link("Kafka", kafkaAddr), "KAFKA_PARTITIONS": "2"}
-	for _, s := range []struct {
-		name   string
-		server interface {
-			Start()
-			Stop()
-		}
-	}{{"PostgreSQL", postgres}, {"Redis", redis}, {"Kafka", kafkatest.NewServerBehind(r.t, kafkaAddr, r.brokers["KAFKA_BROKERS"])}} {
-		r.faults = append(r.faults, fault{restart, s.name, func() func() { s.server.Stop(); return s.server.Start }})
-	}
-}
-
-func redisAt(addr string) env {
-	host, port, _ := net.SplitHostPort(addr)
-	return env{"DBAAS_SERVICE_HOST": host, "DBAAS_SERVICE_PORT": port}
-}
-
 func (r *rig) addEmbeddedBroker() {
 	addr := freeAddr(r.t)
-	r.brokers = env{"KAFKA_BROKERS": r.link("Kafka", addr), "KAFKA_PARTITIONS": "2"}
+	r.brokers = env{"KAFKA_BROKERS": r.link("Kafka", addr).addr, "KAFKA_PARTITIONS": "2"}
 	r.embeddedBroker = r.add("infra", fmt.Sprintf("ricstack infra --nats= --kafka %s --kafka-advertise %s", addr, r.brokers["KAFKA_BROKERS"]))
 	r.fillable(r.embeddedBroker)
 }
 
-// add describes a daemon, which may be killed.
+// add describes a daemon, which may be killed and frozen.
 func (r *rig) add(name, command string, settings ...env) *process {
 	p := &process{name: name, disk: newDisk(r.t)}
 	all := env{"DATA_DIR": p.disk.dir}
@@ -123,6 +99,9 @@ func (r *rig) add(name, command string, settings ...env) *process {
 		}
 		p.Kill()
 		return p.Launch
+	}}, fault{freeze, name, func() func() {
+		p.Freeze()
+		return p.Thaw
 	}})
 	return p
 }
@@ -140,20 +119,47 @@ func (r *rig) fillable(p *process) {
 	r.faults = append(r.faults, fault{fullDisk, p.name, func() func() { return p.disk.fill(p.PID()) }})
 }
 
-// link returns the address of a proxy to target.
-func (r *rig) link(name, target string) string {
-	p := newProxy(r.t, target)
-	for i, kind := range []string{cutLink, slowLink, muteLink} {
-		r.faults = append(r.faults, fault{kind, "the link to " + name, func() func() {
-			p.set([]condition{cut, slow, mute}[i])
-			return func() { p.set(sound) }
-		}})
+// addReplicated is addStateful for a daemon of which two replicas share PostgreSQL.
+func (r *rig) addReplicated(command string, settings ...env) replicas {
+	all := replicas{r.addStateful(command, settings...)}
+	if r.servers {
+		all = append(all, r.add(command+"-2", command, settings...))
 	}
-	return p.addr
+	return all
 }
 
-// linkTo returns the URL of a proxy to a daemon.
-func (r *rig) linkTo(p *process) string { return "http://" + r.link(p.name, p.Env["LISTEN_ADDR"]) }
+// replicas take a client's requests at random, as behind a load balancer.
+type replicas []*process
+
+func (all replicas) Do(method, path, body string) daemontest.Reply {
+	return all[rand.IntN(len(all))].Do(method, path, body)
+}
+
+// link puts a proxy before target, with the faults that any link can have.
+func (r *rig) link(name, target string) *proxy {
+	p := newProxy(r.t, target)
+	r.addLinkFault(p, name, cutLink, cut)
+	r.addLinkFault(p, name, slowLink, slow)
+	r.addLinkFault(p, name, muteLink, mute)
+	return p
+}
+
+func (r *rig) addLinkFault(p *proxy, name, kind string, c condition) {
+	r.faults = append(r.faults, fault{kind, "the link to " + name, func() func() {
+		p.set(c)
+		return func() { p.set(sound) }
+	}})
+}
+
+// httpLink returns the URL of a proxy to an HTTP server, which may also answer as a busy one does.
+func (r *rig) httpLink(name, url string) string {
+	p := r.link(name, strings.TrimPrefix(url, "http://"))
+	r.addLinkFault(p, name, answers429, overloaded)
+	r.addLinkFault(p, name, answers503, unavailable)
+	return "http://" + p.addr
+}
+
+func (r *rig) linkTo(p *process) string { return r.httpLink(p.name, p.URL) }
 
 func (r *rig) file(name, format string, args ...any) string {
 	return harness.WriteFile(r.t, name, fmt.Sprintf(format, args...))
@@ -203,13 +209,14 @@ func (r *rig) revive() {
 func (r *rig) eventually(what string, check func() error) {
 	r.t.Helper()
 	deadline := time.Now().Add(patience)
-	for pause := (retry.Backoff{Min: 20 * time.Millisecond, Max: 500 * time.Millisecond}); !r.t.Failed(); pause.Wait(r.t.Context(), nil) {
+	pause := retry.Backoff{Min: 20 * time.Millisecond, Max: 500 * time.Millisecond}
+	for ; !r.t.Failed(); pause.Wait(r.t.Context(), nil) {
 		r.revive()
 		err := check()
 		if err == nil {
 			return
 		}
-		if errors.Is(err, errLost) || time.Now().After(deadline) {
+		if errors.Is(err, errLost) || errors.Is(err, errOutOfOrder) || time.Now().After(deadline) {
 			r.t.Errorf("waiting for %s: %v", what, err)
 		}
 	}
@@ -233,6 +240,9 @@ func (r *rig) audit() time.Duration {
 	for _, w := range r.load.workloads {
 		for _, check := range w.checks {
 			r.eventually(w.name, check)
+		}
+		if w.audited != nil {
+			w.audited()
 		}
 	}
 	return time.Since(start)

@@ -59,8 +59,7 @@ func commandIn(name, help string) list {
 		if long == "--help" {
 			continue
 		}
-		l.add("%s %s %s", name, long, kind)
-		if short != "" {
+		if l.add("%s %s %s", name, long, kind); short != "" {
 			l.add("%s %s is %s", name, short, long)
 		}
 		for _, variable := range variableInHelp.FindAllStringSubmatch(match[0], -1) {

@@ -92,8 +92,7 @@ func (s *site) start(st store) *harness.Daemon {
 	if st.command != nil {
 		command = st.command(s)
 	}
-	all["DATA_DIR"] = filepath.Join(s.dir, st.name)
-	if st.env != nil {
+	if all["DATA_DIR"] = filepath.Join(s.dir, st.name); st.env != nil {
 		maps.Copy(all, st.env(s))
 	}
 	s.daemons[st.name] = harness.StartDaemon(s.t, command, all)
@@ -165,8 +164,7 @@ func (s *site) restore(folder string) {
 	files, err := zip.OpenReader(filepath.Join(folder, "data.zip"))
 	check(s.t, err)
 	defer files.Close()
-	check(s.t, os.CopyFS(s.dir, files))
-	if s.redis == nil {
+	if check(s.t, os.CopyFS(s.dir, files)); s.redis == nil {
 		return
 	}
 	ctx := s.t.Context()

@@ -56,8 +56,9 @@ conformance: ## run the files in CONTRACTS through the product
 summary: ## list the tests that every run in RECORD has skipped
 	@go run ./test/summary '$(RECORD)'
 
+# test/compat stays as it was released, so that it judges each change and is never adapted to one.
 lint: $(GOLANGCI_LINT) ## golangci-lint and plaincheck on all Go code
-	go run ./test/plaincheck $(MODULES)
+	go run ./test/plaincheck $(filter-out test,$(MODULES)) $(filter-out test/compat/,$(wildcard test/*/))
 	$(GOLANGCI_LINT) run $(PACKAGES)
 
 fuzz: ## run each fuzz target for FUZZTIME

@@ -1,9 +1,13 @@
 package harness
 
 import (
+	"bytes"
+	"fmt"
 	"maps"
 	"os"
 	"os/exec"
+	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"syscall"
@@ -100,7 +104,20 @@ func (d *Daemon) Launch() {
 func (d *Daemon) Kill() { d.process.Kill() }
 
 // Freeze stops the process where it is, as a paused VM or a long stall would. Its sockets stay open.
-func (d *Daemon) Freeze() { d.process.Signal(syscall.SIGSTOP) }
+func (d *Daemon) Freeze() {
+	d.t.Helper()
+	d.process.Signal(syscall.SIGSTOP)
+	await.True(d.t, d.command[0]+" to stop", func() bool { return !hasRunningThread(d.PID()) })
+}
+
+// hasRunningThread asks Linux, where each thread takes a signal in its own time. Elsewhere it is false.
+func hasRunningThread(pid int) bool {
+	threads, _ := filepath.Glob(fmt.Sprintf("/proc/%d/task/*/status", pid))
+	return slices.ContainsFunc(threads, func(path string) bool {
+		status, err := os.ReadFile(path)
+		return err == nil && !bytes.Contains(status, []byte("\nState:\tT"))
+	})
+}
 
 // Thaw lets a frozen process go on.
 func (d *Daemon) Thaw() { d.process.Signal(syscall.SIGCONT) }

@@ -1,12 +1,14 @@
 .PHONY: test-faults test-soak
 
-FAULTS ?= 200
+FAULTS ?= 500
 SEED   ?= 1
 SOAK   ?= 15m
 # "embedded" needs no server; "servers" is PostgreSQL, Apache Kafka and Redis. Empty runs both at once.
 STORES ?=
+# 3 makes that Kafka a cluster, which loses one broker at a time.
+BROKERS ?= 1
 
-FAULT_TEST = RICSTACK_TEST_REAL=1 go test -count=1 -vet=off -v -timeout 3h $(TESTFLAGS) ./test/faults/ -seed $(SEED)
+FAULT_TEST = RICSTACK_TEST_REAL=1 go test $(TAGS) -count=1 -vet=off -v -timeout 3h $(TESTFLAGS) ./test/faults/ -seed $(SEED) -brokers $(BROKERS)
 
 test-faults: ## write to every daemon through FAULTS faults, and check that nothing is lost
 	$(FAULT_TEST) -run '^TestFaults$$/$(STORES)' -faults $(FAULTS)

@@ -18,9 +18,10 @@ import (
 )
 
 var (
-	faultCount = flag.Int("faults", 0, "how many faults to cause; 0 is the short form")
-	seed       = flag.Uint64("seed", 1, "chooses the faults, their timing and the clients' writes")
-	soakTime   = flag.Duration("soak", 0, "how long TestSoak runs")
+	faultCount  = flag.Int("faults", 0, "how many faults to cause; 0 is the short form")
+	seed        = flag.Uint64("seed", 1, "chooses the faults, their timing and the clients' writes")
+	brokerCount = flag.Int("brokers", 1, "1, or 3 for an Apache Kafka cluster among the servers")
+	soakTime    = flag.Duration("soak", 0, "how long TestSoak runs")
 )
 
 func TestMain(m *testing.M) {

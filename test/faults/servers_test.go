@@ -17,7 +17,11 @@ func (r *rig) startServers() {
 	r.sdl = redisAt(r.link("Redis", child.Loopback(redis.Port)).addr)
 	r.addRestart("Redis", redis.Stop, redis.Start)
 
-	r.startKafka()
+	if *brokerCount == kafkatest.ClusterSize {
+		r.startKafkaCluster()
+	} else {
+		r.startKafka()
+	}
 }
 
 func redisAt(addr string) env {
@@ -38,6 +42,16 @@ func (r *rig) startKafka() {
 	r.brokers = env{"KAFKA_BROKERS": link.addr, "KAFKA_PARTITIONS": "2"}
 	broker := kafkatest.NewServerBehind(r.t, addr, link.addr)
 	r.addRestart("Kafka", broker.Stop, broker.Start)
+}
+
+// startKafkaCluster gives the losses of its brokers one target, so that no two overlap: a cluster of three
+// promises nothing without two of them.
+func (r *rig) startKafkaCluster() {
+	cluster := kafkatest.NewCluster(r.t)
+	r.brokers = env{"KAFKA_BROKERS": cluster.Addr, "KAFKA_PARTITIONS": "2"}
+	for broker := range kafkatest.ClusterSize {
+		r.addRestart("a broker of Kafka", func() { cluster.Stop(broker) }, func() { cluster.Start(broker) })
+	}
 }
 
 // startPostgres starts a primary with a synchronous standby. The daemons know one address, which in a failover

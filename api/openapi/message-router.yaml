@@ -171,6 +171,11 @@ paths:
         in: query
         name: limit
         type: integer
+      - description: the X-Receipt of the poll before, or none. With it, messages
+          come again unless the next poll acknowledges them within 5 s
+        in: header
+        name: X-Acknowledge
+        type: string
       responses:
         "200":
           description: OK

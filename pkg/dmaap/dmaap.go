@@ -2,8 +2,10 @@
 package dmaap
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"net/http"
 	"time"
@@ -14,6 +16,18 @@ import (
 
 // callTimeout leaves room for a router that holds a poll open, by default for 10 s.
 const callTimeout = 90 * time.Second
+
+// The router's API has no acknowledgement, so a consumer that fails just after a poll has lost its messages.
+// ricstack's router adds one for the consumers that ask, through two headers that other routers ignore:
+//
+//	poll     X-Acknowledge: none
+//	answer   X-Receipt: R          with the messages, which the group's position has not passed yet
+//	poll     X-Acknowledge: R      once they are safe; without this, they come again
+const (
+	AcknowledgeHeader = "X-Acknowledge"
+	ReceiptHeader     = "X-Receipt"
+	noReceipt         = "none"
+)
 
 // A Client is safe for concurrent use.
 type Client struct {
@@ -30,8 +44,34 @@ func NewClientUnder(calls *httpcall.Policy) Client { return Client{calls.New(cal
 // sends each as a JSON string; its stand-ins often send a JSON record unquoted, which is taken too.
 func (c Client) Poll(ctx context.Context, url string) ([][]byte, error) {
 	answer, err := c.Do(ctx, http.MethodGet, url, nil)
-	if err != nil || len(answer.Body) == 0 {
+	if err != nil {
 		return nil, err
+	}
+	return parseRecords(answer)
+}
+
+// PollAcknowledging is [Client.Poll] for a consumer that must lose nothing. It acknowledges the receipt of the
+// poll before, if that had one, and returns the next. The receipt is empty if there are no records, or if the
+// router takes no acknowledgements and so has already forgotten them.
+func (c Client) PollAcknowledging(ctx context.Context, url, previous string) (records [][]byte, receipt string, _ error) {
+	req, err := http.NewRequestWithContext(ctx, http.MethodGet, url, nil)
+	if err != nil {
+		return nil, "", errors.New("dmaap: the address is not a URL") // the parser's error would quote a password
+	}
+	req.Header.Set(AcknowledgeHeader, cmp.Or(previous, noReceipt))
+	answer, err := c.Send(req)
+	if err != nil {
+		return nil, "", err
+	}
+	if records, err = parseRecords(answer); err != nil {
+		return nil, "", err
+	}
+	return records, answer.Header.Get(ReceiptHeader), nil
+}
+
+func parseRecords(answer httpcall.Answer) ([][]byte, error) {
+	if len(answer.Body) == 0 {
+		return nil, nil
 	}
 	// Not package jsondoc: one record that is nested too deeply must not cost the others.
 	var items []json.RawMessage

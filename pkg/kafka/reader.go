@@ -185,7 +185,16 @@ func (r *reader) pin(ctx context.Context, ends []rdkafka.TopicPartition) error {
 	if len(missing) == 0 {
 		return nil
 	}
-	return r.commit(missing)
+	if err := r.commit(missing); err != nil {
+		return err
+	}
+	for _, p := range missing {
+		if p.Offset > 0 {
+			r.client.log.WithField("topic", *p.Topic).Info("the group is new or its position has expired; starting after the records that exist")
+			break
+		}
+	}
+	return nil
 }
 
 func (r *reader) commit(positions []rdkafka.TopicPartition) error {

@@ -74,10 +74,12 @@ func (f folder) put(_ context.Context, name string, content *io.SectionReader) e
 			_ = root.Remove(temporary)
 			return err
 		}
-		for ; ; dir = path.Dir(dir) {
+		// A new folder is durable only once its parents have been synced too.
+		for {
 			if err := syncDir(root, dir); err != nil || !isNew || dir == "." {
 				return err
 			}
+			dir = path.Dir(dir)
 		}
 	})
 }

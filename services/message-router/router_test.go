@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"context"
 	"fmt"
 	"maps"
@@ -14,6 +15,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/await"
 	"github.com/ricstack/ricstack/pkg/child"
 	"github.com/ricstack/ricstack/pkg/daemon/daemontest"
+	"github.com/ricstack/ricstack/pkg/dmaap"
 	"github.com/ricstack/ricstack/pkg/kafka"
 	"github.com/ricstack/ricstack/pkg/kafka/kafkatest"
 	"github.com/ricstack/ricstack/pkg/realtest"
@@ -283,4 +285,35 @@ func TestWithoutKafka(t *testing.T) {
 	for _, reply := range []daemontest.Reply{router.Post("/events/t", "{}"), router.Get("/events/t/g/c"), router.Get("/topics")} {
 		reply.Want(503, `"mrstatus":3002`, brokers)
 	}
+}
+
+func TestUnacknowledgedPollIsRepeated(t *testing.T) {
+	f := start(t, nil)
+	f.subscribe()
+	client := dmaap.NewClient()
+	defer client.Close()
+	// poll goes on past the empty answers that come while the group waits for an acknowledgement.
+	poll := func(previous, want string) (receipt string) {
+		t.Helper()
+		await.True(t, want, func() bool {
+			var records [][]byte
+			var err error
+			records, receipt, err = client.PollAcknowledging(t.Context(), f.URL+f.poll+"?timeout=100", previous)
+			if got := string(bytes.Join(records, []byte(" "))); err != nil || got != "" && got != want || (got == "") != (receipt == "") {
+				t.Fatalf("got %q with the receipt %q and %v, want %q", got, receipt, err, want)
+			}
+			return len(records) > 0
+		})
+		return receipt
+	}
+	f.lines("a")
+	first := poll("", "a")
+	f.lines("b")
+	poll(first, "b")
+	again := poll(first, "b")
+	f.lines("c")
+	last := poll(again, "c")
+	f.WithHeader(dmaap.AcknowledgeHeader, last).Get(f.poll+"?timeout=0").WantJSON(200, `[]`)
+	f.lines("d")
+	f.Await(f.poll, 200, "d").WantJSON(200, `["d"]`)
 }

@@ -5,8 +5,11 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"log"
 	"maps"
 	"net/http"
+	"net/http/httputil"
+	"net/url"
 	"os"
 	"strconv"
 	"strings"
@@ -152,6 +155,37 @@ func TestMediatorSpoolOutlastsKill(t *testing.T) {
 	publish(1000, 2000)
 	await.Equal(t, 2000, busy.inOrder)
 	await.Equal(t, 2000, other.inOrder)
+}
+
+func TestMediatorKilledBetweenPollAndSpool(t *testing.T) {
+	t.Parallel()
+	topic, coordinator := kafkatest.Topic(t), icstest.New(t)
+	router := harness.StartDaemon(t, "message-router", daemontest.Env{"KAFKA_BROKERS": kafkatest.Brokers(t)})
+	// The first answer with messages leaves the router whole, and gets no further.
+	var held atomic.Bool
+	answered := make(chan struct{})
+	proxy := httputil.ReverseProxy{
+		Rewrite: func(r *httputil.ProxyRequest) {
+			r.SetURL(&url.URL{Scheme: "http", Host: router.Env["LISTEN_ADDR"]})
+		},
+		ModifyResponse: func(answer *http.Response) error {
+			isPoll := answer.Request.Method == http.MethodGet && answer.StatusCode == http.StatusOK
+			if isPoll && answer.ContentLength > int64(len("[]\n")) && !held.Swap(true) {
+				close(answered)
+				<-answer.Request.Context().Done()
+			}
+			return nil
+		},
+		ErrorLog: log.New(io.Discard, "", 0),
+	}
+	env := daemontest.Env{"DMAAP_MR_ADDR": daemontest.Serve(t, proxy.ServeHTTP)}
+	mediator := harness.StartDaemon(t, "dmaap-mediator-producer", dataMediatorEnv(t, coordinator, `"dmaapTopicUrl": "/events/`+topic+`/mediator/1"`, env))
+	consumer := dataSubscribe(t, coordinator, "j", `{}`)
+	router.WithHeader("Content-Type", "text/plain").Post("/events/"+topic, "0\n1\n2").Want(200)
+	await.Receive(t, answered)
+	mediator.Kill()
+	mediator.Start()
+	await.Equal(t, 3, consumer.inOrder)
 }
 
 func TestMediatorFrozenWithBacklog(t *testing.T) {

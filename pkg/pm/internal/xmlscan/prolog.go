@@ -42,16 +42,16 @@ func (s *Scanner) detectEncoding() {
 // recode reads the rest of the input in another encoding.
 func (s *Scanner) recode(enc encoding.Encoding) {
 	if s.err != nil {
-		s.src = spent{s.err}
+		s.src = endedReader{s.err}
 	}
 	s.src = transform.NewReader(io.MultiReader(bytes.NewReader(bytes.Clone(s.rest())), s.src), enc.NewDecoder())
 	s.buf, s.err, s.encodingKnown = s.buf[:s.pos], nil, true
 }
 
-// spent is a reader that has already ended.
-type spent struct{ err error }
+// endedReader is a reader that has already ended.
+type endedReader struct{ err error }
 
-func (r spent) Read([]byte) (int, error) { return 0, r.err }
+func (r endedReader) Read([]byte) (int, error) { return 0, r.err }
 
 var declaredEncoding = regexp.MustCompile(`^xml\s.*?\bencoding\s*=\s*["']([^"']*)`)
 
@@ -87,7 +87,7 @@ func (s *Scanner) Root() bool {
 		case s.startsWith("<!DOCTYPE"):
 			s.doctype()
 		case s.startsWith("<!"):
-			s.aside()
+			s.skipMarkup()
 		case s.startsWith("<"):
 			s.startTag()
 			return s.fault == nil
@@ -103,7 +103,7 @@ func (s *Scanner) End() {
 	for s.fault == nil && s.skipSpace() {
 		switch {
 		case s.startsWith("<?") || s.startsWith("<!--"):
-			s.aside()
+			s.skipMarkup()
 		case s.startsWith("\x00") || s.startsWith("\x1A"): // padding, and the end mark of DOS
 			s.pos++
 		default:
@@ -147,7 +147,7 @@ func (s *Scanner) doctype() {
 			s.declaration(">")
 			return
 		case s.startsWith("<?") || s.startsWith("<!--"):
-			s.aside()
+			s.skipMarkup()
 		case s.startsWith("%"):
 			s.declaration(";")
 		default:

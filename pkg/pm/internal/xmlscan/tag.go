@@ -82,7 +82,8 @@ func (s *Scanner) parseTag(b []byte) bool {
 		i++
 	}
 	s.pos += i + 1
-	s.starts, s.names = append(s.starts, len(s.names)), append(s.names, name...)
+	s.starts = append(s.starts, len(s.names))
+	s.names = append(s.names, name...)
 	return true
 }
 

@@ -47,7 +47,8 @@ func (s *Scanner) expand(dst, raw []byte, in context, depth int) []byte {
 			if !found {
 				s.Fail("& starts no reference; write &amp;")
 			}
-			dst, size = s.reference(dst, name, in, depth), min(len(name)+2, len(raw))
+			dst = s.reference(dst, name, in, depth)
+			size = min(len(name)+2, len(raw))
 		case r == '<' && in != inCDATA:
 			s.Fail("an attribute or an entity holds <; write &lt;")
 		case r == '\r' && len(raw) > 1 && raw[1] == '\n':

@@ -71,7 +71,9 @@ func (s *Scanner) open() []byte { return s.names[s.starts[len(s.starts)-1]:] }
 
 func (s *Scanner) pop() {
 	last := len(s.starts) - 1
-	s.names, s.starts, s.empty = s.names[:s.starts[last]], s.starts[:last], false
+	s.names = s.names[:s.starts[last]]
+	s.starts = s.starts[:last]
+	s.empty = false
 }
 
 // Name returns the local name of the current element.
@@ -106,7 +108,7 @@ func (s *Scanner) Child() bool {
 			s.startTag()
 			return s.fault == nil
 		default:
-			s.aside()
+			s.skipMarkup()
 		}
 	}
 	return false
@@ -139,7 +141,7 @@ func (s *Scanner) Text() []byte {
 			s.endTag()
 			return s.text
 		case '!', '?':
-			s.text = s.decode(s.text, s.aside(), inCDATA)
+			s.text = s.decode(s.text, s.skipMarkup(), inCDATA)
 		default:
 			s.Fail("<%s> must hold only text", s.open())
 		}
@@ -161,8 +163,8 @@ func (s *Scanner) Attr(name string) []byte {
 	return nil
 }
 
-// aside passes a comment, an instruction or a CDATA section, and returns the content of the last.
-func (s *Scanner) aside() []byte {
+// skipMarkup passes a comment, an instruction or a CDATA section, and returns the content of the last.
+func (s *Scanner) skipMarkup() []byte {
 	switch {
 	case s.startsWith("<?"):
 		s.between("<?", "?>")

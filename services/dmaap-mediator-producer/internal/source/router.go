@@ -29,14 +29,15 @@ const (
 
 var errNotPolled = errors.New("not polled yet")
 
-// A Poller moves messages from a URL of the form …/events/TOPIC/GROUP/ID to a spool topic. The router hands
-// out a message only once, so nothing more is taken from it until the last poll is in the spool.
+// A Poller moves messages from a URL of the form …/events/TOPIC/GROUP/ID to a spool topic. It polls again
+// only when the last poll is in the spool, and thereby acknowledges that one.
 type Poller struct {
 	router   dmaap.Client
 	url      url.URL
 	spool    *Reader
 	log      logrus.FieldLogger
 	failures retry.Streak
+	receipt  string // of the last poll; empty if the router will not repeat its messages
 }
 
 // NewPoller returns a poller for the topic of a reader. It does nothing until it is run.
@@ -82,9 +83,12 @@ func (p *Poller) poll(ctx context.Context) ([][]byte, error) {
 		query.Set("timeout", "1")
 		target.RawQuery = query.Encode()
 	}
-	values, err := p.router.Poll(ctx, target.String())
+	values, receipt, err := p.router.PollAcknowledging(ctx, target.String(), p.receipt)
 	if httpcall.Status(err) == http.StatusNotFound && p.createTopic(ctx) {
-		return p.router.Poll(ctx, target.String())
+		values, receipt, err = p.router.PollAcknowledging(ctx, target.String(), p.receipt)
+	}
+	if err == nil {
+		p.receipt = receipt
 	}
 	return values, err
 }
@@ -133,6 +137,7 @@ func (p *Poller) publish(ctx context.Context, records []kafka.Record) {
 		return err
 	})
 	switch {
+	case err != nil && p.receipt != "": // the router will repeat them
 	case err != nil:
 		p.spool.opts.Dropped(relay.ReasonShutdown, len(records))
 	case tooLarge != nil && len(records) > 1:

@@ -37,6 +37,7 @@ type Options struct {
 
 type handlers struct {
 	Options
+	receipts             *receipts
 	published, delivered prometheus.Counter
 }
 
@@ -47,6 +48,7 @@ func Register(s *httpapi.Server, opts Options) {
 	}
 	h := handlers{
 		Options:   opts,
+		receipts:  new(receipts),
 		published: counter("ricstack_router_published_total", "Messages that Kafka has acknowledged."),
 		delivered: counter("ricstack_router_delivered_total", "Messages that were written to a consumer."),
 	}

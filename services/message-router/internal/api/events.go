@@ -12,6 +12,7 @@ import (
 
 	"github.com/gin-gonic/gin"
 
+	"github.com/ricstack/ricstack/pkg/dmaap"
 	"github.com/ricstack/ricstack/pkg/httpapi"
 	"github.com/ricstack/ricstack/pkg/jsondoc"
 	"github.com/ricstack/ricstack/pkg/kafka"
@@ -29,7 +30,7 @@ const (
 	maxKeyLen = 1024
 )
 
-type receipt struct {
+type publishAnswer struct {
 	Count        int   `json:"count"`
 	ServerTimeMs int64 `json:"serverTimeMs"`
 } // @name Receipt
@@ -41,7 +42,7 @@ type receipt struct {
 // @Param		topic			path		string	true	"the topic"
 // @Param		partitionKey	query		string	false	"the key of messages without one; by default the sender's IP address"
 // @Param		messages		body		object	true	"the messages"
-// @Success		200				{object}	receipt
+// @Success		200				{object}	publishAnswer
 // @Failure		400,403,413,503	{object}	errorBody
 // @Router		/events/{topic} [post]
 func (h handlers) publish(c *gin.Context) error {
@@ -89,7 +90,7 @@ func (h handlers) publish(c *gin.Context) error {
 		return err
 	}
 	h.published.Add(float64(len(records)))
-	return httpapi.WriteJSON(c, http.StatusOK, receipt{len(records), time.Since(start).Milliseconds()})
+	return httpapi.WriteJSON(c, http.StatusOK, publishAnswer{len(records), time.Since(start).Milliseconds()})
 }
 
 // @Summary		Consume messages
@@ -100,6 +101,7 @@ func (h handlers) publish(c *gin.Context) error {
 // @Param		consumerId				path		string	true	"any name for this consumer"
 // @Param		timeout					query		int		false	"milliseconds to wait for a message, at most 60000"	default(10000)
 // @Param		limit					query		int		false	"the most messages to return"
+// @Param		X-Acknowledge			header		string	false	"the X-Receipt of the poll before, or none. With it, messages come again unless the next poll acknowledges them within 5 s"
 // @Success		200						{array}		string
 // @Failure		400,403,404,409,429,503	{object}	errorBody
 // @Router		/events/{topic}/{group}/{consumerId} [get]
@@ -125,13 +127,15 @@ func (h handlers) consume(c *gin.Context) error {
 		case <-waiting.Done():
 		}
 	}()
-	return h.Groups.Take(c.Request.Context(), topic, group, limit, waiting.Done(), func(records []kafka.Record) error {
-		err := deliver(c, records)
-		if err == nil {
-			h.delivered.Add(float64(len(records)))
-		}
-		return err
-	})
+	ctx := c.Request.Context()
+	take := func(deliver func([]kafka.Record) error) error {
+		return h.Groups.Take(ctx, topic, group, limit, waiting.Done(), deliver)
+	}
+	if previous := c.GetHeader(dmaap.AcknowledgeHeader); previous != "" {
+		h.receipts.acknowledge(previous)
+		return h.takeWithReceipt(c, take)
+	}
+	return take(func(records []kafka.Record) error { return h.deliver(c, records) })
 }
 
 func pollOptions(c *gin.Context) (wait time.Duration, limit int, err error) {
@@ -162,7 +166,7 @@ func number(query url.Values, name string, absent int) (int, error) {
 }
 
 // deliver returns nil only if the whole answer has been written to the connection.
-func deliver(c *gin.Context, records []kafka.Record) error {
+func (h handlers) deliver(c *gin.Context, records []kafka.Record) error {
 	values := make([]string, len(records))
 	for i, r := range records {
 		values[i] = string(r.Value)
@@ -193,5 +197,9 @@ func deliver(c *gin.Context, records []kafka.Record) error {
 	if _, err := c.Writer.Write(body); err != nil {
 		return err
 	}
-	return connection.Flush()
+	if err := connection.Flush(); err != nil {
+		return err
+	}
+	h.delivered.Add(float64(len(records)))
+	return nil
 }

@@ -1,4 +1,4 @@
-package kafkatest_test
+package kafkatest
 
 import (
 	"context"
@@ -6,22 +6,68 @@ import (
 	"os"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/ricstack/ricstack/pkg/await"
 	"github.com/ricstack/ricstack/pkg/kafka"
-	"github.com/ricstack/ricstack/pkg/kafka/kafkatest"
 	"github.com/ricstack/ricstack/pkg/realtest"
 )
 
-func TestClusterLosesNothingWithoutOneBroker(t *testing.T) {
+func requireSlow(t *testing.T) {
 	realtest.Require(t)
-	if os.Getenv("RICSTACK_TEST_CLUSTER") == "" {
-		t.Skip("takes three JVMs and over a minute: set RICSTACK_TEST_CLUSTER=1")
+	if os.Getenv("RICSTACK_TEST_SLOW") == "" {
+		t.Skip("takes over a minute on Apache Kafka: set RICSTACK_TEST_SLOW=1")
 	}
-	cluster := kafkatest.NewCluster(t)
-	client := kafkatest.NewClient(t, cluster.Addr)
-	topic := client.NewTopic(kafkatest.ClusterSize) // so that each broker leads a partition
-	if described, err := client.Topic(t.Context(), topic); described.Replicas != kafkatest.ClusterSize {
+	t.Parallel()
+}
+
+func TestCursorOutlastsOffsetRetention(t *testing.T) {
+	requireSlow(t)
+	server := newServer(t)
+	t.Cleanup(server.remove)
+	server.apache.extra = "offsets.retention.minutes=1\noffsets.retention.check.interval.ms=1000\n"
+	server.Start()
+	client := NewClient(t, server.Addr)
+	topic := client.NewTopic(2)
+	take := func(cursor *kafka.Cursor, wait time.Duration) (taken int) {
+		t.Helper()
+		waiting, cancel := context.WithTimeout(t.Context(), wait)
+		defer cancel()
+		err := cursor.Take(t.Context(), 0, waiting.Done(), func(records []kafka.Record) error {
+			taken = len(records)
+			return nil
+		})
+		if err != nil {
+			t.Fatal(err)
+		}
+		return taken
+	}
+	cursor := client.Cursor(topic, topic)
+	defer cursor.Close()
+	take(cursor, 0)
+	client.Send(topic, "old")
+	take(cursor, await.Timeout)
+	for range 14 { // past the minute
+		if taken := take(cursor, 5*time.Second); taken > 0 {
+			t.Fatalf("%d records came again", taken)
+		}
+	}
+
+	// The position is still with the brokers, and not only in that cursor's memory.
+	client.Send(topic, "new")
+	next := client.Cursor(topic, topic)
+	defer next.Close()
+	if taken := take(next, 0); taken != 1 {
+		t.Errorf("another cursor took %d records, want the new one", taken)
+	}
+}
+
+func TestClusterLosesNothingWithoutOneBroker(t *testing.T) {
+	requireSlow(t)
+	cluster := NewCluster(t)
+	client := NewClient(t, cluster.Addr)
+	topic := client.NewTopic(ClusterSize) // so that each broker leads a partition
+	if described, err := client.Topic(t.Context(), topic); described.Replicas != ClusterSize {
 		t.Errorf("the topic is %+v, %v", described, err)
 	}
 

@@ -11,6 +11,7 @@ import (
 	"net/http/httputil"
 	"net/url"
 	"os"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -30,8 +31,9 @@ import (
 
 // A dataConsumer takes messages that are numbers, singly or in lists.
 type dataConsumer struct {
-	url  string
-	busy atomic.Bool
+	url      string
+	busy     atomic.Bool
+	refusals atomic.Int32
 
 	mu  sync.Mutex
 	got []int
@@ -49,6 +51,7 @@ func dataSubscribe(t *testing.T, coordinator *icstest.Server, id, definition str
 func (c *dataConsumer) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	body, err := io.ReadAll(r.Body)
 	if err != nil || c.busy.Load() {
+		c.refusals.Add(1)
 		w.WriteHeader(http.StatusServiceUnavailable)
 		return
 	}
@@ -117,6 +120,7 @@ func TestMediatorBacklogOutlastsKilledReplica(t *testing.T) {
 	busy.busy.Store(true)
 	client.Send(topic, dataNumbers(0, 1000)...)
 	await.Equal(t, 1000, other.inOrder)
+	await.True(t, "the outage to outlast several commits", func() bool { return busy.refusals.Load() > 6 })
 
 	second := harness.StartDaemon(t, "dmaap-mediator-producer", env)
 	client.Send(topic, dataNumbers(1000, 1500)...)
@@ -133,6 +137,11 @@ func TestMediatorBacklogOutlastsKilledReplica(t *testing.T) {
 	busy.busy.Store(false)
 	await.Equal(t, 2000, busy.inOrder)
 	await.Equal(t, 2000, other.inOrder)
+	other.mu.Lock()
+	defer other.mu.Unlock()
+	if slices.Contains(other.got[1:], 0) {
+		t.Error("the job that kept up was taken back to the other's position")
+	}
 }
 
 func TestMediatorSpoolOutlastsKill(t *testing.T) {

@@ -4,19 +4,15 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"maps"
 	"slices"
-	"time"
+	"sync/atomic"
 
 	"github.com/ricstack/ricstack/pkg/a1"
 	"github.com/ricstack/ricstack/pkg/jsondoc"
 	"github.com/ricstack/ricstack/pkg/retry"
 	"github.com/ricstack/ricstack/pkg/rmr"
 )
-
-// routeLag is how long the A1 mediator may take to learn the route to an xApp that has registered.
-const routeLag = 2 * time.Second
 
 // A Policy is a change to one A1 policy.
 type Policy[T any] struct {
@@ -33,7 +29,7 @@ func (p Policy[T]) Deleted() bool { return p.Operation == a1.Delete }
 // HandlePolicies calls h for each A1 policy of a type: for those that exist at the start, and then
 // for every change. The A1 mediator is told OK or DELETED if h returns nil, and otherwise ERROR, as
 // it is for a body that does not fit T. A policy that is in force and is sent again unchanged is
-// confirmed without a call.
+// confirmed without a call. The xApp is not ready until h has had the policies that exist.
 func HandlePolicies[T any](app *App, policyType a1.TypeID, h func(context.Context, Policy[T]) error) {
 	app.inSetup("HandlePolicies")
 	if app.policies.handlers == nil {
@@ -58,12 +54,16 @@ func HandlePolicies[T any](app *App, policyType a1.TypeID, h func(context.Contex
 type policies struct {
 	handlers      map[a1.TypeID]*policyHandler
 	queryFailures retry.Streak
+	fetched       atomic.Bool // the policies that existed at the start have been handled
+	// activity grows as the handling of a policy begins and ends, and so is odd during it.
+	activity atomic.Uint64
 }
 
 type policyHandler struct {
 	name    string
 	apply   func(context.Context, a1.PolicyRequest) error
 	results map[jsondoc.ID]policyResult // unguarded, since policies are received one at a time
+	replay  atomic.Pointer[replay]      // nil unless a query is open
 }
 
 // A policyResult is what the handler made of a policy's latest body.
@@ -83,7 +83,11 @@ func (p *policies) types() []a1.TypeID { return slices.Sorted(maps.Keys(p.handle
 func (a *App) receivePolicy(ctx context.Context, m *rmr.Message) {
 	r, err := a1.ParsePolicyRequest(m.Payload)
 	if err != nil {
-		a.drop(dropBadMessage, "a policy from "+m.Src, err)
+		if marker, markerErr := a1.ParseReplayMarker(m.Payload); markerErr == nil {
+			a.receiveReplayMarker(ctx, marker, string(m.XID))
+		} else {
+			a.drop(dropBadMessage, "a policy from "+m.Src, err)
+		}
 		return
 	}
 	h := a.policies.handlers[r.TypeID]
@@ -91,25 +95,14 @@ func (a *App) receivePolicy(ctx context.Context, m *rmr.Message) {
 		a.drop(dropNoHandler, "a policy of type "+r.TypeID.String(), errors.New("there is no handler"))
 		return
 	}
-	last := h.results[r.InstanceID]
-	if !last.answers(r) {
-		last = policyResult{string(r.Payload), a1.StatusOK}
-		switch err := a.call(ctx, &h.name, func(ctx context.Context) error { return h.apply(ctx, r) }); {
-		case errors.Is(err, ErrStopped):
-			a.dropped(dropShutdown, 1)
-			return
-		case err != nil:
-			last.status = a1.StatusError
-			a.Log.WithError(err).WithField("policy", r.InstanceID).Warn("refused " + h.name)
-		case r.Operation == a1.Delete:
-			last.status = a1.StatusDeleted
-		}
-		h.results[r.InstanceID] = last
-		if r.Operation == a1.Delete {
-			delete(h.results, r.InstanceID)
-		}
+	if replay := h.replay.Load(); replay != nil {
+		replay.seen[r.InstanceID] = true
 	}
-	answer, err := jsondoc.Encode(r.Respond(a.ID(), last.status))
+	status, ok := a.applyPolicy(ctx, h, r)
+	if !ok {
+		return
+	}
+	answer, err := jsondoc.Encode(r.Respond(a.ID(), status))
 	if err == nil {
 		err = a.RMR.Reply(ctx, m, rmr.TypeA1PolicyResponse, answer)
 	}
@@ -118,51 +111,28 @@ func (a *App) receivePolicy(ctx context.Context, m *rmr.Message) {
 	}
 }
 
-func (a *App) startPolicies() {
-	if len(a.policies.handlers) == 0 {
-		return
+// applyPolicy calls the handler, unless the request is a repeat. It reports false if the xApp has stopped.
+func (a *App) applyPolicy(ctx context.Context, h *policyHandler, r a1.PolicyRequest) (a1.HandlerStatus, bool) {
+	a.policies.activity.Add(1)
+	defer a.policies.activity.Add(1)
+	if last := h.results[r.InstanceID]; last.answers(r) {
+		return last.status, true
 	}
-	a.policies.queryFailures.Record(errors.New("not asked for yet"))
-	a.Check("A1 policies", func(context.Context) error { return a.policies.queryFailures.Err() })
-	a.Go("A1 policies", func(ctx context.Context) {
-		if a.deployment.managerURL == "" {
-			a.queryPolicies(ctx)
-		}
-		// Nothing tells when the mediator has its route to a newly registered xApp, and a policy that
-		// is put between the first answer and then would be missed. So it is asked twice.
-		var again <-chan time.Time
-		for {
-			select {
-			case <-ctx.Done():
-				return
-			case <-a.registrar.joined:
-				a.queryPolicies(ctx)
-				again = time.After(routeLag)
-			case <-again:
-				a.queryPolicies(ctx)
-			}
-		}
-	})
-}
-
-// queryPolicies returns when the mediator has been sent a query for each type, or ctx has ended.
-func (a *App) queryPolicies(ctx context.Context) {
-	pause := retry.Backoff{Min: 50 * time.Millisecond, Max: 2 * time.Second}
-	for types := a.policies.types(); len(types) > 0; {
-		newTable := a.RMR.TableChanged()
-		query := fmt.Appendf(nil, `{"policy_type_id": %d}`, types[0])
-		err := a.RMR.Send(ctx, rmr.NewMessage(rmr.TypeA1PolicyQuery, query))
-		if err == nil {
-			types = types[1:]
-			continue
-		}
-		// Having no table yet is the normal way to start, and /readyz shows it.
-		if a.policies.queryFailures.Record(err) && ctx.Err() == nil && !errors.Is(err, rmr.ErrNoRoute) {
-			a.Log.WithError(err).Warn("cannot ask the A1 mediator for policies; retrying")
-		}
-		if !pause.Wait(ctx, newTable) {
-			return
-		}
+	status := a1.StatusOK
+	switch err := a.call(ctx, &h.name, func(ctx context.Context) error { return h.apply(ctx, r) }); {
+	case errors.Is(err, ErrStopped):
+		a.dropped(dropShutdown, 1)
+		return "", false
+	case err != nil:
+		status = a1.StatusError
+		a.Log.WithError(err).WithField("policy", r.InstanceID).Warn("refused " + h.name)
+	case r.Operation == a1.Delete:
+		status = a1.StatusDeleted
 	}
-	a.policies.queryFailures.Record(nil)
+	if r.Operation == a1.Delete {
+		delete(h.results, r.InstanceID)
+	} else {
+		h.results[r.InstanceID] = policyResult{string(r.Payload), status}
+	}
+	return status, true
 }

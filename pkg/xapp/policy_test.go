@@ -113,3 +113,43 @@ func TestPoliciesInStringsFormat(t *testing.T) {
 		t.Errorf("%d registrations, with the manager turned off", n)
 	}
 }
+
+func TestReplayDecidesReadinessAndRemovesStalePolicies(t *testing.T) {
+	t.Parallel()
+	mediator, calls := rmrtest.Listen(t, rmr.Config{}), make(chan string, 10)
+	routes := rmrtest.RouteFile(t, "rte|20012|"+mediator.Addr())
+	descriptor := newFile(t, `{"name": "probe", "version": "1"}`)
+	x := xapptest.NewRIC(t).Launch(limits(calls), xapptest.Env{"RMR_RTG_SVC": "-1", "RMR_SEED_RT": routes, "CONFIG_FILE": descriptor})
+	nextQuery := func() *rmr.Message {
+		for {
+			if m := mediator.Next(); m.Type == rmr.TypeA1PolicyQuery {
+				return m
+			}
+		}
+	}
+	mark := func(query *rmr.Message, stage a1.ReplayStage) {
+		mediator.MustReply(query, rmr.TypeA1PolicyRequest, fmt.Sprintf(`{"policy_type_id": 7, "replay": %q}`, stage))
+	}
+	create := func(query *rmr.Message, id string) {
+		mediator.MustReply(query, rmr.TypeA1PolicyRequest, fmt.Sprintf(`{"operation": "CREATE", "policy_type_id": 7, "policy_instance_id": %q, "payload": {}}`, id))
+	}
+
+	query := nextQuery()
+	mark(query, a1.ReplayAccepted)
+	create(query, "kept")
+	query = nextQuery() // since the answer has broken off
+	x.Get("/readyz").Want(503, "A1 policies")
+	create(query, "stale")
+	mark(query, a1.ReplayComplete)
+	x.AwaitReady()
+
+	rewrite(t, descriptor, `{"name": "probe", "version": "2"}`) // it registers and asks again
+	query = nextQuery()
+	create(query, "kept")
+	mark(query, a1.ReplayComplete)
+	for _, want := range []string{"CREATE kept 0", "CREATE stale 0", "DELETE stale 0"} {
+		if got := await.Receive(t, calls); got != want {
+			t.Fatalf("got the call %q, want %q", got, want)
+		}
+	}
+}

@@ -8,6 +8,7 @@ require (
 	github.com/ricstack/ricstack/pkg v0.0.0
 	github.com/sirupsen/logrus v1.10.2
 	golang.org/x/sync v0.25.0
+	golang.org/x/time v0.16.0
 )
 
 require (

@@ -25,8 +25,9 @@ func TestPolicyRoundTrip(t *testing.T) {
 	if d, r := j.Deliveries[0], j.Reports[0]; d.Outcome != a1.Sent || d.To != x.Addr() || r.HandlerID != "7" || r.From != x.Addr() {
 		t.Errorf("got %+v", j)
 	}
+	x.wantPolicy("CREATE", "p", threshold(5)) // the xApp may have restarted meanwhile
 	f.put("p", 6)
-	x.wantPolicy("UPDATE", "p", threshold(6)) // and no repeat of what had been sent
+	x.wantPolicy("UPDATE", "p", threshold(6))
 }
 
 func TestStringsFormat(t *testing.T) {

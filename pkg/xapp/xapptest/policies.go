@@ -1,6 +1,7 @@
 package xapptest
 
 import (
+	"bytes"
 	"maps"
 	"slices"
 
@@ -101,6 +102,10 @@ func (r *RIC) answerPolicyQuery(m *rmr.Message) error {
 	defer r.mu.Unlock()
 	for _, id := range slices.Sorted(maps.Keys(r.policies[q.TypeID])) {
 		_ = r.tell(m.Src, a1.Create, policyKey{q.TypeID, id}, r.policies[q.TypeID][id]) // the xApp may be stopping
+	}
+	if bytes.HasPrefix(m.XID, []byte(a1.ReplayPrefix)) {
+		complete, _ := jsondoc.Encode(a1.ReplayMarker{TypeID: q.TypeID, Stage: a1.ReplayComplete})
+		_ = r.node.Reply(r.ctx, m, rmr.TypeA1PolicyRequest, complete)
 	}
 	return nil
 }

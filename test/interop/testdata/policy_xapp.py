@@ -1,4 +1,7 @@
-"""An xApp on O-RAN SC's Python framework, using only its documented calls. argv: the RMR port."""
+"""An xApp on O-RAN SC's Python framework, using only its documented calls.
+
+argv: the RMR port, and "passive" for an xApp that never asks for its policies.
+"""
 
 import json
 import sys
@@ -9,6 +12,8 @@ A1_POLICY_REQ, A1_POLICY_RESP, A1_POLICY_QUERY = 20010, 20011, 20012
 
 
 def ask_for_policies(xapp):
+    if "passive" in sys.argv:
+        return
     if not xapp.rmr_send(json.dumps({"policy_type_id": 20008}).encode(), A1_POLICY_QUERY):
         sys.exit("cannot reach the A1 mediator")
 

@@ -9,4 +9,9 @@
 //     the mark; a restart sends what is still marked.
 //  3. Each xApp's handler reports on the policy. It is in force while a handler's latest report is OK.
 //  4. A delete removes the body and is sent in the same way. The status lingers for a few seconds.
+//
+// A message can be lost unnoticed, so an xApp whose state is in doubt is resynchronised: it is sent the
+// [Mediator.MissedDeletions], and then a [Mediator.Replay] of what is stored. For that each type has a
+// stored list of the [Receiver]s that may hold its policies, and a deleted instance stays in the store until
+// those have confirmed its deletion, or have been forgotten.
 package policy

@@ -47,7 +47,7 @@ func (m *Mediator) Put(ctx context.Context, key Key, body []byte, notifyURL stri
 	if !utf8.ValidString(key.ID) {
 		return fault.New(ErrInvalid, "the policy id %q is not UTF-8", key.ID)
 	}
-	return m.withInstance(ctx, key, func(ctx context.Context, old Instance, _ bool) error {
+	return m.withInstance(ctx, key, func(ctx context.Context, old Instance, found bool) error {
 		s, err := m.schemaOf(ctx, key.Type)
 		if err != nil {
 			return err
@@ -55,6 +55,7 @@ func (m *Mediator) Put(ctx context.Context, key Key, body []byte, notifyURL stri
 		if err := s.Validate(body); err != nil {
 			return fault.New(ErrInvalid, "the policy does not fit type %v: %w", key.Type, err)
 		}
+		m.types.setExists(key.Type, true) // in case its creation was reported as failed
 		in := Instance{Key: key, Body: body, NotifyURL: notifyURL, Write: newWrite(ctx, a1.Create)}
 		in.CreatedAt = in.Write.At
 		if !old.Deleted() {
@@ -64,13 +65,17 @@ func (m *Mediator) Put(ctx context.Context, key Key, body []byte, notifyURL stri
 				in.Write.Unsent = a1.Update
 			}
 		}
-		if err := m.commit(ctx, in); err != nil {
-			return err
+		in.FirstCreatedAt = old.FirstCreatedAt
+		if found && old.Deleted() {
+			in.FirstCreatedAt = old.heldSince()
+		}
+		if notifyURL != "" {
+			in.Notifications = old.Notifications
 		}
 		if !old.Deleted() && old.InForce() {
-			m.notify(in) // the new body is not in force until a handler says so
+			m.noteStatusChange(&in) // the new body is not in force until a handler says so
 		}
-		return nil
+		return m.commit(ctx, old, in)
 	})
 }
 
@@ -84,12 +89,14 @@ func (m *Mediator) Delete(ctx context.Context, key Key) error {
 		if len(in.Reports) > 0 {
 			linger = max(linger, m.settings.LingerAnswered)
 		}
+		old := in
 		in.Body = nil
+		in.Notifications = nil
 		in.NotifyURL = ""
 		in.Write = newWrite(ctx, a1.Delete)
 		in.DeletedAt = in.Write.At
 		in.ForgetAt = in.DeletedAt.Add(time.Duration(linger) * time.Second)
-		return m.commit(ctx, in)
+		return m.commit(ctx, old, in)
 	})
 }
 
@@ -98,10 +105,14 @@ func newWrite(ctx context.Context, op a1.Operation) Write {
 }
 
 // commit stores a write, marked as unsent, and only then sends its message.
-func (m *Mediator) commit(ctx context.Context, in Instance) error {
+func (m *Mediator) commit(ctx context.Context, old, in Instance) error {
 	if err := m.store.PutInstance(ctx, in); err != nil {
 		m.progress.Add(in.Key) // it may have been stored all the same
 		return err
+	}
+	m.notifications.update(old, in)
+	if in.NotifyURL == "" && len(old.Notifications) > 0 {
+		m.notifications.dropped("withdrawn", len(old.Notifications))
 	}
 	return m.send(in, in.Write.Operation)
 }

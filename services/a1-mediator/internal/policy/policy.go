@@ -33,6 +33,10 @@ type Instance struct {
 	CreatedAt time.Time
 	DeletedAt time.Time
 	ForgetAt  time.Time // when a deleted instance's status turns 404
+	// FirstCreatedAt is set if the id was used before, and an xApp may still hold that earlier policy.
+	FirstCreatedAt time.Time
+	// Notifications have yet to be posted to NotifyURL, oldest first.
+	Notifications []Notification
 	// Reports has each handler's latest answer, the most recent last.
 	Reports []a1.Report
 	Write   Write
@@ -53,6 +57,14 @@ type Write struct {
 // Deleted reports whether only the instance's status is left.
 func (in Instance) Deleted() bool { return in.Body == nil }
 
+// heldSince returns from when an xApp may have had a policy with this id.
+func (in Instance) heldSince() time.Time {
+	if in.FirstCreatedAt.IsZero() {
+		return in.CreatedAt
+	}
+	return in.FirstCreatedAt
+}
+
 // InForce reports whether at least one handler's latest answer is OK.
 func (in Instance) InForce() bool {
 	return slices.ContainsFunc(in.Reports, func(r a1.Report) bool { return r.Status == a1.StatusOK })
@@ -65,8 +77,8 @@ func (in Instance) request(op a1.Operation) a1.PolicyRequest {
 // A Store keeps types and instances. Each write is atomic, and durable when it returns.
 type Store interface {
 	Ping(ctx context.Context) error
-	// Recover makes the store ready for use, and shows visit every instance.
-	Recover(ctx context.Context, visit func(Instance)) error
+	// Recover makes the store ready for use, and shows visit every instance, and returns each type's receivers.
+	Recover(ctx context.Context, visit func(Instance)) (map[a1.TypeID][]Receiver, error)
 
 	TypeIDs(ctx context.Context) ([]a1.TypeID, error)
 	// Type returns the type's JSON, or nil if there is no such type.
@@ -80,9 +92,12 @@ type Store interface {
 	// Instances returns those of the keys that exist, deleted ones included.
 	Instances(ctx context.Context, keys ...Key) ([]Instance, error)
 	PutInstance(ctx context.Context, in Instance) error
-	// PutProgress stores only an instance's Reports and Write.
+	// PutProgress stores only an instance's Reports, Notifications and Write.
 	PutProgress(ctx context.Context, in Instance) error
 	RemoveInstance(ctx context.Context, key Key) error
+
+	// PutReceivers replaces a type's receivers.
+	PutReceivers(ctx context.Context, t a1.TypeID, receivers []Receiver) error
 }
 
 // A Sender takes requests to the xApps, in the order in which it is given them.
@@ -90,9 +105,6 @@ type Sender interface {
 	// Send returns at once. The sender calls done when it has finished with the request, and deliveries
 	// tells how far it has got. Neither may be called from the other.
 	Send(r a1.PolicyRequest, writeID string, done func()) (deliveries func() []a1.Delivery, err error)
-}
-
-// A Notifier posts JSON to a URL in the background.
-type Notifier interface {
-	Post(url string, body []byte)
+	// Discard drops the waiting requests of a deleted type: all of them, or only those without a route.
+	Discard(t a1.TypeID, all bool)
 }

@@ -7,7 +7,6 @@ import (
 
 	"github.com/ricstack/ricstack/pkg/a1"
 	"github.com/ricstack/ricstack/pkg/fault"
-	"github.com/ricstack/ricstack/pkg/jsondoc"
 )
 
 // An xApp that takes a new handler id at each start would otherwise make a policy grow for ever.
@@ -27,26 +26,21 @@ func (m *Mediator) Report(ctx context.Context, r a1.PolicyResponse, from string)
 			return notFound(key)
 		}
 		wasInForce := in.InForce()
+		before := in
 		report := a1.Report{HandlerID: string(r.HandlerID), Status: r.Status, From: from, At: time.Now().UTC()}
 		// A report without a handler id was taken over from the Go original, which kept only the
 		// last one from any handler.
 		in.Reports = slices.DeleteFunc(in.Reports, func(old a1.Report) bool { return old.HandlerID == report.HandlerID || old.HandlerID == "" })
 		in.Reports = append(in.Reports[max(0, len(in.Reports)+1-maxReports):], report)
+		if in.InForce() != wasInForce {
+			m.noteStatusChange(&in)
+		}
 		if err := m.store.PutProgress(ctx, in); err != nil {
 			return err
 		}
-		if in.InForce() != wasInForce {
-			m.notify(in)
-		}
+		m.notifications.update(before, in)
 		return nil
 	})
-}
-
-func (m *Mediator) notify(in Instance) {
-	if in.NotifyURL != "" {
-		body, _ := jsondoc.Encode(a1.EnforcementOf(in.InForce())) // two strings always encode
-		m.notifier.Post(in.NotifyURL, body)
-	}
 }
 
 // Journey tells what became of the last write to a policy. That of a deleted one can be read while
@@ -56,7 +50,7 @@ func (m *Mediator) Journey(ctx context.Context, key Key) (j a1.Journey, err erro
 		if in.expired() && in.Write.Unsent == "" {
 			return notFound(key)
 		}
-		if message := m.pending.of(in); message != nil {
+		if message := m.pendingOf(in); message != nil {
 			in.Write.Deliveries = message.deliveries()
 		}
 		j = a1.Journey{

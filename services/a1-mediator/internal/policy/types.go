@@ -41,7 +41,11 @@ func (m *Mediator) CreateType(ctx context.Context, id a1.TypeID, doc []byte) err
 		if existing != nil {
 			return fault.New(ErrInvalid, "policy type %v exists; to replace it, delete it first", id)
 		}
-		return m.store.PutType(ctx, id, doc)
+		if err := m.store.PutType(ctx, id, doc); err != nil {
+			return err
+		}
+		m.types.setExists(id, true)
+		return nil
 	})
 }
 
@@ -58,7 +62,12 @@ func (m *Mediator) DeleteType(ctx context.Context, id a1.TypeID) error {
 		if count > 0 {
 			return fault.New(ErrInvalid, "policy type %v still has policies (%d); delete them first", id, count)
 		}
-		return m.store.RemoveType(ctx, id)
+		if err := m.store.RemoveType(context.WithoutCancel(ctx), id); err != nil {
+			return err
+		}
+		m.types.setExists(id, false)
+		m.sender.Discard(id, false)
+		return nil
 	})
 }
 

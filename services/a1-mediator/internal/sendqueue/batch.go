@@ -18,7 +18,7 @@ func (b *batch) take() (send func()) {
 }
 
 // Batch has send called once, after the messages that now wait for the destination and before later
-// ones, unless ctx has ended by then. It returns at once. wait returns send's result, or ctx's error.
+// ones. It returns at once. wait returns send's result, or withdraws the batch when ctx ends.
 //
 // If the destination cannot be reached, send is called ahead of the waiting messages.
 func (q *Queue) Batch(ctx context.Context, destination string, send func() error) (wait func() error) {

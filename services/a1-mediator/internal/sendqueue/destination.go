@@ -11,7 +11,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/wake"
 )
 
-// A destination holds what waits for one group of a route. It exists, with a goroutine that sends, while
+// A destination holds what waits for one group or member of a route. It exists, with a goroutine that sends, while
 // it has items. Its fields are guarded by the queue's lock.
 type destination struct {
 	name     string
@@ -98,7 +98,10 @@ func (q *Queue) next(d *destination) func() bool {
 	m := d.items[0].message
 	t, content := m.targetAt(d.name), m.content
 	return func() bool {
-		member, err := q.node.Deliver(q.sending, t.group, content)
+		if content.Send != nil {
+			return q.record(d, m, t, d.name, content.Send(d.name))
+		}
+		member, err := q.node.Deliver(q.sending, t.group, content.RMR)
 		return q.record(d, m, t, member, err)
 	}
 }
@@ -109,7 +112,7 @@ func (q *Queue) record(d *destination, m *Message, t *target, member string, err
 	defer q.mu.Unlock()
 	if errors.Is(err, rmr.ErrTooLarge) {
 		if t.waiting() {
-			q.drop(m, "too_large", err.Error())
+			q.drop(m, reasonTooLarge, err.Error())
 		}
 		return true
 	}

@@ -11,16 +11,18 @@ import (
 // A Message is one that has been posted. Its fields are guarded by the queue's lock.
 type Message struct {
 	queue   *Queue
-	content *rmr.Message // nil once finished
+	content Content // zero once finished
 	element *list.Element
-	done    func()
 	posted  time.Time
 	noRoute error
 	targets []*target
 }
 
+func (m *Message) key() rmr.Key { return rmr.Key{Type: m.content.RMR.Type, SubID: m.content.RMR.SubID} }
+
 // A target is one destination of a message.
 type target struct {
+	name   string
 	group  rmr.Group
 	result a1.Delivery // zero while the message waits for it
 }
@@ -45,7 +47,7 @@ func (m *Message) progress(t *target) a1.Delivery {
 	if !t.waiting() {
 		return t.result
 	}
-	to := t.group.String()
+	to := t.name
 	if d := m.queue.destinations[to]; d != nil && d.failures.Err() != nil {
 		return a1.Delivery{Outcome: a1.PeerDown, To: to, Detail: d.failures.Err().Error(), At: d.failedAt}
 	}
@@ -54,7 +56,7 @@ func (m *Message) progress(t *target) a1.Delivery {
 
 func (m *Message) targetAt(destination string) *target {
 	for _, t := range m.targets {
-		if t.group.String() == destination {
+		if t.name == destination {
 			return t
 		}
 	}

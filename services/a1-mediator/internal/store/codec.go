@@ -24,13 +24,32 @@ type progress struct {
 	RequestID  string        `json:"request_id,omitempty"`
 	Unsent     a1.Operation  `json:"owed,omitempty"`
 	Deliveries []a1.Delivery `json:"deliveries,omitempty"`
+
+	FirstCreatedAt time.Time      `json:"first_created_at,omitzero"`
+	Notifications  []notification `json:"notifications,omitempty"`
+}
+
+type notification struct {
+	ID      string `json:"id"`
+	InForce bool   `json:"in_force"`
+}
+
+// A receiver is an element of the value of ricstack.receivers.T.
+type receiver struct {
+	Addr   string    `json:"addr"`
+	LostAt time.Time `json:"lost_at,omitzero"`
 }
 
 func encodeProgress(in policy.Instance) ([]byte, error) {
 	w := in.Write
+	var notifications []notification
+	for _, n := range in.Notifications {
+		notifications = append(notifications, notification(n))
+	}
 	return json.Marshal(progress{
 		BodyCRC: crc32.ChecksumIEEE(in.Body), CreatedAt: in.CreatedAt, DeletedAt: in.DeletedAt, ForgetAt: in.ForgetAt, Reports: in.Reports,
 		WriteID: w.ID, Operation: w.Operation, WrittenAt: w.At, RequestID: w.RequestID, Unsent: w.Unsent, Deliveries: w.Deliveries,
+		FirstCreatedAt: in.FirstCreatedAt, Notifications: notifications,
 	})
 }
 
@@ -56,6 +75,10 @@ func decodeInstance(key policy.Key, values map[string][]byte) (policy.Instance, 
 		in.DeletedAt = p.DeletedAt
 		in.ForgetAt = p.ForgetAt
 		in.Reports = p.Reports
+		in.FirstCreatedAt = p.FirstCreatedAt
+		for _, n := range p.Notifications {
+			in.Notifications = append(in.Notifications, policy.Notification(n))
+		}
 		in.Write = policy.Write{ID: p.WriteID, Operation: p.Operation, At: p.WrittenAt, RequestID: p.RequestID, Unsent: p.Unsent, Deliveries: p.Deliveries}
 	} else { // written by the original
 		in.CreatedAt = createdAt(values[metadataPrefix+name])

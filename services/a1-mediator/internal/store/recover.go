@@ -17,11 +17,41 @@ const recoverBatch = 100
 
 // Recover is the one scan of all keys. It brings the groups in line with the keys, which the
 // original mediator may have written since this one last ran.
-func (s *Store) Recover(ctx context.Context, visit func(policy.Instance)) error {
+func (s *Store) Recover(ctx context.Context, visit func(policy.Instance)) (map[a1.TypeID][]policy.Receiver, error) {
 	names, err := s.ns.Keys(ctx, "")
 	if err != nil {
-		return err
+		return nil, err
 	}
+	if err := s.recoverInstances(ctx, names, visit); err != nil {
+		return nil, err
+	}
+	return s.loadReceivers(ctx, names)
+}
+
+func (s *Store) loadReceivers(ctx context.Context, names []string) (map[a1.TypeID][]policy.Receiver, error) {
+	names = slices.DeleteFunc(names, func(name string) bool { return !strings.HasPrefix(name, receiversPrefix) })
+	values, err := s.ns.Get(ctx, names...)
+	if err != nil {
+		return nil, err
+	}
+	receivers := map[a1.TypeID][]policy.Receiver{}
+	for name, value := range values {
+		var records []receiver
+		t, err := a1.ParseTypeID(strings.TrimPrefix(name, receiversPrefix))
+		if err == nil {
+			err = json.Unmarshal(value, &records)
+		}
+		if err != nil {
+			return nil, fmt.Errorf("the key %s: %w", name, err)
+		}
+		for _, r := range records {
+			receivers[t] = append(receivers[t], policy.Receiver(r))
+		}
+	}
+	return receivers, nil
+}
+
+func (s *Store) recoverInstances(ctx context.Context, names []string, visit func(policy.Instance)) error {
 	groups := map[string][]string{typesGroup: nil} // what each should hold
 	instances := map[policy.Key]bool{}
 	for _, name := range names {

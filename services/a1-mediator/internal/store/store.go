@@ -9,12 +9,14 @@
 //
 // What that layout has no place for is kept beside it, under names that the original passes over:
 //
-//	ricstack.progress.T.I                   each handler's report, and the last write's message
+//	ricstack.progress.T.I                   each handler's report, the last write's message, unsent notifications
+//	ricstack.receivers.T                    the xApps that may hold policies of the type
 //	ricstack.types, ricstack.policies.T     groups, so that a list need not scan every key
 package store
 
 import (
 	"context"
+	"encoding/json"
 	"slices"
 
 	"github.com/ricstack/ricstack/pkg/a1"
@@ -25,14 +27,15 @@ import (
 const (
 	namespace = "A1m_ns"
 
-	typePrefix     = "a1.policy_type."
-	bodyPrefix     = "a1.policy_instance."
-	metadataPrefix = "a1.policy_inst_metadata."
-	handlerPrefix  = "a1.policy_handler."
-	notifyPrefix   = "a1.policy_notification_destination."
-	progressPrefix = "ricstack.progress."
-	typesGroup     = "ricstack.types"
-	policiesPrefix = "ricstack.policies."
+	typePrefix      = "a1.policy_type."
+	bodyPrefix      = "a1.policy_instance."
+	metadataPrefix  = "a1.policy_inst_metadata."
+	handlerPrefix   = "a1.policy_handler."
+	notifyPrefix    = "a1.policy_notification_destination."
+	progressPrefix  = "ricstack.progress."
+	receiversPrefix = "ricstack.receivers."
+	typesGroup      = "ricstack.types"
+	policiesPrefix  = "ricstack.policies."
 )
 
 var instancePrefixes = []string{bodyPrefix, metadataPrefix, handlerPrefix, notifyPrefix, progressPrefix}
@@ -137,6 +140,21 @@ func (s *Store) PutProgress(ctx context.Context, in policy.Instance) error {
 
 func (s *Store) RemoveInstance(ctx context.Context, key policy.Key) error {
 	return s.ns.Apply(ctx, new(sdl.Batch).Remove(instanceKeys(key)...))
+}
+
+func (s *Store) PutReceivers(ctx context.Context, t a1.TypeID, receivers []policy.Receiver) error {
+	if len(receivers) == 0 {
+		return s.ns.Remove(ctx, receiversPrefix+t.String())
+	}
+	records := make([]receiver, len(receivers))
+	for i, r := range receivers {
+		records[i] = receiver(r)
+	}
+	value, err := json.Marshal(records)
+	if err != nil {
+		return err
+	}
+	return s.ns.Set(ctx, receiversPrefix+t.String(), value)
 }
 
 func progressBatch(in policy.Instance) (*sdl.Batch, error) {

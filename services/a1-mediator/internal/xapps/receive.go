@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"hash/maphash"
+	"sync"
 	"time"
 
 	"github.com/sirupsen/logrus"
@@ -14,6 +15,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/retry"
 	"github.com/ricstack/ricstack/pkg/rmr"
 	"github.com/ricstack/ricstack/pkg/sdl"
+	"github.com/ricstack/ricstack/pkg/stall"
 	"github.com/ricstack/ricstack/services/a1-mediator/internal/policy"
 )
 
@@ -23,6 +25,8 @@ const (
 	reportQueue   = 64
 	// maxRequests bounds the policy queries in progress, and apart from them the A1-EI requests.
 	maxRequests = 1024
+	// replyTimeout is how long an xApp that has stopped reading may keep a request in progress.
+	replyTimeout = 30 * time.Second
 )
 
 // ICS is the Information Coordination Service.
@@ -31,29 +35,30 @@ type ICS interface {
 	PutJob(ctx context.Context, id string, job []byte) error
 }
 
-// Serve adds the worker that handles what xApps send.
-func (l *Link) Serve(mediator *policy.Mediator, ics ICS) {
-	r := &receiver{Link: l, mediator: mediator, ics: ics, log: l.daemon.Log, dropped: l.daemon.Drops("from_xapps"), seed: maphash.MakeSeed()}
+func newReceiver(l *Link, ics ICS) *receiver {
+	r := &receiver{Link: l, ics: ics, log: l.daemon.Log, dropped: l.daemon.Drops("from_xapps"), seed: maphash.MakeSeed()}
 	r.queries.SetLimit(maxRequests)
 	r.enrichment.SetLimit(maxRequests)
-	l.daemon.Go("xApp messages", r.run)
+	return r
 }
 
 type receiver struct {
 	*Link
-	mediator *policy.Mediator
-	ics      ICS
-	log      logrus.FieldLogger
-	dropped  func(reason string, n int)
+	ics     ICS
+	log     logrus.FieldLogger
+	dropped func(reason string, n int)
 
 	seed                           maphash.Seed
 	reports                        [reportWorkers]chan report
 	reporting, queries, enrichment errgroup.Group
+	// markedQueries has the origin of each query in progress that wants markers, since such a one is repeated
+	// while the store is down.
+	markedQueries sync.Map
 }
 
 type report struct {
 	a1.PolicyResponse
-	from string
+	from origin
 }
 
 func (r *receiver) run(ctx context.Context) {
@@ -87,7 +92,7 @@ func (r *receiver) handle(ctx context.Context, m *rmr.Message) {
 			return
 		}
 		// A full queue makes this wait, and RMR then pushes back on the xApps.
-		r.reports[maphash.Comparable(r.seed, response.InstanceID)%reportWorkers] <- report{response, m.Src}
+		r.reports[maphash.Comparable(r.seed, response.InstanceID)%reportWorkers] <- report{response, originOf(m)}
 	case rmr.TypeA1PolicyQuery:
 		r.spawn(ctx, &r.queries, m, r.answerPolicyQuery)
 	case rmr.TypeA1EIQuery:
@@ -113,9 +118,21 @@ func (r *receiver) spawn(ctx context.Context, group *errgroup.Group, m *rmr.Mess
 
 func (r *receiver) store(ctx context.Context, report report) {
 	err := retryWhileStoreIsDown(ctx, func() error {
-		return r.mediator.Report(context.WithoutCancel(ctx), report.PolicyResponse, report.from)
+		return r.mediator.Report(context.WithoutCancel(ctx), report.PolicyResponse, report.from.name)
 	})
-	r.drop(rmr.TypeA1PolicyResponse, report.from, err)
+	r.drop(rmr.TypeA1PolicyResponse, report.from.name, err)
+	r.askers.noteReport(report.PolicyResponse, report.from)
+	if p := r.peers.senderOf(report.TypeID, report.from); p != nil {
+		if s := p.current.Load(); s != nil {
+			s.noteReport(report.PolicyResponse, report.from)
+		}
+	}
+}
+
+func (l *Link) reply(ctx context.Context, request *rmr.Message, t rmr.Type, payload []byte) error {
+	ctx, cancel := stall.WithTimeout(ctx, replyTimeout)
+	defer cancel()
+	return l.node.Reply(ctx, request, t, payload)
 }
 
 // retryWhileStoreIsDown waits out a failure of the store, since an xApp neither reports nor asks again.

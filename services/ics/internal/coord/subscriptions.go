@@ -50,7 +50,8 @@ func (c *Coordinator) findNotices(ctx context.Context) error {
 }
 
 // sendNotices sends a subscription its notices in order. It waits out a subscriber that is down or busy, and
-// removes a subscription whose subscriber keeps refusing a notice for good.
+// removes a subscription whose subscriber keeps refusing a notice for good. That removal is ICS's contract, and is why
+// this is no callback.Relay, which drops a refused notification and goes on.
 func (c *Coordinator) sendNotices(ctx context.Context, id string) error {
 	pause := backoff()
 	refusals := 0

@@ -26,7 +26,7 @@ const (
 	syncProducer  taskKind = "send a new producer its jobs"
 	resendJobs    taskKind = "send a producer the jobs that it has not accepted"
 	startJobs     taskKind = "start jobs at a producer"
-	repeatCall    taskKind = "schedule a call that was made without its lock"
+	repeatCall    taskKind = "queue a job's start or stop again after losing its lock"
 	stopJobs      taskKind = "stop deleted jobs at a producer"
 	checkProducer taskKind = "record the check of a producer"
 	sendReports   taskKind = "send status reports"
@@ -34,12 +34,29 @@ const (
 	sendNotices   taskKind = "send a subscription its type notices"
 )
 
+// lockNames are shared with the replicas of other releases during an upgrade, so they never change.
+var lockNames = map[taskKind]string{
+	syncProducer: "brief", resendJobs: "remind", startJobs: "starts", stopJobs: "stops",
+	checkProducer: "check", sendReports: "reports", findNotices: "notices", sendNotices: "notices",
+}
+
+func (t task) lockName() string {
+	name := "errand/" + lockNames[t.kind]
+	if t.id != "" {
+		name += "/" + t.id
+	}
+	if t.kind == syncProducer {
+		name += fmt.Sprint("/", t.epoch)
+	}
+	return name
+}
+
 // runTask does a task, in one replica at a time.
 func (c *Coordinator) runTask(ctx context.Context, t task) error {
 	if t.kind == repeatCall {
 		return c.repeatCall(ctx, t)
 	}
-	return c.withLock(ctx, fmt.Sprintf("task/%s/%s/%d", t.kind, t.id, t.epoch), func(ctx context.Context) error {
+	return c.withLock(ctx, t.lockName(), func(ctx context.Context) error {
 		switch t.kind {
 		case syncProducer:
 			return c.syncProducer(ctx, t.id, t.epoch)

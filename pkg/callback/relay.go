@@ -138,7 +138,7 @@ func (r *relayRun) drain(ctx context.Context, target string) error {
 			}
 			continue
 		}
-		if err := r.Store.Remove(ctx, target, n.ID); err != nil {
+		if err := r.remove(ctx, target, n.ID); err != nil {
 			return err
 		}
 		if failure != nil {
@@ -146,6 +146,14 @@ func (r *relayRun) drain(ctx context.Context, target string) error {
 			r.Dropped(dropReason(failure), 1)
 		}
 	}
+}
+
+// remove outlasts a store that can be read but not written, or the notification would be posted at each sweep.
+func (r *relayRun) remove(ctx context.Context, target, id string) error {
+	try := func() error { return r.Store.Remove(ctx, target, id) }
+	return retry.Persist(ctx, retry.Backoff{Min: firstPause, Max: longestPause}, try, func(err error) {
+		r.Log.WithError(err).Warn("cannot remove a sent notification from the store; retrying")
+	})
 }
 
 func (r *relayRun) post(ctx context.Context, n Notification) error {

@@ -2,6 +2,7 @@ package callback_test
 
 import (
 	"context"
+	"errors"
 	"io"
 	"maps"
 	"net/http"
@@ -26,6 +27,8 @@ type memoryStore struct {
 	mu     sync.Mutex
 	queues map[string][]callback.Notification
 	drops  map[string]int
+	// failingRemovals is how many calls of Remove fail first.
+	failingRemovals int
 }
 
 func newMemoryStore(notifications ...callback.Notification) *memoryStore {
@@ -55,6 +58,10 @@ func (s *memoryStore) Oldest(_ context.Context, target string) (callback.Notific
 func (s *memoryStore) Remove(_ context.Context, target, id string) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	if s.failingRemovals > 0 {
+		s.failingRemovals--
+		return errors.New("the disk is full")
+	}
 	s.queues[target] = slices.DeleteFunc(s.queues[target], func(n callback.Notification) bool { return n.ID == id })
 	return nil
 }
@@ -156,5 +163,20 @@ func TestRelayHonoursRetryAfter(t *testing.T) {
 	first := await.Receive(t, calls)
 	if pause := await.Receive(t, calls).Sub(first); pause < time.Second {
 		t.Errorf("it paused for %v", pause)
+	}
+}
+
+func TestRelayDoesNotRepeatWhileStoreIsFull(t *testing.T) {
+	got := make(chan string, 100)
+	server := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
+		body, _ := io.ReadAll(r.Body)
+		got <- string(body)
+	}))
+	t.Cleanup(server.Close)
+	store := newMemoryStore(callback.Notification{URL: server.URL, Body: []byte("1")}, callback.Notification{URL: server.URL, Body: []byte("2")})
+	store.failingRemovals = 1
+	store.runRelay(t)
+	if both := await.Receive(t, got) + await.Receive(t, got); both != "12" {
+		t.Errorf("got %s", both)
 	}
 }

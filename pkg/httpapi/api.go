@@ -20,6 +20,9 @@ type API struct {
 
 // API starts a set of routes. The prefix is empty, or starts with "/" and does not end with one.
 func (s *Server) API(prefix string, style Style) *API {
+	if style.Write == nil {
+		style.Write = Problem
+	}
 	api := &API{server: s, prefix: prefix, style: style}
 	s.apis = append(s.apis, api)
 	return api

@@ -37,7 +37,7 @@ func (e *Error) Unwrap() error { return e.Cause }
 
 // A Style is how one API reports errors.
 type Style struct {
-	// Write sends the reply; see [Text] and [Problem].
+	// Write sends the reply; see [Text], and [Problem], which is the default.
 	Write func(*gin.Context, *Error)
 	// Status, if set, gives the HTTP status of an error from the service's rules, whose text the
 	// client then sees. It returns 0 for an error it does not know, which becomes a bare 500.

@@ -147,3 +147,12 @@ func TestOverloadGets429ButProbesAnswer(t *testing.T) {
 	close(release)
 	done.Wait()
 }
+
+func TestStyleDefaultsToProblems(t *testing.T) {
+	s, _ := newServer()
+	s.API("/plain", httpapi.Style{}).GET("/gone", func(*gin.Context) error { return httpapi.Errorf(http.StatusGone, "gone") })
+	w := serve(s, httptest.NewRequest(http.MethodGet, "/plain/gone", nil))
+	if w.Code != http.StatusGone || w.Header().Get("Content-Type") != "application/problem+json" {
+		t.Errorf("got %d %s", w.Code, w.Body)
+	}
+}

@@ -9,17 +9,17 @@ import (
 	"github.com/ricstack/ricstack/pkg/stall"
 )
 
-// requestPatience is longer than a frozen replica keeps its locks, so a request outlasts the takeover.
-const requestPatience = 20 * time.Second
+// requestLockTimeout is longer than a frozen replica keeps its locks, so a request outlasts the takeover.
+const requestLockTimeout = 20 * time.Second
 
 // ErrBusy is what [LockForRequest] returns when it has waited in vain. An API answers it with 503.
-var ErrBusy = errors.New("leader: the lock stayed busy")
+var ErrBusy = errors.New("leader: timed out waiting for the lock")
 
 // LockForRequest waits for a lock for as long as the client does, and for at most 20 s. Once it has the lock,
 // held no longer ends with ctx, since a change that has begun is better finished.
 func LockForRequest(ctx context.Context, locks Locks, name string) (held context.Context, unlock func(), err error) {
 	waiting, giveUp := context.WithCancelCause(context.WithoutCancel(ctx))
-	stopTimer := stall.AfterFunc(requestPatience, func() { giveUp(fmt.Errorf("%w for %v: %s", ErrBusy, requestPatience, name)) })
+	stopTimer := stall.AfterFunc(requestLockTimeout, func() { giveUp(fmt.Errorf("%w %q after %v", ErrBusy, name, requestLockTimeout)) })
 	stopWatching := context.AfterFunc(ctx, func() { giveUp(context.Cause(ctx)) })
 
 	held, release, err := locks.Lock(waiting, name)

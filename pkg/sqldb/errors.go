@@ -1,6 +1,7 @@
 package sqldb
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -28,6 +29,14 @@ func classify(err error) error {
 	return unavailable(err)
 }
 
+// explain is classify for a statement that may have been cut short by its caller, which is no failure of the database.
+func (tx Tx) explain(err error) error {
+	if err != nil && errors.Is(tx.ctx.Err(), context.Canceled) && !errors.Is(context.Cause(tx.ctx), ErrLockLost) {
+		return context.Canceled
+	}
+	return classify(err)
+}
+
 func unavailable(err error) error {
 	if err == nil {
 		return nil
@@ -44,7 +53,7 @@ var sqliteMistakes = []int{
 }
 
 // argumentMistakes are how database/sql and the two drivers refuse arguments. These errors have no types.
-var argumentMistakes = []string{"sql: converting argument", "sql: expected ", "failed to encode args", "missing argument", "expected "}
+var argumentMistakes = []string{"sql: converting argument", "sql: expected ", "failed to encode args", "missing argument", "missing named argument", "expected "}
 
 func isMistake(err error) bool {
 	if _, ok := errors.AsType[*pgconn.ConnectError](err); ok {

@@ -34,17 +34,17 @@ type Tx struct {
 func (tx Tx) Exec(query string, args ...any) (int64, error) {
 	result, err := tx.run.ExecContext(tx.ctx, query, args...)
 	if err != nil {
-		return 0, classify(err)
+		return 0, tx.explain(err)
 	}
 	changed, err := result.RowsAffected()
-	return changed, classify(err)
+	return changed, tx.explain(err)
 }
 
 // Each implements [Source].
 func (tx Tx) Each(scan func(Row) error, query string, args ...any) error {
 	rows, err := tx.run.QueryContext(tx.ctx, query, args...)
 	if err != nil {
-		return classify(err)
+		return tx.explain(err)
 	}
 	defer rows.Close()
 	for rows.Next() {
@@ -52,7 +52,7 @@ func (tx Tx) Each(scan func(Row) error, query string, args ...any) error {
 			return err
 		}
 	}
-	return classify(rows.Err())
+	return tx.explain(rows.Err())
 }
 
 type reading struct {

@@ -198,6 +198,7 @@ func TestStatementMistakesAreNotOutages(t *testing.T) {
 		"unknown table":      {query: "DELETE FROM nowhere"},
 		"duplicate key":      {query: "INSERT INTO sample_items VALUES (1)"},
 		"missing argument":   {query: "INSERT INTO sample_items VALUES ($1)"},
+		"too few arguments":  {query: "INSERT INTO sample_items VALUES ($1), ($2)", args: []any{2}},
 		"argument of a type": {query: "INSERT INTO sample_items VALUES ($1)", args: []any{struct{}{}}},
 	} {
 		_, err := db.Exec(t.Context(), c.query, c.args...)
@@ -208,5 +209,15 @@ func TestStatementMistakesAreNotOutages(t *testing.T) {
 	_, err := sqldb.All(db.Read(t.Context()), sqldb.Column[int], "SELECT nothing_here FROM sample_items")
 	if !errors.Is(err, sqldb.ErrStatement) {
 		t.Errorf("unknown column: got %v", err)
+	}
+}
+
+func TestCancelledReadIsNotAnOutage(t *testing.T) {
+	db := migrated(t, opener(t, realtest.DatabaseURL(t))(1))
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	_, err := sqldb.All(db.Read(ctx), sqldb.Column[int], "SELECT id FROM sample_items")
+	if !errors.Is(err, context.Canceled) || errors.Is(err, sqldb.ErrUnavailable) {
+		t.Errorf("got %v", err)
 	}
 }

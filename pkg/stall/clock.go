@@ -13,9 +13,9 @@ const maxGaps = 64
 
 // A Clock knows when the process was stalled. It is safe for concurrent use.
 type Clock struct {
-	mu       sync.Mutex
-	lastLook time.Time
-	gaps     []gap // oldest first
+	mu         sync.Mutex
+	lastSample time.Time
+	gaps       []gap // oldest first
 }
 
 // A gap is time that the process did not see.
@@ -23,11 +23,11 @@ type gap struct{ start, end time.Time }
 
 // NewClock returns a clock that watches for stalls until ctx ends. From then on it sees no time pass.
 func NewClock(ctx context.Context) *Clock {
-	c := &Clock{lastLook: now()}
+	c := &Clock{lastSample: now()}
 	go func() {
 		for wake.Sleep(ctx, step, nil) {
 			c.mu.Lock()
-			c.look()
+			c.sample()
 			c.mu.Unlock()
 		}
 	}()
@@ -38,7 +38,7 @@ func NewClock(ctx context.Context) *Clock {
 func (c *Clock) Since(t time.Time) time.Duration {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	end := c.look()
+	end := c.sample()
 	seen := end.Sub(t)
 	for _, g := range c.gaps {
 		// Measuring both ends from t uses the same clock as for seen: the wall clock if t came from a store.
@@ -51,23 +51,23 @@ func (c *Clock) Since(t time.Time) time.Duration {
 func (c *Clock) LastStall() time.Time {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.look()
+	c.sample()
 	if len(c.gaps) == 0 {
 		return time.Time{}
 	}
 	return c.gaps[len(c.gaps)-1].end
 }
 
-// look is also called for each question, since the asker may wake before the clock's goroutine does.
-func (c *Clock) look() time.Time {
+// sample is also called for each question, since the asker may wake before the clock's goroutine does.
+func (c *Clock) sample() time.Time {
 	t := now()
-	if stalled(c.lastLook, t, step) {
-		c.gaps = append(c.gaps, gap{c.lastLook, t})
+	if stalled(c.lastSample, t, step) {
+		c.gaps = append(c.gaps, gap{c.lastSample, t})
 	}
 	if len(c.gaps) > maxGaps {
 		c.gaps[1].start = c.gaps[0].start
 		c.gaps = c.gaps[1:]
 	}
-	c.lastLook = t
+	c.lastSample = t
 	return t
 }

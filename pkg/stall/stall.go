@@ -9,7 +9,7 @@ package stall
 import "time"
 
 const (
-	// step is the longest time between two looks at the clock.
+	// step is the interval at which the clock is sampled.
 	step = 500 * time.Millisecond
 	// tolerance is how late a step may end on a busy machine before it counts as a stall.
 	tolerance = time.Second

@@ -109,3 +109,17 @@ func TestClockLeavesOutStalls(t *testing.T) {
 		}
 	})
 }
+
+func TestTimeoutNeverReadsAsCancelled(t *testing.T) {
+	for range 200 {
+		ctx, cancel := WithTimeout(t.Context(), 10*time.Microsecond)
+		var err error
+		for err == nil {
+			err = ctx.Err()
+		}
+		cancel()
+		if !errors.Is(err, context.DeadlineExceeded) {
+			t.Fatalf("got %v", err)
+		}
+	}
+}

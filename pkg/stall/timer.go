@@ -90,10 +90,11 @@ type timeoutContext struct {
 func (c *timeoutContext) Done() <-chan struct{} { return c.inner.Done() }
 
 func (c *timeoutContext) Err() error {
-	if errors.Is(context.Cause(c.inner), errTimeUp) {
+	err := c.inner.Err() // before the cause, or the timer could fire between the two
+	if err != nil && errors.Is(context.Cause(c.inner), errTimeUp) {
 		return context.DeadlineExceeded
 	}
-	return c.inner.Err()
+	return err
 }
 
 // AfterFunc spares each derived context a goroutine; see [context.AfterFunc].

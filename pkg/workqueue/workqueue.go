@@ -41,8 +41,14 @@ type Queue[K comparable] struct {
 	workers   int
 	waiting   []K // in order of arrival
 	states    map[K]state
-	scheduled map[K]*time.Timer
+	scheduled map[timerID[K]]*time.Timer
 	failing   map[K]*retry.Streak
+}
+
+// A timerID names one of a key's timers. It has one for AddAt and one for its retry, so that neither cancels the other.
+type timerID[K comparable] struct {
+	key     K
+	isRetry bool
 }
 
 type state int
@@ -56,7 +62,7 @@ const (
 
 // New returns a queue that works on keys as soon as they are added.
 func New[K comparable](opts Options[K]) *Queue[K] {
-	q := &Queue[K]{opts: opts, states: map[K]state{}, scheduled: map[K]*time.Timer{}, failing: map[K]*retry.Streak{}}
+	q := &Queue[K]{opts: opts, states: map[K]state{}, scheduled: map[timerID[K]]*time.Timer{}, failing: map[K]*retry.Streak{}}
 	q.ctx, q.cancel = context.WithCancel(context.Background())
 	return q
 }
@@ -70,25 +76,27 @@ func (q *Queue[K]) Add(key K) {
 }
 
 // AddAt is [Queue.Add] at a given time. It replaces the key's earlier AddAt, if that is still to come.
-func (q *Queue[K]) AddAt(key K, at time.Time) {
+func (q *Queue[K]) AddAt(key K, at time.Time) { q.schedule(timerID[K]{key: key}, time.Until(at)) }
+
+func (q *Queue[K]) schedule(id timerID[K], delay time.Duration) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	if q.closed {
 		return
 	}
-	if earlier := q.scheduled[key]; earlier != nil {
+	if earlier := q.scheduled[id]; earlier != nil {
 		earlier.Stop()
 	}
 	var timer *time.Timer
-	timer = time.AfterFunc(time.Until(at), func() {
+	timer = time.AfterFunc(delay, func() {
 		q.mu.Lock()
 		defer q.mu.Unlock()
-		if q.scheduled[key] == timer {
-			delete(q.scheduled, key)
-			q.add(key)
+		if q.scheduled[id] == timer {
+			delete(q.scheduled, id)
+			q.add(id.key)
 		}
 	})
-	q.scheduled[key] = timer
+	q.scheduled[id] = timer
 }
 
 // Stop ends the context of the work in progress, waits for that work, and forgets the keys that wait.
@@ -180,7 +188,7 @@ func (q *Queue[K]) handleOutcome(key K, err error) {
 		q.opts.Failed(key, err)
 	}
 	if err != nil && q.opts.RetryAfter > 0 {
-		q.AddAt(key, time.Now().Add(q.opts.RetryAfter))
+		q.schedule(timerID[K]{key: key, isRetry: true}, q.opts.RetryAfter)
 	}
 }
 

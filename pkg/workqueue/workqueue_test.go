@@ -94,7 +94,8 @@ func TestFailedWorkIsRetriedAndReportedOnce(t *testing.T) {
 		q, j := newQueue(t, workqueue.Options[string]{RetryAfter: 2 * time.Second, Failed: func(key string, _ error) { reports <- key }})
 		q.Add("bad")
 		q.Add("good")
-		j.want(t, 8*time.Second, "good@0s", "bad@0s", "bad@3s", "bad@6s")
+		q.AddAt("bad", j.start.Add(7500*time.Millisecond)) // which no retry cancels
+		j.want(t, 8*time.Second, "good@0s", "bad@0s", "bad@3s", "bad@6s", "bad@7.5s")
 		if len(reports) != 1 || <-reports != "bad" {
 			t.Error("want one report, of the bad key")
 		}

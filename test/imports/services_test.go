@@ -1,10 +1,15 @@
 package imports
 
 import (
+	"cmp"
 	"path"
+	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/ricstack/ricstack/test/harness"
 )
 
 // rulesMark is how a package says what it is, in the first sentence of its comment.
@@ -14,6 +19,22 @@ const rulesMark = "holds the rules of"
 func (g graph) programs() []string {
 	all := slices.Concat(g.below("services"), g.below("examples"), g.below("cmd"))
 	return slices.DeleteFunc(all, func(p string) bool { return strings.Count(p, "/") != 1 })
+}
+
+var socketCall = regexp.MustCompile(`\bnet\.(Dial|Listen)`)
+
+// opensSocket reports whether one of our packages uses "net" for more than its types.
+func opensSocket(t *testing.T, folder string) bool {
+	files, _ := filepath.Glob(filepath.Join(harness.Root(), folder, "*.go"))
+	return slices.ContainsFunc(files, func(file string) bool {
+		return !strings.HasSuffix(file, "_test.go") && socketCall.MatchString(harness.ReadFile(t, file))
+	})
+}
+
+func TestSocketsAreFound(t *testing.T) {
+	if !opensSocket(t, "pkg/rmr") || opensSocket(t, "pkg/allow") {
+		t.Error("want RMR to open sockets, and the allow-list none")
+	}
 }
 
 func TestRulesKnowNoTransport(t *testing.T) {
@@ -40,6 +61,10 @@ func TestRulesKnowNoTransport(t *testing.T) {
 			checked++
 			if chain := g.chainTo(p, forbidden); chain != "" {
 				t.Errorf("%s: rules declare an interface, and an adapter implements it", chain)
+			}
+			opens := func(p string) bool { return g[p].Ours && opensSocket(t, p) }
+			if chain := g.chainTo(p, opens); chain != "" || opens(p) {
+				t.Errorf("%s dials or listens, which is for an adapter to do", cmp.Or(chain, p))
 			}
 		}
 	}

@@ -53,10 +53,12 @@ func (listed tiers) of(path string) tier {
 }
 
 // isTransport picks the packages through which a program talks to another or to a database. Plain "net" is
-// not among them, since it also has the types of addresses.
+// not among them, since it also has the types of addresses; see opensSocket.
 func isTransport(path string) bool {
-	return path == "net/http" || path == "crypto/tls" || path == "database/sql" ||
-		strings.HasPrefix(path, "github.com/confluentinc/") // which has its sockets in C
+	return slices.ContainsFunc([]string{
+		"net/http", "net/rpc", "net/smtp", "crypto/tls", "database/sql", "os/exec", "golang.org/x/crypto/ssh", "github.com/pion",
+		"github.com/confluentinc", // which has its sockets in C
+	}, func(transport string) bool { return within(path, transport) && path != "database/sql/driver" })
 }
 
 func TestReadmeListsEachLibrary(t *testing.T) {

@@ -25,7 +25,7 @@ import (
 var (
 	ErrUnmapped = errors.New("dispatch: the policy type has no topics")
 	ErrKafka    = errors.New("dispatch: Kafka failed")
-	ErrRefused  = errors.New("dispatch: the receiver did not consent")
+	ErrRefused  = errors.New("dispatch: the receiver refused the operation")
 	ErrNoAnswer = errors.New("dispatch: the receiver did not answer")
 )
 

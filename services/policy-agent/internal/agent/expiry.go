@@ -117,7 +117,7 @@ func (e *expirer) reviewLateReplica(ctx context.Context, r Replica, now time.Tim
 	if !r.Stalled {
 		_, unlock, err := e.opts.Locks.TryLock(ctx, replicaLock(r.ID))
 		if errors.Is(err, leader.ErrLocked) {
-			e.opts.Log.Warnf("another replica has stalled; no service expires until it goes on, or for %v", maxReplicaStall)
+			e.opts.Log.Warnf("another replica has stalled; service expiry is paused until it resumes, for at most %v", maxReplicaStall)
 			return e.store.SetStalled(ctx, r)
 		}
 		if err != nil {

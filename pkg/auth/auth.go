@@ -57,6 +57,8 @@ type Options struct {
 	Calls *httpcall.Policy
 	// Report, if set, hears of each version of the users' file that is refused.
 	Report func(error)
+	// ReportIssuer, if set, hears once of each outage in which the issuer's keys cannot be fetched.
+	ReportIssuer func(error)
 }
 
 // A Guard is safe for concurrent use. The zero Guard lets everyone write.
@@ -75,7 +77,7 @@ func New(opts Options) (_ *Guard, err error) {
 		}
 	}
 	if opts.OIDC.Issuer != "" {
-		g.issuer = &issuer{OIDC: opts.OIDC, client: opts.Calls.Strict().New(issuerTimeout)}
+		g.issuer = newIssuer(opts)
 	}
 	return g, nil
 }

@@ -30,7 +30,12 @@ func (d *Daemon) secure(s security) (err error) {
 	if d.Calls, err = httpcall.NewPolicy(s.Calls, d.logRefusedFile); err != nil {
 		return err
 	}
-	d.guard, err = auth.New(auth.Options{Settings: s.Auth, NeedCertificate: s.TLS.ClientCAFile != "", Calls: d.Calls, Report: d.logRefusedFile})
+	d.guard, err = auth.New(auth.Options{
+		Settings: s.Auth, NeedCertificate: s.TLS.ClientCAFile != "", Calls: d.Calls, Report: d.logRefusedFile,
+		ReportIssuer: func(err error) {
+			d.Log.WithError(err).Warn("cannot fetch the token issuer's keys; known keys work until AUTH_OIDC_KEY_MAX_AGE, and other tokens get 503")
+		},
+	})
 	if err != nil {
 		return err
 	}

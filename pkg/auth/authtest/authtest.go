@@ -59,18 +59,20 @@ type Provider struct {
 	// Granted counts the tokens that TokenURL has given.
 	Granted atomic.Int32
 
-	key *ecdsa.PrivateKey
+	signer atomic.Pointer[signer]
+}
+
+// A signer is the provider's one key, and the handler that publishes it.
+type signer struct {
+	key       *ecdsa.PrivateKey
+	id        string
+	discovery *oidctest.Server
 }
 
 // NewProvider starts one that lasts as long as the test.
 func NewProvider(t testing.TB) *Provider {
 	t.Helper()
-	key, err := ecdsa.GenerateKey(elliptic.P256(), rand.Reader)
-	if err != nil {
-		t.Fatal(err)
-	}
-	p := &Provider{key: key}
-	discovery := &oidctest.Server{PublicKeys: []oidctest.PublicKey{{PublicKey: key.Public(), KeyID: "1", Algorithm: oidc.ES256}}, Algorithms: []string{oidc.ES256}}
+	p := new(Provider)
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		switch {
 		case p.Down.Load():
@@ -78,13 +80,27 @@ func NewProvider(t testing.TB) *Provider {
 		case r.URL.Path == "/token":
 			p.grant(w, r)
 		default:
-			discovery.ServeHTTP(w, r)
+			p.signer.Load().discovery.ServeHTTP(w, r)
 		}
 	}))
 	t.Cleanup(server.Close)
-	discovery.SetIssuer(server.URL)
-	p.URL, p.TokenURL = server.URL, server.URL+"/token"
+	p.URL = server.URL
+	p.TokenURL = server.URL + "/token"
+	p.ReplaceKey(t)
 	return p
+}
+
+// ReplaceKey withdraws the provider's key, and signs with a new one from now on.
+func (p *Provider) ReplaceKey(t testing.TB) {
+	t.Helper()
+	key, err := ecdsa.GenerateKey(elliptic.P256(), rand.Reader)
+	if err != nil {
+		t.Fatal(err)
+	}
+	id := rand.Text()
+	discovery := &oidctest.Server{PublicKeys: []oidctest.PublicKey{{PublicKey: key.Public(), KeyID: id, Algorithm: oidc.ES256}}, Algorithms: []string{oidc.ES256}}
+	discovery.SetIssuer(p.URL)
+	p.signer.Store(&signer{key, id, discovery})
 }
 
 func (p *Provider) grant(w http.ResponseWriter, r *http.Request) {
@@ -107,5 +123,6 @@ func (p *Provider) Token(claims map[string]any) string {
 	if err != nil {
 		panic(err)
 	}
-	return oidctest.SignIDToken(p.key, "1", oidc.ES256, string(text))
+	s := p.signer.Load()
+	return oidctest.SignIDToken(s.key, s.id, oidc.ES256, string(text))
 }

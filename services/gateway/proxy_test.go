@@ -3,6 +3,7 @@ package main
 import (
 	"bufio"
 	"context"
+	"crypto/rand"
 	"fmt"
 	"io"
 	"net"
@@ -263,4 +264,58 @@ func TestRouteFileReload(t *testing.T) {
 	g.Get("/a1-policy/v2").Want(200, `"other"`)
 	writeRoutes(t, file, "")
 	g.Await("/a1-policy/v2", 200, `"agent"`)
+}
+
+func TestProxyLimitsEachDaemon(t *testing.T) {
+	waiting := make(chan bool, 3)
+	release := make(chan struct{})
+	frozen := serve(t, func(_ http.ResponseWriter, r *http.Request) {
+		if r.URL.Path == "/hang" {
+			waiting <- true
+			<-release
+		}
+	})
+	g := start(t, "frozen="+frozen+",well="+mirror(t, "well"), daemontest.Env{"MAX_REQUESTS_PER_DAEMON": "2"})
+	var wg sync.WaitGroup
+	for range 2 {
+		wg.Go(func() { g.Get("/api/frozen/hang") })
+		await.Receive(t, waiting)
+	}
+	refused := g.Get("/api/frozen/x")
+	g.Get("/api/well/x").Want(200)
+	close(release)
+	wg.Wait()
+
+	if refused.Want(429, "frozen", "MAX_REQUESTS_PER_DAEMON").Header.Get("Retry-After") == "" {
+		t.Error("the refusal has no Retry-After")
+	}
+	g.AwaitDropped("proxy", "busy", 1)
+	g.Await("/api/frozen/x", 200)
+}
+
+func TestProxyTimeoutCoversUpload(t *testing.T) {
+	const timeouts = `ricstack_dropped_total{part="proxy",reason="timeout"}`
+	release := make(chan struct{})
+	defer close(release)
+	g := start(t, "frozen="+serve(t, func(http.ResponseWriter, *http.Request) { <-release })+",well="+mirror(t, "well"),
+		daemontest.Env{"RESPONSE_TIMEOUT": "500ms"})
+	post := func(path string, body io.Reader) {
+		ctx, cancel := context.WithTimeout(t.Context(), 10*time.Second)
+		defer cancel()
+		req, _ := http.NewRequestWithContext(ctx, http.MethodPost, g.URL+path, body)
+		if answer, err := http.DefaultClient.Do(req); err == nil { // the refusal may overtake the upload, and reset it
+			_ = answer.Body.Close()
+		}
+	}
+
+	// A caller that is slower than the timeout is not the daemon's fault.
+	slowBody, feed := io.Pipe()
+	time.AfterFunc(time.Second, func() { _ = feed.Close() })
+	post("/api/well/x", io.MultiReader(strings.NewReader("begun"), slowBody))
+	if n := g.Metric(timeouts); n != 0 {
+		t.Errorf("a slow caller got %v timeouts", n)
+	}
+
+	post("/api/frozen/x", rand.Reader) // more than the sockets hold
+	g.AwaitDropped("proxy", "timeout", 1)
 }

@@ -18,6 +18,8 @@ import (
 
 	"github.com/gin-gonic/gin"
 
+	"github.com/ricstack/ricstack/pkg/fdlimit"
+	"github.com/ricstack/ricstack/pkg/grace"
 	"github.com/ricstack/ricstack/pkg/httpapi"
 	"github.com/ricstack/ricstack/services/gateway/internal/routes"
 )
@@ -33,6 +35,7 @@ const (
 // Settings are the proxy's part of the gateway's.
 type Settings struct {
 	Timeout        time.Duration `env:"RESPONSE_TIMEOUT" help:"how long a daemon may take to begin its answer"`
+	MaxRequests    int           `env:"MAX_REQUESTS_PER_DAEMON" help:"how many requests and WebSockets one daemon may have in progress; 0 means half of what the gateway can serve"`
 	TrustForwarded bool          `env:"TRUST_FORWARDED_HEADERS" help:"believe X-Forwarded-*, because every request comes through a proxy that sets them"`
 }
 
@@ -40,6 +43,9 @@ type Settings struct {
 func (s Settings) Validate() error {
 	if s.Timeout <= 0 {
 		return errors.New("RESPONSE_TIMEOUT must be more than 0")
+	}
+	if s.MaxRequests < 0 {
+		return errors.New("MAX_REQUESTS_PER_DAEMON must not be negative")
 	}
 	return nil
 }
@@ -60,6 +66,7 @@ type Options struct {
 type Proxy struct {
 	Options
 	buffers buffers
+	limiter limiter
 	open    context.Context
 	close   context.CancelFunc
 }
@@ -70,14 +77,19 @@ func New(opts Options) *Proxy {
 	// With a limit on connections, long polls would keep other requests waiting.
 	t.MaxConnsPerHost = 0
 	t.DisableCompression = true
-	t.ResponseHeaderTimeout = opts.Timeout
+	t.MaxIdleConns = fdlimit.Share(6) // the limit for each host, times all the daemons, could be every descriptor
 	opts.Transport = t
-	p := &Proxy{Options: opts}
-	p.open, p.close = context.WithCancel(context.Background())
+	if opts.MaxRequests == 0 {
+		// The server gives requests a quarter of the descriptors.
+		opts.MaxRequests = min(fdlimit.Share(8), httpapi.MaxInFlight/2)
+	}
+	p := &Proxy{Options: opts, limiter: limiter{max: opts.MaxRequests, inFlight: map[string]int{}}}
+	serving, stop := context.WithCancel(context.Background())
+	p.open, p.close = grace.Extend(serving, stopGrace)
 	go func() {
+		defer stop()
 		select {
 		case <-opts.Stopping:
-			time.AfterFunc(stopGrace, p.close)
 		case <-p.open.Done():
 		}
 	}()
@@ -114,16 +126,26 @@ func (p *Proxy) Serve(c *gin.Context) error {
 		c.Redirect(http.StatusFound, routes.SwaggerPage+"?urls.primaryName="+url.QueryEscape(to.Name))
 		return nil
 	}
+	if !p.limiter.acquire(to.Server.Host) {
+		c.Header("Retry-After", "1")
+		return p.drop("busy", httpapi.Errorf(http.StatusTooManyRequests,
+			"%s already has %d requests in progress through the gateway, which is MAX_REQUESTS_PER_DAEMON", to.Name, p.MaxRequests))
+	}
+	defer p.limiter.release(to.Server.Host)
 	return p.forward(c, exchange{p, c.Request, path, to})
 }
 
 var silent = log.New(io.Discard, "", 0) // forward reports the same failures, with the daemon's name
 
 func (p *Proxy) forward(c *gin.Context, e exchange) (err error) {
-	ctx, cancel := context.WithCancel(c.Request.Context())
-	defer cancel()
-	defer context.AfterFunc(p.open, cancel)()
-	body := &watchedBody{ReadCloser: c.Request.Body}
+	ctx, cancel := context.WithCancelCause(c.Request.Context())
+	defer cancel(nil)
+	stopWatching := context.AfterFunc(p.open, func() { cancel(nil) })
+	defer stopWatching()
+	timer := &answerTimer{timeout: p.Timeout, expire: func() { cancel(errTimeout) }}
+	timer.restart()
+	defer timer.finish()
+	body := &watchedBody{ReadCloser: c.Request.Body, timer: timer}
 	request := c.Request.WithContext(ctx)
 	request.Body = body
 	defer func() {
@@ -138,10 +160,20 @@ func (p *Proxy) forward(c *gin.Context, e exchange) (err error) {
 		}
 	}()
 	c.Writer.Header()["Content-Type"] = nil // an answer without one is not to be sniffed
-	(&httputil.ReverseProxy{
-		Rewrite: e.rewriteRequest, ModifyResponse: e.rewriteAnswer, Transport: p.Transport, BufferPool: &p.buffers, ErrorLog: silent,
-		ErrorHandler: func(_ http.ResponseWriter, _ *http.Request, cause error) { err = p.failure(e, cause, body) },
-	}).ServeHTTP(c.Writer, request)
+	reverse := &httputil.ReverseProxy{
+		Rewrite: e.rewriteRequest, Transport: p.Transport, BufferPool: &p.buffers, ErrorLog: silent,
+		ModifyResponse: func(answer *http.Response) error {
+			timer.finish()
+			return e.rewriteAnswer(answer)
+		},
+		ErrorHandler: func(_ http.ResponseWriter, _ *http.Request, cause error) {
+			if errors.Is(context.Cause(ctx), errTimeout) {
+				cause = errTimeout
+			}
+			err = p.failure(e, cause, body)
+		},
+	}
+	reverse.ServeHTTP(c.Writer, request)
 	return err
 }
 
@@ -155,9 +187,11 @@ func (p *Proxy) failure(e exchange, cause error, body *watchedBody) error {
 		return p.explain(e, "bad_body", httpapi.Errorf(http.StatusBadRequest, "the body cannot be read: %v", body.failure()))
 	case dial != nil && dial.Op == "dial":
 		return p.explain(e, "unreachable", httpapi.Errorf(http.StatusBadGateway, "%s cannot be reached: %v", who, dial.Err))
-	case slow != nil && slow.Timeout():
+	case errors.Is(cause, errTimeout):
 		return p.explain(e, "timeout", httpapi.Errorf(http.StatusGatewayTimeout,
-			"%s did not answer in time (RESPONSE_TIMEOUT is %v), and may yet act on the request: %v", who, p.Timeout, cause))
+			"%s did not answer in time (RESPONSE_TIMEOUT is %v), and may yet act on the request", who, p.Timeout))
+	case slow != nil && slow.Timeout(): // as in a TLS handshake
+		return p.explain(e, "timeout", httpapi.Errorf(http.StatusGatewayTimeout, "%s did not answer in time: %v", who, cause))
 	}
 	return p.explain(e, "no_answer", httpapi.Errorf(http.StatusBadGateway, "%s gave no answer: %v", who, cause))
 }
@@ -179,29 +213,6 @@ const statusCallerLeft = 499
 func (p *Proxy) drop(reason string, reply *httpapi.Error) error {
 	p.Dropped(reason, 1)
 	return reply
-}
-
-// A watchedBody tells the caller's failure to send from the daemon's failure to answer.
-type watchedBody struct {
-	io.ReadCloser
-	mu  sync.Mutex
-	err error
-}
-
-func (b *watchedBody) Read(p []byte) (int, error) {
-	n, err := b.ReadCloser.Read(p)
-	if err != nil && err != io.EOF && !errors.Is(err, http.ErrBodyReadAfterClose) {
-		b.mu.Lock()
-		defer b.mu.Unlock()
-		b.err = err
-	}
-	return n, err
-}
-
-func (b *watchedBody) failure() error {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	return b.err
 }
 
 // buffers spares each request the 32 KiB that its answer is copied through.

@@ -19,6 +19,7 @@ import (
 
 	"github.com/ricstack/ricstack/pkg/daemon"
 	"github.com/ricstack/ricstack/pkg/gateway"
+	"github.com/ricstack/ricstack/pkg/stall"
 	"github.com/ricstack/ricstack/services/gateway/internal/routes"
 )
 
@@ -27,7 +28,7 @@ const surveyTimeout = 4 * time.Second
 
 // Survey asks all the daemons at once how they are.
 func (c Client) Survey(ctx context.Context) []gateway.Daemon {
-	ctx, cancel := context.WithTimeout(ctx, surveyTimeout)
+	ctx, cancel := stall.WithTimeout(ctx, surveyTimeout)
 	defer cancel()
 	daemons := make([]gateway.Daemon, len(c.Daemons))
 	var wg sync.WaitGroup

@@ -85,7 +85,10 @@ function route(from: Place, to: Place, shift: number) {
   }
   const bottom = to.y + height;
   if (from.x === to.x) return { path: `M${head} ${from.y}V${bottom}`, x: head, y: (from.y + bottom) / 2 };
-  return { path: `M${side} ${middle}H${head}V${bottom}`, x: (side + head) / 2, y: middle };
+  // It leaves off centre, where an arrow to the box straight above would be.
+  const tail = from.x + width / 2 + (from.x < to.x ? 30 : -30);
+  const gutter = gutterAbove(from.y);
+  return { path: `M${tail} ${from.y}V${gutter}H${head}V${bottom}`, x: (tail + head) / 2, y: gutter };
 }
 
 function arrowWire(from: Place, to: Place, { label, shift = 0, meter }: Arrow): Wire {

@@ -24,6 +24,8 @@ x-secure: &secure
     https://clamp-participant-sim:6974,https://e2-sim:8088,https://threshold-xapp:8091"
 
 services:
+  secrets:
+    environment: {RICSTACK_DEPLOYMENT: secure} # from now on, the stack does not start without this file
   kafka:
     ports: !reset []
   nats:

@@ -99,6 +99,7 @@ x-targets: &targets |
 
 services:
   # Generates the passwords and certificates that are missing, and ends. The hosts are for docker-compose.tls.yaml.
+  # It fails if the stack last ran with that file and now lacks it, so whatever publishes a port waits for it.
   secrets:
     <<: *program
     restart: "no"
@@ -112,6 +113,9 @@ services:
       --host clamp-participant-k8s --host clamp-participant-policy --host admission-xapp
       --host rapp-catalogue --host gateway --host a1-sim --host a1-pe-sim --host sleeping-cell-rapp
       --host clamp-participant-sim --host e2-sim --host threshold-xapp
+    environment:
+      RICSTACK_DEPLOYMENT: plain
+      RICSTACK_ALLOW_DOWNGRADE: ${RICSTACK_ALLOW_DOWNGRADE:-}
     volumes: ["secrets:/secrets"]
 
   postgres:
@@ -156,6 +160,7 @@ services:
     # The broker opens this port last. Kafka's own tools would start a JVM for each check.
     healthcheck: {<<: *check, test: [CMD, bash, -c, "exec 3<>/dev/tcp/127.0.0.1/19092"]}
     stop_grace_period: 1m
+    depends_on: *after-secrets
 
   redis:
     <<: *server
@@ -172,6 +177,7 @@ services:
     command: [nats-server, --port, "4222", --http_port, "8222"]
     ports: ["127.0.0.1:4222:4222"]
     healthcheck: {<<: *check, test: [CMD, wget, -q, -O, /dev/null, "http://127.0.0.1:8222/healthz"]}
+    depends_on: *after-secrets
 
   xapp-manager:
     <<: *daemon
@@ -185,7 +191,7 @@ services:
       RMR_SRC_ID: xapp-manager
       A1_MEDIATOR_RMR_ADDR: a1-mediator:4562
     ports: ["127.0.0.1:8080:8080", "127.0.0.1:4561:4561"]
-    depends_on: {redis: *healthy}
+    depends_on: {<<: *after-secrets, redis: *healthy}
 
   a1-mediator:
     <<: *daemon
@@ -199,7 +205,7 @@ services:
       RMR_SRC_ID: a1-mediator
       ICS_URL: http://ics:8083
     ports: ["127.0.0.1:10000:10000", "127.0.0.1:4562:4562"]
-    depends_on: {redis: *healthy, xapp-manager: *healthy}
+    depends_on: {<<: *after-secrets, redis: *healthy, xapp-manager: *healthy}
 
   policy-agent:
     <<: *daemon
@@ -242,7 +248,7 @@ services:
       CONFIG_FILE: /config/types.json
     ports: ["127.0.0.1:8085:8085"]
     volumes: ["./config/dmaap-mediator-producer:/config:ro"]
-    depends_on: {kafka: *healthy, ics: *healthy}
+    depends_on: {<<: *after-secrets, kafka: *healthy, ics: *healthy}
 
   message-router:
     <<: *daemon
@@ -254,7 +260,7 @@ services:
       LISTEN_ADDR: ":3904"
     ports: ["127.0.0.1:3904:3904"]
     volumes: ["message-router:/data"]
-    depends_on: {kafka: *healthy}
+    depends_on: {<<: *after-secrets, kafka: *healthy}
 
   ves-collector:
     <<: *daemon
@@ -268,7 +274,7 @@ services:
         3GPP-PerformanceAssurance=unauthenticated.SEC_3GPP_PERFORMANCEASSURANCE_OUTPUT,file-ready"
       AUDIT_LOG: ${SIMULATORS:+false} # a simulated cell reports five times a second
     ports: ["127.0.0.1:8443:8443"]
-    depends_on: {kafka: *healthy}
+    depends_on: {<<: *after-secrets, kafka: *healthy}
 
   pm-collector:
     <<: *daemon
@@ -379,7 +385,7 @@ services:
       OPERATING_MODE: CONTROL
       GNODEB: ${SIMULATORS:+gnb_001_001_b5c67788}
     ports: ["127.0.0.1:8090:8090", "127.0.0.1:4560:4560"]
-    depends_on: {redis: *healthy, xapp-manager: *healthy, ves-collector: *healthy}
+    depends_on: {<<: *after-secrets, redis: *healthy, xapp-manager: *healthy, ves-collector: *healthy}
 
   rapp-catalogue:
     <<: *daemon
@@ -393,7 +399,7 @@ services:
     volumes: [*secrets]
     depends_on: {<<: *after-secrets, postgres: *healthy}
 
-  # It waits for nothing, so that the console can show what the others wait for.
+  # It waits for no daemon, so that the console can show what the others wait for.
   gateway:
     <<: *daemon
     image: ${RICSTACK_IMAGES:-localhost/ricstack}/gateway:${RICSTACK_VERSION:-devel}
@@ -416,6 +422,7 @@ services:
         clamp-participant-sim=http://clamp-participant-sim:6974,e2-sim=http://e2-sim:8088,\
         threshold-xapp=http://threshold-xapp:8091}"
     ports: ["127.0.0.1:9090:9090"]
+    depends_on: {<<: *after-secrets}
 
   # Its own port, 8085, is also that of dmaap-mediator-producer.
   a1-sim:
@@ -427,6 +434,7 @@ services:
     environment:
       LISTEN_ADDR: ":8086"
     ports: ["127.0.0.1:8086:8086"]
+    depends_on: {<<: *after-secrets}
 
   a1-pe-sim:
     <<: *daemon
@@ -447,7 +455,7 @@ services:
       VES_FAILING_CHECKOUT_DELAY: 0.3
     ports: ["127.0.0.1:9998:9998"]
     volumes: ["a1-pe-sim:/data", "./config/a1-pe-sim:/config:ro"]
-    depends_on: {ves-collector: *healthy}
+    depends_on: {<<: *after-secrets, ves-collector: *healthy}
 
   sleeping-cell-rapp:
     <<: *daemon
@@ -463,7 +471,7 @@ services:
       SLOT: 0.2s # the interval of a1-pe-sim's reports
       AUDIT_LOG: "false" # each report would be a line
     ports: ["127.0.0.1:8382:8382"]
-    depends_on: {dmaap-mediator-producer: *healthy, message-router: *healthy}
+    depends_on: {<<: *after-secrets, dmaap-mediator-producer: *healthy, message-router: *healthy}
 
   clamp-participant-sim:
     <<: *daemon
@@ -491,7 +499,7 @@ services:
       RMR_SRC_ID: e2-sim
       XAPP_MANAGER_URL: http://xapp-manager:8080
     ports: ["127.0.0.1:8088:8088", "127.0.0.1:38000:38000"]
-    depends_on: {redis: *healthy, kafka: *healthy, nats: *healthy, xapp-manager: *healthy}
+    depends_on: {<<: *after-secrets, redis: *healthy, kafka: *healthy, nats: *healthy, xapp-manager: *healthy}
 
   threshold-xapp:
     <<: *daemon
@@ -507,7 +515,7 @@ services:
       XAPP_MANAGER_URL: http://xapp-manager:8080
       PUBLIC_URL: http://threshold-xapp:8091
     ports: ["127.0.0.1:8091:8091"]
-    depends_on: {redis: *healthy, xapp-manager: *healthy}
+    depends_on: {<<: *after-secrets, redis: *healthy, xapp-manager: *healthy}
 
   # The command, from the image that "secrets" builds: docker compose run --rm cli policy list
   cli:
@@ -548,6 +556,7 @@ services:
     configs: [{source: prometheus-targets, target: /etc/prometheus/targets.yaml}]
     labels: {ricstack.targets: *targets} # so that new targets make Compose replace the container
     healthcheck: {<<: *check, test: [CMD, wget, -q, -O, /dev/null, "http://127.0.0.1:9090/-/ready"]}
+    depends_on: *after-secrets
 
   grafana:
     <<: *server

@@ -422,5 +422,5 @@ gateway:
       CONFIG_FILE: <file:gateway.yaml>
     files: [gateway.yaml]
   compose:
-    comment: It waits for nothing, so that the console can show what the others wait for.
+    comment: It waits for no daemon, so that the console can show what the others wait for.
   diagram: {cell: [0, 5], hideIfAbsent: true}

@@ -41,6 +41,10 @@ auth:
   # With users and daemon.password, as "ricstack secrets" writes them. If "", the chart generates one.
   existingSecret: ""
 
+# An upgrade that would take TLS, users, an OpenID issuer or ALLOWED_URLS from a running daemon fails, since that is what
+# a forgotten "-f values.yaml" does. Set this for the one upgrade in which you mean it.
+allowDowngrade: false
+
 # Each of the next four is a server of yours if its first value is set. Otherwise the chart runs a single
 # node, as long as an enabled daemon needs it.
 postgres:

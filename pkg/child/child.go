@@ -8,6 +8,8 @@ import (
 	"runtime"
 	"syscall"
 	"time"
+
+	"github.com/ricstack/ricstack/pkg/stall"
 )
 
 // A Process is a running or finished child.
@@ -67,13 +69,11 @@ func (p *Process) Kill() {
 	<-p.done
 }
 
-// Stop sends sig, kills the process if it is still there after grace, and returns as Wait does.
+// Stop sends sig, kills the process if it is still there after grace, and returns as Wait does. Time for which
+// this process was stalled does not count.
 func (p *Process) Stop(sig os.Signal, grace time.Duration) error {
 	p.Signal(sig)
-	select {
-	case <-p.done:
-	case <-time.After(grace):
-		p.Kill()
-	}
-	return p.err
+	stopTimer := stall.AfterFunc(grace, p.Kill)
+	defer stopTimer()
+	return p.Wait()
 }

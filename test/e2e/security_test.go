@@ -120,6 +120,10 @@ func TestSecureStack(t *testing.T) {
 	wantGuarded(t, "gateway", []string{"GET /api/ics/status", "GET /a1-policy/v2/rics", "PUT /api/rapp-catalogue/services/x"}, anonymous("gateway"))
 	anonymous("gateway").WithHeader("Authorization", "Basic "+login("viewer")).Get("/api/message-router/events/x/y/z").Want(http.StatusForbidden)
 
+	for _, path := range []string{"/xappconfiguration/metadata/steering-xapp", "/xappconfiguration/readme/steering-xapp"} {
+		anonymous("gateway").WithHeader("Authorization", "Basic "+login("viewer")).Await(path, http.StatusOK)
+	}
+
 	// The daemons reach each other, and the command line reaches them.
 	cli(as("admin"), "policy", "delete", "admission-busy-hour").Want(0) // or the demo would skip its own such policy
 	cli(as("admin"), "demo").Want(0, "Every step worked in 6 of 7 scenes")
@@ -130,6 +134,9 @@ func TestSecureStack(t *testing.T) {
 	harness.Run(t, "policy", "list", "--gateway", components["gateway"].URL).Want(1, "TLS_CA_FILE")
 
 	logs := harness.Run(t, "logs", "--data", dir, "-n", "1000000", "-o", "json").Want(0, `"user":"admin"`, `"user":"daemon"`).Stdout
+	if strings.Contains(strings.ToLower(logs), "http request to an https server") {
+		t.Errorf("a daemon has called another by plain HTTP:\n%s", regexp.MustCompile(`(?i).*http request to an https server.*`).FindString(logs))
+	}
 	for _, user := range []string{"admin", "viewer", "daemon"} {
 		if strings.Contains(logs, harness.ReadFile(t, secret(user+".password"))) || strings.Contains(logs, login(user)) {
 			t.Errorf("the logs have the password of %s", user)

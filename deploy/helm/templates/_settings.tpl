@@ -87,6 +87,19 @@
     {{- fail (printf "%s needs a daemon that is disabled; enable that, or say where yours is in daemons.%s.env.%s" $d.name $d.name .) }}
   {{- end }}
 {{- end }}
+{{- if not $values.allowDowngrade }}
+  {{- $guards := list "TLS_CERT_FILE" "TLS_CLIENT_CA_FILE" "AUTH_USERS_FILE" "AUTH_OIDC_ISSUER" "ALLOWED_URLS" }}
+  {{- $running := lookup "apps/v1" "Deployment" $root.Release.Namespace (include "ricstack.name" (list $root $d.name)) }}
+  {{- range dig "spec" "template" "spec" "containers" list $running }}
+    {{- if eq .name $d.name }}
+      {{- range .env }}
+        {{- if and (has .name $guards) (not (hasKey $env .name)) }}
+          {{- fail (printf "%s runs with %s, and these values would take that away; give the values that you installed with, or set allowDowngrade=true" $d.name .name) }}
+        {{- end }}
+      {{- end }}
+    {{- end }}
+  {{- end }}
+{{- end }}
 {{- range $variable, $value := $env }}
 {{- if kindIs "map" $value }}
 - {name: {{ quote $variable }}, valueFrom: {secretKeyRef: {{ toJson $value }}}}

@@ -44,7 +44,7 @@ type mainFile struct {
 	MaxConnections, ConnectionsPerDaemon int
 }
 
-// A service is one daemon's. Its lists hold YAML.
+// A service is one daemon's. Its Anchors, Ports and Volumes are YAML.
 type service struct {
 	Name, Comment, Profile    string
 	Anchors                   string
@@ -109,22 +109,19 @@ func (p project) service(d deploy.Daemon) service {
 	}
 	if slices.ContainsFunc(d.Uses, func(used deploy.Service) bool { return stores[used].needsSecrets }) {
 		s.Volumes = append(s.Volumes, "*secrets")
-		s.DependsOn = append(s.DependsOn, "<<: *after-secrets")
 	}
 	var anchors []string
 	for _, used := range d.Uses {
 		anchors = append(anchors, stores[used].anchor)
 		if server := stores[used].server; server != "" {
-			s.DependsOn = append(s.DependsOn, server+": *healthy")
+			s.DependsOn = append(s.DependsOn, server)
 		}
 	}
 	s.Anchors = strings.Join(anchors, ", ")
 	if len(anchors) > 1 {
 		s.Anchors = "[" + s.Anchors + "]"
 	}
-	for _, name := range d.Compose.After {
-		s.DependsOn = append(s.DependsOn, name+": *healthy")
-	}
+	s.DependsOn = append(s.DependsOn, d.Compose.After...)
 	if d.UsesService(deploy.PMStore) {
 		s.Volumes = append(s.Volumes, `"pm:/data"`)
 	}

@@ -6,6 +6,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/compose-spec/compose-go/v2/types"
+
 	"github.com/ricstack/ricstack/pkg/daemon/daemontest"
 	"github.com/ricstack/ricstack/pkg/realtest"
 	"github.com/ricstack/ricstack/test/harness"
@@ -54,4 +56,26 @@ func TestA1FileJoinsRIC(t *testing.T) {
 		t.Errorf("the RIC's Redis has %q", keys)
 	}
 	h.stop()
+}
+
+func TestSecureStackNeedsOverlay(t *testing.T) {
+	// Each start has the same volumes, as after "docker compose down" or a restore.
+	volumes := t.TempDir()
+	runSecrets := func(files, env string) harness.Result {
+		h := newHost(t, setup{files, "", env}.load(t))
+		h.dir = volumes
+		s := h.project.Services["secrets"]
+		return harness.RunCommand(t, h.command(s, s.Command...))
+	}
+	runSecrets(mainFile, "").Want(0)
+	runSecrets(tlsFiles, "").Want(0)
+	runSecrets(mainFile, "").Want(1, "last ran with TLS", "docker-compose.tls.yaml")
+	runSecrets(mainFile, "RICSTACK_ALLOW_DOWNGRADE=true").Want(0)
+	runSecrets(mainFile, "").Want(0)
+
+	for name, s := range (setup{mainFile, "simulators s3 monitoring", ""}).load(t).Services {
+		if len(s.Ports) > 0 && s.DependsOn["secrets"].Condition != types.ServiceConditionCompletedSuccessfully {
+			t.Errorf("%s would publish a plain port although the service secrets has refused the start", name)
+		}
+	}
 }

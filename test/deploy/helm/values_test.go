@@ -237,3 +237,21 @@ func TestPortsOfEachProtocol(t *testing.T) {
 		t.Errorf("node has %v, and termination %v", env, r.env("termination"))
 	}
 }
+
+func TestUpgradeKeepsSecurity(t *testing.T) {
+	const oidc = "env: {AUTH_OIDC_ISSUER: 'https://id.example', AUTH_OIDC_AUDIENCE: ric}"
+	for _, tc := range []struct{ installed, upgraded, want string }{
+		{secure, "image: {tag: new}", "runs with AUTH_USERS_FILE"},
+		{secure, "auth: {enabled: true}", "runs with TLS_CERT_FILE"},
+		{external, "{}", "allowDowngrade=true"},
+		{oidc, "{}", "runs with AUTH_OIDC_ISSUER"},
+		{secure, "allowDowngrade: true", ""},
+		{oidc, "env: {AUTH_OIDC_ISSUER: ''}", ""},
+		{"{}", secure, ""},
+	} {
+		_, err := render(mustRender(t, nil, only(t, "ics"), tc.installed), only(t, "ics"), tc.upgraded)
+		if (err == nil) != (tc.want == "") || err != nil && !strings.Contains(err.Error(), tc.want) {
+			t.Errorf("from %s to %s: got %v, want %q", tc.installed, tc.upgraded, err, tc.want)
+		}
+	}
+}

@@ -18,6 +18,7 @@ import (
 	"github.com/ricstack/ricstack/cmd/ricstack/internal/show"
 	"github.com/ricstack/ricstack/pkg/clamp"
 	"github.com/ricstack/ricstack/pkg/jsondoc"
+	"github.com/ricstack/ricstack/pkg/stall"
 )
 
 func clampGroup() *cobra.Command {
@@ -166,7 +167,7 @@ func orderInstance() command {
 			}
 			return c.report(id.String(), "ordered")
 		}
-		ctx, cancel := context.WithTimeout(c.ctx, wait)
+		ctx, cancel := stall.WithTimeout(c.ctx, wait)
 		defer cancel()
 		var printErr error
 		err = c.Drive(ctx, id, goal, func(state clamp.State) {

@@ -16,6 +16,7 @@ import (
 
 	"github.com/ricstack/ricstack/cmd/ricstack/internal/reach"
 	"github.com/ricstack/ricstack/cmd/ricstack/internal/show"
+	"github.com/ricstack/ricstack/pkg/stall"
 )
 
 // Commands returns the three groups of commands.
@@ -85,7 +86,7 @@ const completionTimeout = 3 * time.Second
 var plainWord = regexp.MustCompile(`^[\pL\pN][\pL\pN_.:@+=/,-]*$`)
 
 func (c command) offer(list lister, typed string, except []string) ([]string, cobra.ShellCompDirective) {
-	ctx, cancel := context.WithTimeout(c.Context(), completionTimeout)
+	ctx, cancel := stall.WithTimeout(c.Context(), completionTimeout)
 	defer cancel()
 	var values []string
 	if client, err := c.connect(); err == nil {

@@ -12,6 +12,7 @@ import (
 	"github.com/ricstack/ricstack/cmd/ricstack/internal/stack"
 	"github.com/ricstack/ricstack/pkg/jsondoc"
 	"github.com/ricstack/ricstack/pkg/retry"
+	"github.com/ricstack/ricstack/pkg/stall"
 )
 
 // A runner is what scenes act through. After the first failure its methods do nothing, so that a scene
@@ -74,7 +75,7 @@ func (s *runner) do(what string, step func(context.Context) error) {
 	if s.err != nil {
 		return
 	}
-	ctx, cancel := context.WithTimeout(s.ctx, s.timeout)
+	ctx, cancel := stall.WithTimeout(s.ctx, s.timeout)
 	defer cancel()
 	if err := step(ctx); err != nil {
 		s.err = fmt.Errorf("%s: %w", what, err)
@@ -86,7 +87,7 @@ func (s *runner) until(what string, step func(context.Context) error) {
 	s.do(what, func(ctx context.Context) error {
 		return retry.Do(ctx, retry.Backoff{Min: 5 * time.Millisecond, Max: 50 * time.Millisecond}, func() error {
 			// The last try is not cut short by the deadline, so that the error is its own.
-			try, cancel := context.WithTimeout(s.ctx, s.timeout)
+			try, cancel := stall.WithTimeout(s.ctx, s.timeout)
 			defer cancel()
 			return step(try)
 		})

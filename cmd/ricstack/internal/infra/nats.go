@@ -12,6 +12,7 @@ import (
 	"github.com/sirupsen/logrus"
 
 	"github.com/ricstack/ricstack/pkg/daemon"
+	"github.com/ricstack/ricstack/pkg/stall"
 )
 
 const natsStartTimeout = 30 * time.Second
@@ -39,8 +40,12 @@ func startNATS(d *daemon.Daemon, addr string) error {
 		return fmt.Errorf("start NATS: %w", err)
 	default:
 	}
-	if !server.ReadyForConnections(natsStartTimeout) {
-		return fmt.Errorf("NATS did not start within %v", natsStartTimeout)
+	ctx, cancel := stall.WithTimeout(context.Background(), natsStartTimeout)
+	defer cancel()
+	for !server.ReadyForConnections(time.Second) { // whose own deadline would count a stall
+		if ctx.Err() != nil {
+			return fmt.Errorf("NATS did not start within %v", natsStartTimeout)
+		}
 	}
 	d.Log.WithField("addr", server.Addr().String()).Info("NATS is listening")
 	return nil

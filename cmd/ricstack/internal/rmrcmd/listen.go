@@ -12,6 +12,7 @@ import (
 	"github.com/ricstack/ricstack/cmd/ricstack/internal/show"
 	"github.com/ricstack/ricstack/pkg/child"
 	"github.com/ricstack/ricstack/pkg/rmr"
+	"github.com/ricstack/ricstack/pkg/stall"
 )
 
 type listener struct {
@@ -61,7 +62,7 @@ func (l *listener) run(cmd *cobra.Command, args []string) error {
 	ctx := cmd.Context()
 	if l.timeout > 0 {
 		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(ctx, l.timeout)
+		ctx, cancel = stall.WithTimeout(ctx, l.timeout)
 		defer cancel()
 	}
 

@@ -13,6 +13,7 @@ import (
 
 	"github.com/ricstack/ricstack/cmd/ricstack/internal/show"
 	"github.com/ricstack/ricstack/pkg/rmr"
+	"github.com/ricstack/ricstack/pkg/stall"
 )
 
 const payloadHelp = "TYPE is a number or a name such as A1_POLICY_QUERY. PAYLOAD is text, @FILE, or - for standard input."
@@ -71,7 +72,7 @@ func (o *outgoing) run(cmd *cobra.Command, args []string, act func(context.Conte
 		return err
 	}
 	defer node.Close()
-	ctx, cancel := context.WithTimeout(cmd.Context(), o.timeout)
+	ctx, cancel := stall.WithTimeout(cmd.Context(), o.timeout)
 	defer cancel()
 	if o.to == "" {
 		if err := node.Ready(); err != nil {

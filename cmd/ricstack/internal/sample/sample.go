@@ -16,6 +16,7 @@ import (
 	"github.com/ricstack/ricstack/cmd/ricstack/internal/reach"
 	"github.com/ricstack/ricstack/cmd/ricstack/internal/stack"
 	"github.com/ricstack/ricstack/pkg/retry"
+	"github.com/ricstack/ricstack/pkg/stall"
 )
 
 //go:embed data
@@ -58,7 +59,7 @@ func Fill(ctx context.Context, state stack.State) error {
 	if err != nil {
 		return err
 	}
-	waitCtx, cancel := context.WithTimeout(ctx, fillTimeout)
+	waitCtx, cancel := stall.WithTimeout(ctx, fillTimeout)
 	defer cancel()
 	f := filler{client, ctx, waitCtx, map[string]string{}}
 	for _, p := range state.Processes {

@@ -1,12 +1,13 @@
 // Package stack runs ricstack's daemons as supervised processes on loopback, with all their state
 // under one folder. Start with [Start]. Its components are the local daemons of the manifest; see [deploy.Load].
 //
-//	stack.json   what is running, for "ricstack status"
-//	stack.lock   held by the supervisor while it lives
-//	config/      the daemons' configuration files, which the user may edit
-//	data/NAME/   each daemon's DATA_DIR
-//	secrets/     certificates and passwords, if the stack is secured
-//	logs/        each daemon's output
+//	security.json  how the stack was last protected
+//	stack.json     what is running, for "ricstack status"
+//	stack.lock     held by the supervisor while it lives
+//	config/        the daemons' configuration files, which the user may edit
+//	data/NAME/     each daemon's DATA_DIR
+//	secrets/       certificates and passwords, if the stack is secured
+//	logs/          each daemon's output, and the supervisor's notices
 package stack
 
 import (

@@ -48,7 +48,7 @@ func (l Layout) environ(c deploy.Daemon, overrides []override) ([]string, error)
 	}
 
 	for _, o := range overrides {
-		if o.component == "" || o.component == c.Name {
+		if o.appliesTo(c.Name) {
 			env[o.key] = o.value
 		}
 	}
@@ -104,6 +104,10 @@ func (l Layout) peerEnv(c deploy.Daemon) map[string]string {
 
 // An override is one --env flag. Without a component, it is for all.
 type override struct{ component, key, value string }
+
+func (o override) appliesTo(component string) bool {
+	return o.component == "" || o.component == component
+}
 
 // parseOverrides reads texts of the forms "KEY=value" and "component:KEY=value".
 func parseOverrides(texts []string) ([]override, error) {

@@ -43,13 +43,13 @@ func (l Layout) generatedCopy(name string) string { return l.File(filepath.Join(
 // writeFiles writes the components' configuration. A file that the user has edited is left alone,
 // which is told by comparing it with a copy of what was last generated. It returns the edited files
 // that may be out of date, because what would be generated has changed since.
-func writeFiles(l Layout, replacements map[string]string) ([]string, error) {
+func writeFiles(l Layout, replacements map[string]string) ([]staleFile, error) {
 	files, err := l.sampleFiles()
 	if err != nil {
 		return nil, err
 	}
 	maps.Copy(files, replacements)
-	var stale []string
+	var stale []staleFile
 	for _, name := range slices.Sorted(maps.Keys(files)) {
 		wanted := []byte(files[name])
 		current, err := os.ReadFile(l.File(name))
@@ -60,7 +60,7 @@ func writeFiles(l Layout, replacements map[string]string) ([]string, error) {
 		edited := err == nil && !bytes.Equal(current, last) && !bytes.Equal(current, wanted)
 		if edited {
 			if !bytes.Equal(last, wanted) {
-				stale = append(stale, l.File(name))
+				stale = append(stale, staleFile{path: l.File(name), generatedCopy: l.generatedCopy(name), last: string(last), wanted: files[name]})
 			}
 			continue
 		}

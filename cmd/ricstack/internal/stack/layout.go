@@ -17,13 +17,13 @@ type Layout struct {
 	running deploy.Manifest
 }
 
-func newLayout(opts Options, components deploy.Manifest) (Layout, error) {
+func newLayout(opts Options, components deploy.Manifest, secure bool) (Layout, error) {
 	ports, err := assignPorts(opts)
 	if err != nil {
 		return Layout{}, err
 	}
 	l := Layout{Dir: opts.Dir, ports: ports, running: components}
-	if opts.Secure {
+	if secure {
 		if err := l.secure(); err != nil {
 			return Layout{}, err
 		}

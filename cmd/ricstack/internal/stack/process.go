@@ -120,7 +120,7 @@ func (p *process) recordExit(err error) {
 		s.LastExit = exit
 		s.Restarts++
 	})
-	p.stack.notify("%s ended (%s) and is being restarted", p.name, exit)
+	p.stack.warnf("%s ended (%s) and is being restarted", p.name, exit)
 }
 
 func (p *process) crash(whileDown func() error) error {

@@ -1,7 +1,6 @@
 package stack
 
 import (
-	"path/filepath"
 	"strings"
 
 	"github.com/ricstack/ricstack/cmd/ricstack/internal/secrets"
@@ -12,7 +11,7 @@ import (
 
 // secure generates the stack's secrets, unless it has them, and turns on TLS and passwords.
 func (l *Layout) secure() error {
-	l.Secrets = secrets.Folder(filepath.Join(l.Dir, "secrets"))
+	l.Secrets = secrets.Folder(secretsFolder(l.Dir))
 	return secrets.Generate(l.Secrets, nil, nil)
 }
 

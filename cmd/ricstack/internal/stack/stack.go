@@ -11,10 +11,15 @@ import (
 	"sync"
 	"time"
 
+	"github.com/sirupsen/logrus"
+
 	"github.com/ricstack/ricstack/deploy"
 	"github.com/ricstack/ricstack/pkg/retry"
 	"github.com/ricstack/ricstack/pkg/textfile"
 )
+
+// Supervisor is the name of the log in which a stack keeps its own notices.
+const Supervisor = "supervisor"
 
 // Options describe a stack.
 type Options struct {
@@ -25,23 +30,28 @@ type Options struct {
 	Ports map[string]int
 	// FreePorts takes any free port for those that Ports does not name.
 	FreePorts bool
-	// Secure turns on TLS and passwords, which are generated in the folder.
-	Secure bool
+	// Secure turns on TLS and passwords, which are generated in the folder, or turns them off. If it is nil,
+	// the stack is as secure as it last was.
+	Secure *bool
 	// Env has "KEY=value" for all components, and "name:KEY=value" for one.
 	Env []string
 	// Files replace the components' own configuration files of the same names.
 	Files map[string]string
-	// Notify hears of what a user should know, such as a daemon that died. It may be nil.
-	Notify func(format string, args ...any)
+	// Notify hears of what goes wrong while the stack runs, such as a daemon that died. It may be nil.
+	Notify func(text string)
 }
 
 // A Stack is a set of running processes, each of which is restarted when it dies.
 type Stack struct {
 	Layout
 
-	notify    func(format string, args ...any)
+	notify    func(text string)
 	lock      *os.File
+	logFile   *logWriter
+	log       *logrus.Logger
 	processes []*process
+	// stopWatching ends the watch over stale files, and waits for that.
+	stopWatching func()
 
 	mu    sync.Mutex
 	state State
@@ -61,10 +71,7 @@ func Start(opts Options) (*Stack, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Stack{notify: opts.Notify, state: State{PID: os.Getpid()}}
-	if s.notify == nil {
-		s.notify = func(string, ...any) {}
-	}
+	s := &Stack{notify: opts.Notify, state: State{PID: os.Getpid()}, stopWatching: func() {}}
 	s.lock, err = lockFolder(opts.Dir)
 	if err != nil {
 		return nil, err
@@ -77,18 +84,11 @@ func Start(opts Options) (*Stack, error) {
 }
 
 func (s *Stack) launch(opts Options, components deploy.Manifest, overrides []override) error {
-	layout, err := newLayout(opts, components)
-	if err != nil {
+	if err := s.openLog(opts.Dir); err != nil {
 		return err
 	}
-	s.Layout = layout
-	s.state.Secrets = s.Secrets
-	stale, err := writeFiles(s.Layout, opts.Files)
-	if err != nil {
+	if err := s.prepare(opts, components, overrides); err != nil {
 		return err
-	}
-	for _, path := range stale {
-		s.notify("%s was edited and is kept, although the stack has changed since; delete it to get a new one", path)
 	}
 	for _, c := range components {
 		state := ProcessState{Name: c.Name, URL: s.URL(c.Name), Ports: map[string]string{}}
@@ -97,6 +97,11 @@ func (s *Stack) launch(opts Options, components deploy.Manifest, overrides []ove
 		}
 		s.state.Processes = append(s.state.Processes, state)
 	}
+	stale, err := writeFiles(s.Layout, opts.Files)
+	if err != nil {
+		return err
+	}
+	s.warnOfStale(stale)
 	for i, c := range components {
 		record := func(change func(*ProcessState)) {
 			s.update(func(state *State) { change(&state.Processes[i]) })
@@ -108,6 +113,62 @@ func (s *Stack) launch(opts Options, components deploy.Manifest, overrides []ove
 		s.processes = append(s.processes, p)
 	}
 	return nil
+}
+
+// prepare settles the stack's security and its ports.
+func (s *Stack) prepare(opts Options, components deploy.Manifest, overrides []override) error {
+	security, notice, err := decideSecurity(opts, components, overrides)
+	if err != nil {
+		return err
+	}
+	s.Layout, err = newLayout(opts, components, security.Secure)
+	if err != nil {
+		return err
+	}
+	if err := security.write(s.Dir); err != nil {
+		return err
+	}
+	s.state.Secrets = s.Secrets
+	s.state.Notice = notice
+	if notice != "" {
+		s.log.Info(notice)
+	}
+	return nil
+}
+
+// warnOfStale reports the stale files, and keeps their warnings current until the stack stops.
+func (s *Stack) warnOfStale(files []staleFile) {
+	files = s.checkStale(files)
+	for _, warning := range s.State().Warnings {
+		s.log.Warn(warning.Text)
+	}
+	ctx, cancel := context.WithCancel(context.Background())
+	var wg sync.WaitGroup
+	wg.Go(func() { s.watchStale(ctx, files) })
+	s.stopWatching = func() {
+		cancel()
+		wg.Wait()
+	}
+}
+
+// openLog opens the supervisor's own log, which "ricstack logs" shows with the daemons'.
+func (s *Stack) openLog(dir string) error {
+	file, err := openLog(LogFile(dir, Supervisor))
+	if err != nil {
+		return err
+	}
+	s.logFile = file
+	s.log = logrus.New()
+	s.log.SetOutput(file)
+	s.log.SetFormatter(&logrus.JSONFormatter{TimestampFormat: time.RFC3339Nano})
+	return nil
+}
+
+func (s *Stack) warnf(format string, args ...any) {
+	s.log.Warnf(format, args...)
+	if s.notify != nil {
+		s.notify(fmt.Sprintf(format, args...))
+	}
 }
 
 // State returns what is running now.
@@ -128,7 +189,7 @@ func (s *Stack) update(change func(*State)) {
 		err = textfile.Write(stateFile(s.Dir), text, 0o640)
 	}
 	if err != nil {
-		s.notify("write the stack's state: %v; \"ricstack status\" may be out of date", err)
+		s.warnf("write the stack's state: %v; \"ricstack status\" may be out of date", err)
 	}
 }
 
@@ -178,6 +239,10 @@ func (s *Stack) Crash(name string, whileDown func() error) error {
 func (s *Stack) Stop() {
 	for _, p := range slices.Backward(s.processes) {
 		p.stop()
+	}
+	s.stopWatching()
+	if s.logFile != nil {
+		s.logFile.close()
 	}
 	_ = os.Remove(stateFile(filepath.Dir(s.lock.Name())))
 	_ = s.lock.Close()

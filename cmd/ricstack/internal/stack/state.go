@@ -16,6 +16,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/daemon"
 	"github.com/ricstack/ricstack/pkg/httpcall"
 	"github.com/ricstack/ricstack/pkg/retry"
+	"github.com/ricstack/ricstack/pkg/stall"
 )
 
 // ErrNotRunning means that no supervisor is using the folder.
@@ -29,6 +30,9 @@ type State struct {
 	Processes []ProcessState `json:"components"`
 	// Secrets is empty unless the stack has TLS and passwords.
 	Secrets secrets.Folder `json:"secrets,omitempty"`
+	// Notice tells how the stack's security follows from that of its last run, if that needs saying.
+	Notice   string    `json:"notice,omitempty"`
+	Warnings []Warning `json:"warnings,omitempty"`
 }
 
 // ProcessState is one component's part of [State].
@@ -56,7 +60,7 @@ func lockFolder(dir string) (*os.File, error) {
 		return nil, err
 	}
 	// Another command may hold the lock for an instant, to see whether anyone does.
-	ctx, cancel := context.WithTimeout(context.Background(), 200*time.Millisecond)
+	ctx, cancel := stall.WithTimeout(context.Background(), 200*time.Millisecond)
 	defer cancel()
 	err = retry.Do(ctx, retry.Backoff{Min: 5 * time.Millisecond, Max: 50 * time.Millisecond}, func() error {
 		return syscall.Flock(int(lock.Fd()), syscall.LOCK_EX|syscall.LOCK_NB)

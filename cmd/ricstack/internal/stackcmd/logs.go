@@ -27,7 +27,7 @@ func logs() *cobra.Command {
 		follow bool
 		last   uint
 	)
-	cmd := &cobra.Command{Use: "logs [COMPONENT...]", Short: "Print the daemons' logs, merged by time", ValidArgs: stack.Names()}
+	cmd := &cobra.Command{Use: "logs [COMPONENT...]", Short: "Print the daemons' logs, merged by time", ValidArgs: logNames()}
 	AddDataFlag(cmd, &dir)
 	cmd.Flags().BoolVarP(&follow, "follow", "f", false, "keep printing new lines")
 	cmd.Flags().UintVarP(&last, "lines", "n", 200, "how many of the last lines to start with")
@@ -39,20 +39,24 @@ func logs() *cobra.Command {
 		}
 		entries := readAll(tails)
 		entries = entries[len(entries)-int(min(last, uint(len(entries)))):]
-		for {
-			for _, e := range entries {
-				if err := e.print(cmd.OutOrStdout(), format.JSON); err != nil {
-					return err
-				}
-			}
-			if !follow || !wake.Sleep(cmd.Context(), followInterval, nil) {
-				return nil
-			}
-			entries = readAll(tails)
+		if err := printEntries(cmd.OutOrStdout(), entries, format.JSON); err != nil {
+			return err
 		}
+		// They were logged at the start, and so are seldom among the last lines.
+		if state, err := stack.ReadState(dir); err == nil {
+			printWarnings(cmd, state)
+		}
+		for follow && wake.Sleep(cmd.Context(), followInterval, nil) {
+			if err := printEntries(cmd.OutOrStdout(), readAll(tails), format.JSON); err != nil {
+				return err
+			}
+		}
+		return nil
 	}
 	return cmd
 }
+
+func logNames() []string { return append(stack.Names(), stack.Supervisor) }
 
 // A tail reads what has been added to one log since the last time.
 type tail struct {
@@ -65,10 +69,10 @@ type tail struct {
 func openTails(dir string, names []string) (tails []*tail, _ error) {
 	wanted := names
 	if len(names) == 0 {
-		wanted = stack.Names()
+		wanted = logNames()
 	}
 	for _, name := range wanted {
-		if err := stack.CheckName(name); err != nil {
+		if err := stack.CheckName(name); err != nil && name != stack.Supervisor {
 			return nil, err
 		}
 		path := stack.LogFile(dir, name)
@@ -122,6 +126,15 @@ func (t *tail) read() (entries []entry) {
 type entry struct {
 	at     time.Time
 	fields map[string]any
+}
+
+func printEntries(out io.Writer, entries []entry, asJSON bool) error {
+	for _, e := range entries {
+		if err := e.print(out, asJSON); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (e entry) print(out io.Writer, asJSON bool) error {

@@ -27,9 +27,20 @@ func status() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		return printStatus(cmd, state, format.JSON)
+		err = printStatus(cmd, state, format.JSON)
+		printWarnings(cmd, state)
+		if err == nil && slices.ContainsFunc(state.Warnings, func(w stack.Warning) bool { return w.Broken }) {
+			return errors.New("a configuration file has stale addresses")
+		}
+		return err
 	}
 	return cmd
+}
+
+func printWarnings(cmd *cobra.Command, state stack.State) {
+	for _, warning := range state.Warnings {
+		cmd.PrintErrln("warning:", show.Safe(warning.Text))
+	}
 }
 
 type probed struct {

@@ -19,6 +19,7 @@ import (
 	"github.com/ricstack/ricstack/cmd/ricstack/internal/show"
 	"github.com/ricstack/ricstack/cmd/ricstack/internal/stack"
 	"github.com/ricstack/ricstack/pkg/retry"
+	"github.com/ricstack/ricstack/pkg/stall"
 )
 
 // readyWait is how long the daemons get before the stack is shown with whatever they still wait for.
@@ -26,7 +27,7 @@ const readyWait = 30 * time.Second
 
 func up() *cobra.Command {
 	var opts stack.Options
-	var detach, withSample, supervising bool
+	var detach, withSample, secure, supervising bool
 	cmd := &cobra.Command{
 		Use:   "up [COMPONENT...]",
 		Short: "Run the daemons on loopback, and restart any that dies",
@@ -36,6 +37,9 @@ func up() *cobra.Command {
 		ValidArgs: stack.Names(),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			opts.Only = args
+			if cmd.Flags().Changed("secure") {
+				opts.Secure = &secure
+			}
 			if withSample && len(args) > 0 {
 				return errors.New("--sample is for the whole stack, so it cannot go with the names of components")
 			}
@@ -56,7 +60,7 @@ func up() *cobra.Command {
 	flags := cmd.Flags()
 	flags.BoolVarP(&detach, "detach", "d", false, "return once the stack is up, and leave it running")
 	flags.BoolVar(&withSample, "sample", false, "also run the simulators and the example apps, and fill the stack with data to look at")
-	flags.BoolVar(&opts.Secure, "secure", false, "serve HTTPS and ask for passwords, with secrets that are generated in the stack's folder")
+	flags.BoolVar(&secure, "secure", false, "serve HTTPS and ask for passwords, with secrets that are generated in the stack's folder; it lasts until --secure=false")
 	flags.BoolVar(&supervising, "supervise", false, "be the process that --detach leaves running")
 	_ = flags.MarkHidden("supervise") // the flag is there
 	flags.StringSliceVar(&opts.With, "with", nil, "also run these optional components")
@@ -71,13 +75,13 @@ func up() *cobra.Command {
 type filler func(context.Context, stack.State) error
 
 func run(cmd *cobra.Command, opts stack.Options, fill filler) error {
-	opts.Notify = func(format string, args ...any) { cmd.PrintErrf(format+"\n", args...) }
+	opts.Notify = func(text string) { cmd.PrintErrln(text) }
 	s, err := stack.Start(opts)
 	if err != nil {
 		return err
 	}
 	defer s.Stop()
-	ctx, cancel := context.WithTimeout(cmd.Context(), readyWait)
+	ctx, cancel := stall.WithTimeout(cmd.Context(), readyWait)
 	defer cancel()
 	if err := s.AwaitReady(ctx); err != nil && !errors.Is(err, stack.ErrNotReady) {
 		return err
@@ -93,8 +97,12 @@ func run(cmd *cobra.Command, opts stack.Options, fill filler) error {
 	return nil
 }
 
-// printAddresses ends the output with where to go next.
+// printAddresses ends the output with what to mend, and where to go next.
 func printAddresses(cmd *cobra.Command, dir string, state stack.State, stopper string) {
+	if state.Notice != "" {
+		cmd.PrintErrln("\nnote:", state.Notice)
+	}
+	printWarnings(cmd, state)
 	cmd.PrintErrf("\nState, configuration and logs are in %s. %s stops the stack.\n", dir, stopper)
 	if state.Secrets != "" {
 		cmd.PrintErrf("Trust %s, and sign in as %s with the password in %s.\n", state.Secrets.Path(secrets.CAFile), secrets.Admin, state.Secrets.PasswordFile(secrets.Admin))

@@ -129,7 +129,7 @@ func newCheckpoint(head int64, positions []storedPosition, limit int) checkpoint
 		return cmp.Or(cmp.Compare(b.offset, a.offset), slices.Compare(a.key[:], b.key[:]))
 	})
 	shortestEntry := len(subscriberKey{}) + 1
-	room := base64.RawStdEncoding.DecodedLen(max(limit-len(metadataPrefix), 0))
+	maxBytes := base64.RawStdEncoding.DecodedLen(max(limit-len(metadataPrefix), 0))
 	for {
 		for len(positions) > 0 && positions[0].offset >= head {
 			positions = positions[1:]
@@ -137,8 +137,8 @@ func newCheckpoint(head int64, positions []storedPosition, limit int) checkpoint
 		if len(positions) == 0 {
 			return checkpoint{offset: head}
 		}
-		if len(positions)*shortestEntry <= room {
-			if entries := encodeEntries(head, positions); len(entries) <= room {
+		if len(positions)*shortestEntry <= maxBytes {
+			if entries := encodeEntries(head, positions); len(entries) <= maxBytes {
 				return checkpoint{head, metadataPrefix + base64.RawStdEncoding.EncodeToString(entries)}
 			}
 		}

@@ -245,7 +245,7 @@ func TestPublishToDeletedTopic(t *testing.T) {
 	}
 }
 
-func TestTooLarge(t *testing.T) {
+func TestPublishTooLarge(t *testing.T) {
 	t.Parallel()
 	client, topic := open(t, kafka.Config{Brokers: kafkatest.Brokers(t), MaxMessageBytes: 1000}), kafkatest.Topic(t)
 	wantError(t, client.Publish(t.Context(), kafka.Record{Topic: topic, Value: make([]byte, 2000)}), kafka.ErrTooLarge, "2000 bytes", topic)

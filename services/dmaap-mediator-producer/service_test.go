@@ -25,7 +25,7 @@ import (
 
 const producerID = "DMaaP_Mediator_Producer"
 
-func TestWithoutConfiguration(t *testing.T) {
+func TestMediatorWithoutConfiguration(t *testing.T) {
 	d := daemontest.Start(t, service, daemontest.Env{"ICS_URL": icstest.New(t).URL})
 	d.CheckOpenAPI()
 	d.Get("/health_check").WantJSON(200, `{"registeredStatus":"registered"}`)

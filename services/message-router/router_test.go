@@ -277,7 +277,7 @@ func TestBadRequests(t *testing.T) {
 	f.Get(f.poll+"?timeout=0").WantJSON(200, "[]") // no part of a refused body was published
 }
 
-func TestWithoutKafka(t *testing.T) {
+func TestRouterWithoutKafka(t *testing.T) {
 	t.Parallel()
 	brokers := child.Loopback(realtest.FreePort(t))
 	router := daemontest.Launch(t, service, daemontest.Env{"KAFKA_BROKERS": brokers, "KAFKA_TIMEOUT": "200ms"})

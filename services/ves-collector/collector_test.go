@@ -203,7 +203,7 @@ func TestSchemaFiles(t *testing.T) {
 	f.Post(v5, faultWith(`"4.1"`, "3", `"4.0"`, "2")).Want(400, "'five'")
 }
 
-func TestWithoutKafka(t *testing.T) {
+func TestCollectorWithoutKafka(t *testing.T) {
 	t.Parallel()
 	c := daemontest.Launch(t, service, daemontest.Env{"KAFKA_BROKERS": child.Loopback(realtest.FreePort(t)), "KAFKA_TIMEOUT": "200ms"})
 	c.Await("/readyz", 503, "kafka", "Connection refused")

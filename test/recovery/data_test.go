@@ -318,6 +318,29 @@ func TestRouterRefusesGroupsPastDescriptorLimit(t *testing.T) {
 	}
 }
 
+func TestRouterFrozenDuringPublish(t *testing.T) {
+	t.Parallel()
+	router := harness.StartDaemon(t, "message-router", daemontest.Env{"KAFKA_BROKERS": kafkatest.Brokers(t), "KAFKA_TIMEOUT": "3s"})
+	events := "/events/" + kafkatest.Topic(t)
+	router.Post(events, `{}`).Want(200)
+	var thawed atomic.Bool
+	var publishing sync.WaitGroup
+	defer publishing.Wait()
+	defer thawed.Store(true)
+	for range 16 {
+		publishing.Go(func() {
+			for !thawed.Load() {
+				if reply := router.Post(events, `{}`); reply.Status != http.StatusOK {
+					t.Errorf("got %d %s", reply.Status, reply.Body)
+					return
+				}
+			}
+		})
+	}
+	await.True(t, "publishes to be in progress", func() bool { return router.Metric("ricstack_router_published_total") > 50 })
+	router.FreezeFor(4 * time.Second)
+}
+
 func TestPMCollectorFrozenDuringFetch(t *testing.T) {
 	t.Parallel()
 	client := kafkatest.NewClient(t, kafkatest.Brokers(t))

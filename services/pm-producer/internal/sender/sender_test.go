@@ -16,14 +16,14 @@ import (
 func TestFullQueueRefusesReports(t *testing.T) {
 	log, _ := test.NewNullLogger()
 	s := New(Options{Config: kafka.Config{Timeout: 200 * time.Millisecond}, Log: log})
-	const room = 8
+	const capacity = 8
 	m := produce.Message{
-		To: pm.Delivery{Topic: "t", Brokers: child.Loopback(realtest.FreePort(t))}, Value: make([]byte, queueBytes/room),
+		To: pm.Delivery{Topic: "t", Brokers: child.Loopback(realtest.FreePort(t))}, Value: make([]byte, queueBytes/capacity),
 		Wanted:  func() bool { return true },
 		Settled: func(outcome produce.Outcome, _ error) { t.Errorf("a report was settled as %s", outcome) },
 	}
-	for i := range room + 2 {
-		if taken := s.Send(m); taken != (i < room) {
+	for i := range capacity + 2 {
+		if taken := s.Send(m); taken != (i < capacity) {
 			t.Errorf("report %d: taken is %v", i, taken)
 		}
 	}

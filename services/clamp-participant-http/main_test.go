@@ -124,3 +124,22 @@ func TestFaultsAreNamed(t *testing.T) {
 		t.Errorf("%d calls, want none from the elements that are malformed", calls.Load())
 	}
 }
+
+func TestBusyServerIsAskedAgain(t *testing.T) {
+	peer, _ := start(t)
+	var calls [4]atomic.Int32
+	server := daemontest.Serve(t, func(w http.ResponseWriter, r *http.Request) {
+		i := r.URL.Path[1] - '0'
+		if calls[i].Add(1) == 1 {
+			w.WriteHeader([]int{429, 502, 503, 500}[i])
+		}
+	})
+	e := peer.Define(`{baseUrl: "` + server + `", configurationEntities: [{restSequence: [
+		{httpMethod: POST, path: "0"}, {httpMethod: PUT, path: "1", expectedResponse: 200},
+		{httpMethod: GET, path: "2", expectedResponse: 503}, {httpMethod: POST, path: "3"}]}]}`)
+	peer.Start("l", 0, e)
+	peer.WantAck(e, clamp.Uninitialised, "request 4", "500") // that POST may have had its effect
+	if got := fmt.Sprint(calls[0].Load(), calls[1].Load(), calls[2].Load(), calls[3].Load()); got != "2 2 1 1" {
+		t.Errorf("calls: %s", got)
+	}
+}

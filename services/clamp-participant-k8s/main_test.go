@@ -5,10 +5,12 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+	"net/http/httputil"
 	"net/url"
 	"os"
 	"path/filepath"
 	"strings"
+	"sync/atomic"
 	"testing"
 
 	"github.com/ricstack/ricstack/pkg/clamp"
@@ -172,4 +174,20 @@ func TestRepositoryOutsideAllowListIs400(t *testing.T) {
 	f.Stop()
 	f.env["ALLOWED_URLS"] = "https://charts.example"
 	daemontest.Start(t, service, f.env).Post(base+"/repo", fmt.Sprintf(`{"repoName": "r", "address": %q}`, f.repository())).Want(400, "ALLOWED_URLS")
+}
+
+func TestBusyRepositoryIsAskedAgain(t *testing.T) {
+	f := start(t)
+	var calls atomic.Int32
+	proxy := httputil.NewSingleHostReverseProxy(f.repository())
+	busy := daemontest.Serve(t, func(w http.ResponseWriter, r *http.Request) {
+		if calls.Add(1) <= 2 {
+			w.WriteHeader(http.StatusServiceUnavailable)
+			return
+		}
+		proxy.ServeHTTP(w, r)
+	})
+	e := f.Define(fmt.Sprintf(`chart: {chartId: "cell:0.2.0", repository: {repoName: museum, address: %q, userName: ann, password: 1234}}`, busy))
+	f.Start("l", 0, e)
+	f.WantAck(e, clamp.Passive)
 }

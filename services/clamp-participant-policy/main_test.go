@@ -12,6 +12,7 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/ricstack/ricstack/pkg/await"
 	"github.com/ricstack/ricstack/pkg/clamp"
 	"github.com/ricstack/ricstack/pkg/clamp/clamptest"
 	"github.com/ricstack/ricstack/pkg/daemon/daemontest"
@@ -133,14 +134,43 @@ func TestErrorAnswerFailsElement(t *testing.T) {
 	f.WantAck(e, clamp.Uninitialised, "create the policies", "400", "refused")
 	f.called(create...)
 
-	f.answer(map[string]int{"POST /pap/v1/pdps/deployments/batch": 500})
+	f.answer(map[string]int{"POST /pap/v1/pdps/deployments/batch": 409})
 	f.Start("l", 0, e)
 	f.WantAck(e, clamp.Passive)
 	f.called(create[1])
 	f.Order("l", clamp.Running)
-	f.WantAck(e, clamp.Passive, "deploy the policy a/b:3.0.0", "500")
+	f.WantAck(e, clamp.Passive, "deploy the policy a/b:3.0.0", "409")
 	f.called(batch("POST"))
 
 	f.answer(map[string]int{"DELETE /api/v1/policies/a%2Fb/versions/3.0.0": 404, "DELETE /api/v1/policytypes/base/versions/1.0.0": 409})
 	f.move("l", e, clamp.Uninitialised, append([]string{batch("DELETE")}, remove...)...)
+}
+
+func TestBusyPolicyAPIIsAskedAgain(t *testing.T) {
+	f := start(t)
+	e := f.element()
+	f.answer(map[string]int{"POST /api/v1/policies": 503})
+	f.Start("l", 0, e)
+	await.True(t, "a second attempt", func() bool {
+		f.mu.Lock()
+		defer f.mu.Unlock()
+		return len(f.calls) >= 3
+	})
+	f.answer(nil)
+	f.WantAck(e, clamp.Passive)
+}
+
+func TestPolicyOfAnotherElementIsNotReplaced(t *testing.T) {
+	f := start(t)
+	first, second := f.element(), f.element()
+	second.Fragment = f.JSON(strings.Replace(fragment, "version: 3.0.0", "version: 3.0.0, properties: {limit: 2}", 1))
+	f.Start("first", 0, first)
+	f.WantAck(first, clamp.Passive)
+	f.called(create...)
+
+	f.Start("second", 0, second)
+	f.WantAck(second, clamp.Uninitialised, "a/b:3.0.0", "first:1.0.0", "new version")
+	f.called()
+	f.move("second", second, clamp.Uninitialised)
+	f.move("first", first, clamp.Uninitialised, remove...)
 }

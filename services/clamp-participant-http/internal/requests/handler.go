@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"net"
 	"net/http"
 	"net/url"
 	"strconv"
@@ -15,6 +16,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/clamp"
 	"github.com/ricstack/ricstack/pkg/clamp/participant"
 	"github.com/ricstack/ricstack/pkg/httpcall"
+	"github.com/ricstack/ricstack/pkg/stall"
 	"github.com/ricstack/ricstack/services/clamp-participant-http/internal/plan"
 )
 
@@ -48,29 +50,49 @@ func (h Handler) Change(ctx context.Context, e *participant.Element) error {
 	return nil
 }
 
+// send repeats a request while the server is down or busy, for as long as the timeout allows.
 func (h Handler) send(ctx context.Context, r plan.Request, timeout time.Duration) error {
-	ctx, cancel := context.WithTimeout(ctx, timeout)
+	ctx, cancel := stall.WithTimeout(ctx, timeout)
 	defer cancel()
-	req, err := http.NewRequestWithContext(ctx, r.Method, r.URL, strings.NewReader(r.Body))
-	if err == nil {
-		req.Header, req.Host = http.Header(r.Header).Clone(), r.Header.Get("Host")
-		var answer httpcall.Answer
-		answer, err = h.Client.Send(req)
-		switch {
-		case answer.Status == 0:
-		case r.Expected == 0:
-			return err
-		case answer.Status == r.Expected:
-			return nil
-		default:
-			return fmt.Errorf("expected %d, and the server %w", r.Expected, (*httpcall.StatusError)(&answer))
-		}
-	}
-	if errors.Is(ctx.Err(), context.DeadlineExceeded) {
+	err := httpcall.Retry(ctx, func(err error) bool { return mayRepeat(r.Method, err) }, func() error { return h.sendOnce(ctx, r) })
+	if ctx.Err() != nil && errors.Is(err, context.DeadlineExceeded) {
 		return fmt.Errorf("no answer within %v", timeout)
 	}
 	if quoted, ok := errors.AsType[*url.Error](err); ok {
 		return quoted.Err // without the URL, whose query may hold a secret
 	}
 	return err
+}
+
+func (h Handler) sendOnce(ctx context.Context, r plan.Request) error {
+	req, err := http.NewRequestWithContext(ctx, r.Method, r.URL, strings.NewReader(r.Body))
+	if err != nil {
+		return err
+	}
+	req.Header = http.Header(r.Header).Clone()
+	req.Host = r.Header.Get("Host")
+	answer, err := h.Client.Send(req)
+	switch {
+	case answer.Status == 0 || r.Expected == 0:
+		return err
+	case answer.Status == r.Expected:
+		return nil
+	}
+	return fmt.Errorf("expected %d, and the server %w", r.Expected, (*httpcall.StatusError)(&answer))
+}
+
+// mayRepeat reports whether a failure may pass, and the request is safe to make again. POST and PATCH are
+// not idempotent (RFC 9110, 9.2.2), so they are repeated only if the server cannot have acted on them.
+func mayRepeat(method string, err error) bool {
+	if !httpcall.Temporary(err) {
+		return false
+	}
+	if method != http.MethodPost && method != http.MethodPatch {
+		return true
+	}
+	if failed, ok := errors.AsType[*net.OpError](err); ok {
+		return failed.Op == "dial"
+	}
+	status := httpcall.Status(err)
+	return status == http.StatusRequestTimeout || status == http.StatusTooManyRequests || status == http.StatusServiceUnavailable
 }

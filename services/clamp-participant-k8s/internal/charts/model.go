@@ -131,6 +131,8 @@ type Repositories interface {
 	Check(context.Context, Repository) error
 	// Fetch returns a chart's archive, or ErrUnknown.
 	Fetch(context.Context, Repository, clamp.ID) ([]byte, error)
+	// Patient returns repositories that repeat a request for that long while its server is down or busy.
+	Patient(time.Duration) Repositories
 }
 
 // A Cluster holds releases. Each belongs to the owner that installed it, and no other touches it.

@@ -78,10 +78,14 @@ func (s *Service) Uninstall(ctx context.Context, id clamp.ID) error {
 
 // AddRepository stores a repository that answers, in place of any with its name.
 func (s *Service) AddRepository(ctx context.Context, r Repository) error {
+	return s.addRepository(ctx, s.Repositories, r)
+}
+
+func (s *Service) addRepository(ctx context.Context, repositories Repositories, r Repository) error {
 	if err := (clamp.ID{Name: r.Name, Version: "0"}).Check(); err != nil {
 		return fault.New(ErrInvalid, "repoName: %v", err)
 	}
-	if err := s.Repositories.Check(ctx, r); err != nil {
+	if err := repositories.Check(ctx, r); err != nil {
 		return err
 	}
 	return s.Store.PutRepository(ctx, r)
@@ -92,7 +96,7 @@ func (s *Service) InstallFor(ctx context.Context, owner string, info Info, timeo
 	if err := info.complete(); err != nil {
 		return err
 	}
-	c, err := s.find(ctx, info)
+	c, err := s.find(ctx, info, timeout)
 	if err != nil {
 		return err
 	}
@@ -113,10 +117,11 @@ func (s *Service) UninstallFor(ctx context.Context, owner string, info Info, tim
 
 // find gets an element's chart from its repository. If it names none, the known ones are searched, and
 // then the onboarded charts. The values file is the onboarded one in either case.
-func (s *Service) find(ctx context.Context, info Info) (c Chart, err error) {
+func (s *Service) find(ctx context.Context, info Info, timeout time.Duration) (c Chart, err error) {
+	patient := s.Repositories.Patient(timeout)
 	named := cmp.Or(info.Repository, &Repository{})
 	if named.Address != "" {
-		if err := s.AddRepository(ctx, *named); err != nil {
+		if err := s.addRepository(ctx, patient, *named); err != nil {
 			return c, err
 		}
 	}
@@ -140,9 +145,10 @@ func (s *Service) find(ctx context.Context, info Info) (c Chart, err error) {
 			}
 			named = &known[i]
 		}
-		c.Archive, err = s.Repositories.Fetch(ctx, *named, info.ID)
+		c.Archive, err = patient.Fetch(ctx, *named, info.ID)
 		return c, err
 	}
+	// A search does not wait for one repository, which may have nothing to do with this chart.
 	reasons := []string{notOnboarded(info.ID).Error()}
 	for _, r := range known {
 		if c.Archive, err = s.Repositories.Fetch(ctx, r, info.ID); err == nil {

@@ -21,6 +21,7 @@ import (
 
 	"github.com/ricstack/ricstack/pkg/fault"
 	"github.com/ricstack/ricstack/pkg/keylock"
+	"github.com/ricstack/ricstack/pkg/stall"
 	"github.com/ricstack/ricstack/services/clamp-participant-k8s/internal/charts"
 )
 
@@ -65,7 +66,7 @@ func (c *Cluster) withRelease(ctx context.Context, i charts.Info, owner string, 
 		return err
 	}
 	defer unlock()
-	cfg, err := c.configure(ctx, i.Namespace)
+	cfg, err := c.configure(i.Namespace)
 	if err != nil {
 		return err
 	}
@@ -86,7 +87,7 @@ func (c *Cluster) withRelease(ctx context.Context, i charts.Info, owner string, 
 	return act(cfg, found.Status())
 }
 
-func (c *Cluster) configure(ctx context.Context, namespace string) (*action.Configuration, error) {
+func (c *Cluster) configure(namespace string) (*action.Configuration, error) {
 	clients, err := connect(c.settings.Kubeconfig, namespace)
 	if err != nil {
 		return nil, fmt.Errorf("no usable kubeconfig: %w", err)
@@ -100,12 +101,21 @@ func (c *Cluster) configure(ctx context.Context, namespace string) (*action.Conf
 		kept, _ := c.memory.LoadOrStore(namespace, cfg.Releases)
 		cfg.Releases = kept.(*storage.Storage)
 	}
-	// Only the waits end with ctx. An install whose own context ends goes on in the background, where it
-	// would race with the uninstall that follows.
-	client := cfg.KubeClient.(*kube.Client)
-	client.Namespace = namespace
-	client.WaitContext = ctx //nolint:staticcheck // the polling waiter takes no other context
+	cfg.KubeClient.(*kube.Client).Namespace = namespace
 	return cfg, nil
+}
+
+// noTimeout takes the place of the SDK's timeouts, which would count our own stalls. See limitWaits.
+const noTimeout = 365 * 24 * time.Hour
+
+// limitWaits runs an action whose waits end with ctx, or after the timeout. Only the waits do: an install
+// whose own context ends goes on in the background, where it would race with the uninstall that follows.
+func limitWaits(ctx context.Context, cfg *action.Configuration, timeout time.Duration, act func() error) (timedOut bool, err error) {
+	ctx, cancel := stall.WithTimeout(ctx, timeout)
+	defer cancel()
+	cfg.KubeClient.(*kube.Client).WaitContext = ctx //nolint:staticcheck // the polling waiter takes no other context
+	err = act()
+	return err != nil && errors.Is(ctx.Err(), context.DeadlineExceeded), err
 }
 
 func (c *Cluster) Install(ctx context.Context, from charts.Chart, owner string, timeout time.Duration, wait bool) error {
@@ -118,7 +128,7 @@ func (c *Cluster) Install(ctx context.Context, from charts.Chart, owner string, 
 			return nil
 		}
 		if status != "" { // an attempt that failed, or that a crash cut short
-			if err := uninstall(cfg, from.Release, timeout); err != nil {
+			if err := uninstall(ctx, cfg, from.Release, timeout); err != nil {
 				return err
 			}
 		}
@@ -126,7 +136,7 @@ func (c *Cluster) Install(ctx context.Context, from charts.Chart, owner string, 
 		install.ReleaseName, install.Namespace = from.Release, from.Namespace
 		install.CreateNamespace = true
 		install.Labels = map[string]string{ownerLabel: label(owner)}
-		install.Timeout = timeout
+		install.Timeout = noTimeout
 		install.WaitStrategy = kube.HookOnlyStrategy
 		if wait {
 			install.WaitStrategy = kube.LegacyStrategy
@@ -135,8 +145,11 @@ func (c *Cluster) Install(ctx context.Context, from charts.Chart, owner string, 
 		if install.SkipSchemaValidation {
 			c.log.WithField("chart", from.ID.String()).Warn("the values are not checked, since the chart's schema refers to other documents")
 		}
-		_, err := install.Run(loaded, values)
-		if errors.Is(err, context.DeadlineExceeded) {
+		timedOut, err := limitWaits(ctx, cfg, timeout, func() error {
+			_, err := install.Run(loaded, values)
+			return err
+		})
+		if timedOut {
 			return fmt.Errorf("not ready within %v: %w", timeout, err)
 		}
 		return err
@@ -148,15 +161,21 @@ func (c *Cluster) Uninstall(ctx context.Context, i charts.Info, owner string, ti
 		if status == "" {
 			return nil
 		}
-		return uninstall(cfg, i.Release, timeout)
+		return uninstall(ctx, cfg, i.Release, timeout)
 	})
 }
 
-func uninstall(cfg *action.Configuration, name string, timeout time.Duration) error {
+func uninstall(ctx context.Context, cfg *action.Configuration, name string, timeout time.Duration) error {
 	u := action.NewUninstall(cfg)
-	u.Timeout = timeout
+	u.Timeout = noTimeout
 	u.WaitStrategy = kube.LegacyStrategy
 	u.DeletionPropagation = "background"
-	_, err := u.Run(name)
+	timedOut, err := limitWaits(ctx, cfg, timeout, func() error {
+		_, err := u.Run(name)
+		return err
+	})
+	if timedOut {
+		return fmt.Errorf("not deleted within %v: %w", timeout, err)
+	}
 	return err
 }

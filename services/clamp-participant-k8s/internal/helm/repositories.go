@@ -14,6 +14,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/clamp"
 	"github.com/ricstack/ricstack/pkg/fault"
 	"github.com/ricstack/ricstack/pkg/httpcall"
+	"github.com/ricstack/ricstack/pkg/stall"
 	"github.com/ricstack/ricstack/pkg/yamldoc"
 	"github.com/ricstack/ricstack/services/clamp-participant-k8s/internal/charts"
 )
@@ -21,12 +22,33 @@ import (
 // Repositories reads an index afresh for each chart, so there is no cache to update. It does without
 // the SDK's downloader, which keeps its state in the user's home and can run plugins.
 type Repositories struct {
-	client *httpcall.Client
+	client   *httpcall.Client
+	patience time.Duration
 }
 
 // NewRepositories returns an implementation of charts.Repositories.
 func NewRepositories(calls *httpcall.Policy) Repositories {
-	return Repositories{calls.New(time.Minute)}
+	return Repositories{client: calls.New(time.Minute)}
+}
+
+func (rs Repositories) Patient(patience time.Duration) charts.Repositories {
+	rs.patience = patience
+	return rs
+}
+
+func (rs Repositories) get(ctx context.Context, target string) (answer httpcall.Answer, err error) {
+	once := func() (err error) {
+		answer, err = rs.client.Do(ctx, http.MethodGet, target, nil)
+		return err
+	}
+	if rs.patience == 0 {
+		err = once()
+		return answer, err
+	}
+	retrying, cancel := stall.WithTimeout(ctx, rs.patience) // it lets a download that has begun finish
+	defer cancel()
+	err = httpcall.Retry(retrying, httpcall.Temporary, once)
+	return answer, err
 }
 
 func (rs Repositories) Close(context.Context) error {
@@ -46,7 +68,7 @@ func (rs Repositories) index(ctx context.Context, r charts.Repository) (base *ur
 	if base, err = r.URL(); err != nil {
 		return nil, nil, err
 	}
-	answer, err := rs.client.Do(ctx, http.MethodGet, base.JoinPath("index.yaml").String(), nil)
+	answer, err := rs.get(ctx, base.JoinPath("index.yaml").String())
 	if err != nil {
 		return nil, nil, failed(r, fmt.Errorf("index.yaml: %w", err))
 	}
@@ -81,7 +103,7 @@ func (rs Repositories) Fetch(ctx context.Context, r charts.Repository, id clamp.
 		if at.Scheme == base.Scheme && at.Host == base.Host { // no other server is sent the login
 			at.User = base.User
 		}
-		answer, err := rs.client.Do(ctx, http.MethodGet, at.String(), nil)
+		answer, err := rs.get(ctx, at.String())
 		digest := strings.TrimPrefix(entry.Get("digest").Scalar(), "sha256:")
 		if err == nil && digest != "" && !strings.EqualFold(digest, fmt.Sprintf("%x", sha256.Sum256(answer.Body))) {
 			err = errors.New("the archive does not match the index's digest")

@@ -3,14 +3,17 @@
 //
 // The runtime sends each policy element a fragment of its template, with the policies and their types.
 // These are created on the way to PASSIVE, and the policies are deployed on the way to RUNNING. The way
-// back undoes each step, except for what another element still needs.
+// back undoes each step, except for what another element still needs. The Policy API has one policy for
+// each name and version, so two elements cannot have different ones under the same.
 package fragment
 
 import (
 	"cmp"
+	"reflect"
 	"slices"
 
 	"github.com/ricstack/ricstack/pkg/clamp"
+	"github.com/ricstack/ricstack/pkg/jsondoc"
 	"github.com/ricstack/ricstack/pkg/yamldoc"
 )
 
@@ -18,6 +21,8 @@ import (
 type Contents struct {
 	Policies []clamp.ID
 	Types    []clamp.ID // each before the one it derives from, which is the order of deleting
+
+	bodies map[clamp.ID][]byte // of the policies, as JSON
 }
 
 // Read lists what a fragment defines.
@@ -26,8 +31,10 @@ func Read(fragment []byte) (c Contents, err error) {
 	if err != nil {
 		return c, err
 	}
+	c.bodies = map[clamp.ID][]byte{}
 	for _, m := range members(root.Get("topology_template", "policies")) {
 		c.Policies = append(c.Policies, idOf(m))
+		c.bodies[idOf(m)] = m.Value.JSON()
 	}
 	parents := map[string]string{}
 	for _, m := range members(root.Get("policy_types")) {
@@ -67,5 +74,19 @@ func (c Contents) Without(other Contents) Contents {
 	less := func(own, shared []clamp.ID) []clamp.ID {
 		return slices.DeleteFunc(own, func(id clamp.ID) bool { return slices.Contains(shared, id) })
 	}
-	return Contents{less(c.Policies, other.Policies), less(c.Types, other.Types)}
+	return Contents{less(c.Policies, other.Policies), less(c.Types, other.Types), c.bodies}
+}
+
+// Conflict returns a policy that the other has with different values, if there is one.
+func (c Contents) Conflict(other Contents) (_ clamp.ID, found bool) {
+	value := func(body []byte) (v any) {
+		_ = jsondoc.Decode(body, &v) // it has been parsed before
+		return v
+	}
+	for _, id := range c.Policies {
+		if theirs := other.bodies[id]; theirs != nil && !reflect.DeepEqual(value(c.bodies[id]), value(theirs)) {
+			return id, true
+		}
+	}
+	return clamp.ID{}, false
 }

@@ -20,6 +20,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/httpcall"
 	"github.com/ricstack/ricstack/pkg/jsondoc"
 	"github.com/ricstack/ricstack/pkg/keylock"
+	"github.com/ricstack/ricstack/pkg/stall"
 	"github.com/ricstack/ricstack/pkg/yamldoc"
 	"github.com/ricstack/ricstack/services/clamp-participant-policy/internal/fragment"
 )
@@ -46,11 +47,18 @@ type Handler struct {
 	settings atomic.Pointer[settings]
 	// Elements share policies, so one's removal must not overlap another's creation.
 	oneAtATime keylock.Map[struct{}]
+	// creating has the elements that have begun to create their policies. oneAtATime guards it.
+	creating map[elementKey]bool
+}
+
+type elementKey struct {
+	loop clamp.ID
+	id   string
 }
 
 // New returns a handler that is yet to be configured.
 func New(calls *httpcall.Policy, log logrus.FieldLogger) *Handler {
-	return &Handler{client: calls.New(0), log: log}
+	return &Handler{client: calls.New(0), log: log, creating: map[elementKey]bool{}}
 }
 
 // Close releases the connections.
@@ -99,12 +107,16 @@ func (h *Handler) Change(ctx context.Context, e *participant.Element) error {
 		return err
 	}
 	defer unlock()
-	ctx, cancel := context.WithTimeout(ctx, e.Timeout(defaultTimeout))
+	ctx, cancel := stall.WithTimeout(ctx, e.Timeout(defaultTimeout))
 	defer cancel()
 
 	s := step{h, h.settings.Load(), e}
 	switch {
 	case e.From == clamp.Uninitialised:
+		if err := h.checkConflicts(ctx, e, own); err != nil {
+			return err
+		}
+		h.creating[elementKey{e.Loop, e.ID}] = true
 		return s.create(ctx, own)
 	case e.To == clamp.Running:
 		return s.deploy(ctx, own, http.MethodPost)
@@ -126,7 +138,29 @@ func (h *Handler) Change(ctx context.Context, e *participant.Element) error {
 	if e.From == clamp.Running {
 		return s.deploy(ctx, own, http.MethodDelete)
 	}
+	delete(h.creating, elementKey{e.Loop, e.ID})
 	return s.remove(ctx, own)
+}
+
+// checkConflicts keeps an element from replacing another's policy, which that one would then deploy as its own.
+func (h *Handler) checkConflicts(ctx context.Context, e *participant.Element, own fragment.Contents) error {
+	others, err := e.Others(ctx, clamp.Passive)
+	if err != nil {
+		return err
+	}
+	for _, other := range others {
+		if other.From == clamp.Uninitialised && !h.creating[elementKey{other.Loop, other.ID}] {
+			continue // it has created nothing, and will make this check itself
+		}
+		theirs, err := fragment.Read(other.Fragment)
+		if err != nil {
+			return err
+		}
+		if id, found := own.Conflict(theirs); found {
+			return fmt.Errorf("the instance %s has another policy under the id %s; give this one a new version", other.Loop, id)
+		}
+	}
+	return nil
 }
 
 type step struct {
@@ -143,10 +177,14 @@ func (s step) subgroup(e *participant.Element) subgroup {
 	return subgroup{cmp.Or(properties.Get("pdpGroup").Scalar(), s.group), cmp.Or(properties.Get("pdpType").Scalar(), s.pdpType)}
 }
 
-// call makes a request that has not succeeded before. what names it.
+// call makes a request that has not succeeded before, and outlasts a server that is down or busy. All
+// of them are safe to repeat. what names it.
 func (s step) call(ctx context.Context, what, method, target string, body []byte, harmless ...int) error {
 	return s.e.Once(ctx, what, func() error {
-		_, err := s.h.client.Do(ctx, method, target, body)
+		err := httpcall.Retry(ctx, httpcall.Temporary, func() error {
+			_, err := s.h.client.Do(ctx, method, target, body)
+			return err
+		})
 		if slices.Contains(harmless, httpcall.Status(err)) {
 			s.h.log.WithError(err).Info("cannot " + what + "; going on, since that does no harm")
 		} else if err != nil {

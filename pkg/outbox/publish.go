@@ -10,6 +10,7 @@ import (
 
 	"github.com/ricstack/ricstack/pkg/grace"
 	"github.com/ricstack/ricstack/pkg/kafka"
+	"github.com/ricstack/ricstack/pkg/leader"
 	"github.com/ricstack/ricstack/pkg/retry"
 	"github.com/ricstack/ricstack/pkg/sqldb"
 	"github.com/ricstack/ricstack/pkg/wake"
@@ -110,11 +111,11 @@ func (o *Outbox) scan(from sqldb.Row) (row rowKey, record kafka.Record, err erro
 
 // publish leaves out a record that is too large, which would otherwise hold up all behind it.
 func (o *Outbox) publish(ctx context.Context, records []kafka.Record) (refusals []error, err error) {
-	if err := o.opts.Kafka.Publish(ctx, records...); !errors.Is(err, kafka.ErrTooLarge) {
+	if err := o.send(ctx, records...); !errors.Is(err, kafka.ErrTooLarge) {
 		return nil, err
 	}
 	for _, record := range records {
-		err := o.opts.Kafka.Publish(ctx, record)
+		err := o.send(ctx, record)
 		if errors.Is(err, kafka.ErrTooLarge) {
 			refusals = append(refusals, err)
 		} else if err != nil {
@@ -122,6 +123,14 @@ func (o *Outbox) publish(ctx context.Context, records []kafka.Record) (refusals 
 		}
 	}
 	return refusals, nil
+}
+
+// send keeps a replica that was frozen from publishing old records after another's newer ones.
+func (o *Outbox) send(ctx context.Context, records ...kafka.Record) error {
+	if err := leader.Check(ctx); err != nil {
+		return err
+	}
+	return o.opts.Kafka.Publish(ctx, records...)
 }
 
 // remove names each row, since a transaction that was still open when the batch was read may have

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"net/http"
@@ -236,4 +237,56 @@ func TestBadConfigurationBlocksStart(t *testing.T) {
 	f.Get("/control-loop/v1/runs").Want(503)
 	f.configure("")
 	f.AwaitReady()
+}
+
+func TestA1OutlastsBusyAgent(t *testing.T) {
+	t.Parallel()
+	statuses := make(chan int, 3)
+	statuses <- http.StatusServiceUnavailable
+	statuses <- http.StatusTooManyRequests
+	statuses <- http.StatusNoContent
+	close(statuses)
+	agent := daemontest.Serve(t, func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(cmp.Or(<-statuses, http.StatusBadGateway)) })
+	f := start(t, daemontest.Env{"POLICY_AGENT_URL": agent}, loop("timeout: 600",
+		"id: a, actor: A1, recipe: DeletePolicy, target: PNF, success: b", "id: b, actor: A1, recipe: DeletePolicy, target: PNF, timeout: 2"))
+	e := onset("r", "cell")
+	e.Payload = ""
+	f.raise(e)
+	wantParts(t, f.final("FINAL: FAILURE", "DeletePolicy Success, DeletePolicy Failure").Message, "502")
+}
+
+func TestInventoryOutlastsBusyAAI(t *testing.T) {
+	t.Parallel()
+	var calls atomic.Int32
+	aai := daemontest.Serve(t, func(w http.ResponseWriter, _ *http.Request) {
+		if calls.Add(1) < 3 {
+			w.WriteHeader(http.StatusServiceUnavailable)
+		}
+		fmt.Fprint(w, `{"vnf-id": "id-of-fw"}`)
+	})
+	f := start(t, daemontest.Env{"AAI_URL": aai}, loop("timeout: 600", restart))
+	e := onset("r", "")
+	e.Target = "VNF_NAME"
+	e.AAI = map[string]string{"generic-vnf.vnf-name": "fw"}
+	f.raise(e)
+	f.notified("ACTIVE", "OPERATION")
+	f.request("lcm", `"vnf-id":"id-of-fw"`)
+}
+
+func TestQueuedCallEndsAtLoopTimeout(t *testing.T) {
+	t.Parallel()
+	const policy = "id: a, actor: A1, recipe: DeletePolicy, target: PNF"
+	slow := strings.Replace(loop("timeout: 600", policy), ": L,", ": slow,", 1)
+	f := start(t, daemontest.Env{"POLICY_AGENT_URL": daemontest.Serve(t, daemontest.Hang)}, slow, loop("timeout: 2", policy))
+	var events []controlloop.Event
+	for i := range 129 { // one more than a replica makes at once
+		e := onset(fmt.Sprint("r", i), fmt.Sprint("cell", i))
+		e.Payload = ""
+		if i < 128 {
+			e.Loop = "slow"
+		}
+		events = append(events, e)
+	}
+	f.raise(events...)
+	wantParts(t, f.final("FINAL: FAILURE", "DeletePolicy Failure_Timeout").Message, "Control Loop timed out")
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/kafka/kafkad"
 	"github.com/ricstack/ricstack/pkg/outbox"
 	"github.com/ricstack/ricstack/pkg/sqldb"
+	"github.com/ricstack/ricstack/pkg/stall"
 	"github.com/ricstack/ricstack/services/control-loop/internal/actor"
 	"github.com/ricstack/ricstack/services/control-loop/internal/api"
 	"github.com/ricstack/ricstack/services/control-loop/internal/catalog"
@@ -21,13 +22,14 @@ import (
 )
 
 type config struct {
-	PolicyDir string        `env:"POLICY_DIR" help:"the folder of policy and guard files, reloaded when they change"`
-	File      string        `env:"CONFIG_FILE" help:"YAML or JSON file with the actors' topics and timeouts, reloaded when it changes"`
-	Retention time.Duration `env:"RUN_RETENTION" help:"how long a finished run is kept"`
-	Actors    actor.Settings
-	Topics    topics.Settings
-	Kafka     kafka.Config
-	Database  sqldb.Settings
+	PolicyDir  string        `env:"POLICY_DIR" help:"the folder of policy and guard files, reloaded when they change"`
+	AllowEmpty bool          `env:"ALLOW_EMPTY_POLICY_DIR" help:"start even if POLICY_DIR has no policies, though it had some before"`
+	File       string        `env:"CONFIG_FILE" help:"YAML or JSON file with the actors' topics and timeouts, reloaded when it changes"`
+	Retention  time.Duration `env:"RUN_RETENTION" help:"how long a finished run is kept"`
+	Actors     actor.Settings
+	Topics     topics.Settings
+	Kafka      kafka.Config
+	Database   sqldb.Settings
 }
 
 func (c config) Validate() error {
@@ -57,17 +59,23 @@ func setup(d *daemon.Daemon, cfg config) error {
 	}
 	bus := &topics.Bus{Settings: cfg.Topics, Client: client, Log: d.Log, Dropped: d.Drops("topics")}
 	out := outbox.New(outbox.Options{DB: db, Table: store.OutboxTable, Kafka: client, Topics: cfg.Topics.Outgoing(), Log: d.Log, Dropped: bus.Dropped})
-	st := store.New(db, cfg.Database, out)
+	st := store.New(db, out)
 	d.Prepare("database", st.Prepare)
-	actors := actor.New(cfg.Actors, d.Calls.New(24*time.Hour), bus.Send) // each attempt brings its own deadline
+	actors := actor.New(cfg.Actors, d.Calls.New(24*time.Hour), bus.Send) // each attempt brings its own timeout
 	// No request may go to a default topic because the file that names another has a fault.
 	d.Prepare("actors", d.WatchConfig(cfg.File, actors.Configure))
-	folder := &catalog.Folder{Path: cfg.PolicyDir, Log: d.Log}
-	d.Prepare("policies", folder.Load)
+	folder := &catalog.Folder{Path: cfg.PolicyDir, AllowEmpty: cfg.AllowEmpty, Store: st, Log: d.Log}
+	d.Prepare("policies", folder.Open)
 	d.Go("policies", folder.Watch)
 
+	watching, stopWatching := context.WithCancel(context.Background())
+	d.Defer("stall clock", func(context.Context) error {
+		stopWatching()
+		return nil
+	})
 	e := engine.New(engine.Options{
 		Store: st, Locks: db, Files: folder.Current, Actors: actors, Inventory: actors.Inventory,
+		CatchUp: bus.CatchUp, Clock: stall.NewClock(watching),
 		Retention: cfg.Retention, Log: d.Log, Dropped: d.Drops("loops"), Finished: api.Metrics(d, st, folder),
 	})
 	d.Go("outbox", out.Run)

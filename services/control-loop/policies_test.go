@@ -2,11 +2,13 @@ package main
 
 import (
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
 
+	"github.com/ricstack/ricstack/pkg/await"
 	"github.com/ricstack/ricstack/pkg/daemon/daemontest"
 )
 
@@ -40,6 +42,56 @@ func TestMissingFolderIsNamed(t *testing.T) {
 	t.Parallel()
 	f := newFixture(t, daemontest.Env{"POLICY_DIR": filepath.Join(t.TempDir(), "absent")})
 	daemontest.Launch(t, service, f.env).Await("/readyz", 503, "POLICY_DIR", "absent")
+}
+
+func TestWrongFolderLosesNoEvent(t *testing.T) {
+	t.Parallel()
+	f := start(t, nil, loop("timeout: 600", restart))
+	f.Stop()
+	f.raise(onset("r", "vnf"))
+	wrong := maps.Clone(f.env)
+	wrong["POLICY_DIR"] = filepath.Dir(f.env["CONFIG_FILE"])
+	mistaken := daemontest.Launch(t, service, wrong)
+	mistaken.Await("/readyz", 503, "POLICY_DIR", "0.yaml", "ALLOW_EMPTY_POLICY_DIR")
+	mistaken.Stop()
+
+	f.Instance = daemontest.Start(t, service, f.env)
+	f.lcm("Restart")
+	f.Stop()
+	wrong["ALLOW_EMPTY_POLICY_DIR"] = "true"
+	daemontest.Start(t, service, wrong).Get("/control-loop/v1/policies").WantJSON(200, "[]")
+}
+
+func TestBrokenGuardFileStillGuardsAfterRestart(t *testing.T) {
+	t.Parallel()
+	f := start(t, nil, loop("timeout: 600", restart), "guards: [{id: core, limit_constraints: [{blacklist: [core]}]}]")
+	f.Stop()
+	f.writePolicy("1.yaml", "guards: [{id: core, limit_constraints: [{blacklist: [core, edge}]}]")
+	f.Instance = daemontest.Start(t, service, f.env)
+	f.Get("/control-loop/v1/sources").Want(200, `"source":"1.yaml","refused":true`)
+	f.Get("/control-loop/v1/guards").Want(200, `"blacklist":["core"]`)
+	f.raise(onset("r", "core"))
+	f.final("FINAL: FAILURE", "Restart Failure_Guard")
+}
+
+func TestGuardCountsOutlastMissingFile(t *testing.T) {
+	t.Parallel()
+	const guard = "guards: [{id: once, limit_constraints: [{freq_limit_per_target: 1, time_window: {value: 1, units: day}}]}]"
+	f := start(t, daemontest.Env{"RUN_RETENTION": "1s"}, loop("timeout: 600", restart), guard)
+	f.raise(onset("first", "x"))
+	id := f.lcm("Restart")
+	if err := os.Remove(filepath.Join(f.env["POLICY_DIR"], "1.yaml")); err != nil {
+		t.Fatal(err)
+	}
+	await.Equal(t, "[]", func() string { return strings.TrimSpace(f.Get("/control-loop/v1/guards").Body) })
+	f.answerLCM(id, 400)
+	f.final("FINAL: SUCCESS", "Restart Success")
+	f.Await("/control-loop/v1/runs/1", 404) // old rows have been deleted
+
+	f.writePolicy("1.yaml", guard)
+	f.Await("/control-loop/v1/guards", 200, "once")
+	f.raise(onset("again", "x"))
+	f.notified("ACTIVE", "OPERATION", "OPERATION: FAILURE")
 }
 
 const (

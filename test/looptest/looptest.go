@@ -33,8 +33,10 @@ type Rig struct {
 }
 
 // New returns a rig whose daemons run the policies of one file's text.
-func New(t testing.TB, policies string) *Rig {
-	brokers := kafkatest.Brokers(t)
+func New(t testing.TB, policies string) *Rig { return NewOn(t, kafkatest.Brokers(t), policies) }
+
+// NewOn is [New] with a broker of the test's own.
+func NewOn(t testing.TB, brokers, policies string) *Rig {
 	r := &Rig{t: t, client: kafkatest.NewClient(t, brokers), prefix: kafkatest.Topic(t) + "-", read: map[string]<-chan kafka.Record{}}
 	r.Env = daemontest.Env{
 		"KAFKA_BROKERS": brokers, "KAFKA_PARTITIONS": "4", "DATABASE_URL": realtest.DatabaseURL(t),
@@ -64,6 +66,19 @@ func (r *Rig) Next(topic string) string {
 		r.read[topic] = r.client.Read(r.prefix + topic)
 	}
 	return string(await.Receive(r.t, r.read[topic]).Value)
+}
+
+// Count returns how many records a topic holds.
+func (r *Rig) Count(topic string) (n int) {
+	r.t.Helper()
+	err := r.client.Scan(r.t.Context(), r.prefix+topic, nil, func(kafka.Record) bool {
+		n++
+		return true
+	})
+	if err != nil {
+		r.t.Fatal(err)
+	}
+	return n
 }
 
 // Final skips to the next final notification.

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
-	"time"
 
 	"github.com/ricstack/ricstack/pkg/controlloop"
 	"github.com/ricstack/ricstack/pkg/httpcall"
@@ -69,7 +68,7 @@ func (a a1) Perform(ctx context.Context, r engine.Request) (engine.Outcome, erro
 	ctx = requestid.With(ctx, r.Event.RequestID)
 	policies := a.agentURL + "/a1-policy/v2/policies"
 	if canonicalRecipe(r.Policy.Recipe, []string{deletePolicy}) != "" {
-		_, err := a.client.Do(ctx, http.MethodDelete, policies+"/"+httpcall.Segment(string(p.ID)), nil)
+		err := a.call(ctx, http.MethodDelete, policies+"/"+httpcall.Segment(string(p.ID)), nil)
 		if httpcall.Status(err) == http.StatusNotFound {
 			return a1Outcome(ctx, nil, "there is no policy %s", p.ID)
 		}
@@ -82,16 +81,25 @@ func (a a1) Perform(ctx context.Context, r engine.Request) (engine.Outcome, erro
 	if err != nil {
 		return engine.Outcome{}, err
 	}
-	_, err = a.client.Do(ctx, http.MethodPut, policies, body)
+	err = a.call(ctx, http.MethodPut, policies, body)
 	return a1Outcome(ctx, err, "put policy %s in %s", p.ID, p.RIC)
 }
 
-// a1Outcome makes a refusal, and an agent that is down, a failure, which a policy can retry.
+// call outlasts an agent that is down or busy, for as long as the attempt may take.
+func (a a1) call(ctx context.Context, method, target string, body []byte) error {
+	return httpcall.Retry(ctx, httpcall.Temporary, func() error {
+		_, err := a.client.Do(ctx, method, target, body)
+		return err
+	})
+}
+
+// a1Outcome makes a refusal, and an agent that has stayed down, a failure, which a policy can retry. An
+// agent that has only kept us waiting is a timeout.
 func a1Outcome(ctx context.Context, err error, format string, args ...any) (engine.Outcome, error) {
-	switch deadline, _ := ctx.Deadline(); {
-	case err == nil:
+	if err == nil {
 		return engine.Outcome{Result: controlloop.Success, Message: truncate(fmt.Sprintf(format, args...))}, nil
-	case ctx.Err() != nil || !time.Now().Before(deadline):
+	}
+	if ctx.Err() != nil && errors.Is(err, ctx.Err()) {
 		return engine.Outcome{}, err
 	}
 	return engine.Outcome{Result: controlloop.Failure, Message: truncate(err.Error())}, nil

@@ -125,7 +125,9 @@ func (s *Set) Route(actor, recipe string) (engine.Route, bool) {
 	for _, k := range s.kinds {
 		if strings.EqualFold(k.actor, actor) && k.performs(recipe) {
 			at := s.config.Load().endpoint(k, recipe)
-			return engine.Route{Name: k.name, Actor: k.build(sink{at.sink, s.send}), Timeout: at.timeout, Responds: k.responds}, true
+			return engine.Route{
+				Name: k.name, Actor: k.build(sink{at.sink, s.send}), Timeout: at.timeout, Responds: k.responds, AnswersOnTopic: at.source != "",
+			}, true
 		}
 	}
 	return engine.Route{}, false

@@ -148,6 +148,7 @@ func (v *Inventory) closedLoopQuery(ctx context.Context, e controlloop.Event) ([
 	return found.Results, err
 }
 
+// ask outlasts an A&AI that is down or busy. Its PUT is a query, and so is safe to repeat.
 func (v *Inventory) ask(ctx context.Context, e controlloop.Event, method, path string, body []byte, answer any) error {
 	req, err := http.NewRequestWithContext(ctx, method, v.baseURL+"/aai/v21"+path, bytes.NewReader(body))
 	if err != nil {
@@ -157,12 +158,18 @@ func (v *Inventory) ask(ctx context.Context, e controlloop.Event, method, path s
 	if body != nil {
 		req.Header.Set("Content-Type", "application/json")
 	}
-	reply, err := v.client.Send(req)
-	if err == nil {
-		err = jsondoc.Decode(reply.Body, answer)
-	}
+	var reply httpcall.Answer
+	err = httpcall.Retry(ctx, httpcall.Temporary, func() (err error) {
+		attempt := req.Clone(ctx)
+		attempt.Body, _ = req.GetBody() // a bytes.Reader's never fails
+		reply, err = v.client.Send(attempt)
+		return err
+	})
 	if err != nil {
 		return fmt.Errorf("A&AI: %w", err)
+	}
+	if err := jsondoc.Decode(reply.Body, answer); err != nil {
+		return fmt.Errorf("A&AI's answer: %w", err)
 	}
 	return nil
 }

@@ -23,6 +23,8 @@ type Set struct {
 	sources []Source
 	loops   map[string]*controlloop.Loop
 	guards  []*controlloop.Guard
+
+	longestWindow time.Duration
 }
 
 // newSet keeps the first loop of each name, and adds a problem to the sources of the others.
@@ -41,9 +43,15 @@ func newSet(sources []Source) *Set {
 			owners[loop.Name] = source.Name
 			s.loops[loop.Name] = &loop
 			source.File.Loops = append(source.File.Loops, loop)
+			for _, p := range loop.Policies {
+				s.longestWindow = max(s.longestWindow, p.Accumulation.Window())
+			}
 		}
 		for _, guard := range source.File.Guards {
 			s.guards = append(s.guards, &guard)
+			for _, c := range guard.Constraints {
+				s.longestWindow = max(s.longestWindow, time.Duration(c.WindowSeconds)*time.Second)
+			}
 		}
 		s.sources = append(s.sources, source)
 	}
@@ -66,17 +74,12 @@ func (s *Set) Guards() []*controlloop.Guard {
 	return slices.Clip(s.guards)
 }
 
-// LongestAccumulation returns the longest time for which a policy counts its operations.
-func (s *Set) LongestAccumulation() (longest time.Duration) {
+// LongestWindow returns the longest time for which a guard or a policy counts attempts.
+func (s *Set) LongestWindow() time.Duration {
 	if s == nil {
 		return 0
 	}
-	for _, loop := range s.loops {
-		for _, p := range loop.Policies {
-			longest = max(longest, p.Accumulation.Window())
-		}
-	}
-	return longest
+	return s.longestWindow
 }
 
 // Sources returns where the loops and guards come from, in a slice that the caller may append to.

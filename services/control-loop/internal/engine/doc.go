@@ -16,4 +16,7 @@
 // transaction, which also stores the next call to make and the notifications to send. A crash therefore
 // loses nothing, and any replica can carry on any run. A call belongs to the replica that stored it, until
 // that replica loses its presence lock and another adopts the call.
+//
+// A timeout measures the actor, not us. An attempt's time starts when its call is made, our own stalls are
+// left out, and no wait for an answer times out before the topics have been read up to that moment.
 package engine

@@ -11,6 +11,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/controlloop"
 	"github.com/ricstack/ricstack/pkg/leader"
 	"github.com/ricstack/ricstack/pkg/retry"
+	"github.com/ricstack/ricstack/pkg/stall"
 	"github.com/ricstack/ricstack/pkg/wake"
 	"github.com/ricstack/ricstack/services/control-loop/internal/catalog"
 )
@@ -18,10 +19,6 @@ import (
 const (
 	// pollInterval is how soon a replica notices another's work. No timer is shorter, so none is noticed late.
 	pollInterval = 500 * time.Millisecond
-	dueBatch     = 200
-	// catchUp is how long after a start the older runs do not time out. Their answers may have come
-	// in time and be waiting on the topics, which may take that long to be read again after a crash.
-	catchUp = 15 * time.Second
 	// stopGrace lets the work in hand be finished at a stop, so that it is not repeated.
 	stopGrace = 3 * time.Second
 )
@@ -33,6 +30,9 @@ type Options struct {
 	Files     func() *catalog.Set
 	Actors    Actors
 	Inventory Inventory
+	// CatchUp returns once all that is on the topics now has gone through [Engine.Receive], on any replica.
+	CatchUp func(context.Context) error
+	Clock   *stall.Clock
 	// Retention is how long a finished run is kept.
 	Retention time.Duration
 	Log       logrus.FieldLogger
@@ -44,14 +44,13 @@ type Options struct {
 type Engine struct {
 	opts    Options
 	replica string
-	started time.Time
 	// newCalls has a signal for each actor, which says that a call to it has been stored.
 	newCalls map[string]wake.Signal
 }
 
 // New returns an engine, which makes no calls and fires no timers until [Engine.Run].
 func New(opts Options) *Engine {
-	e := &Engine{opts: opts, replica: uuid.NewString(), started: time.Now(), newCalls: map[string]wake.Signal{}}
+	e := &Engine{opts: opts, replica: uuid.NewString(), newCalls: map[string]wake.Signal{}}
 	for _, name := range append(opts.Actors.Names(), inventoryActor) {
 		e.newCalls[name] = wake.New()
 	}
@@ -111,24 +110,18 @@ func (e *Engine) update(ctx context.Context, fn func(*transaction)) error {
 
 // Run makes the calls and fires the timers, until ctx ends.
 func (e *Engine) Run(ctx context.Context) {
-	var workers, presence sync.WaitGroup
-	// The presence lock outlasts the calls that are finished during the stop.
-	present, leave := context.WithCancel(context.WithoutCancel(ctx))
-	presence.Go(func() {
-		leader.Run(present, leader.Options{
+	var workers sync.WaitGroup
+	workers.Go(func() {
+		leader.Run(ctx, leader.Options{
 			Locks: e.opts.Locks, Name: presenceLock(e.replica), Log: e.opts.Log,
-			Lead: func(held context.Context) { <-held.Done() },
+			Lead: func(held context.Context) { e.makeCalls(ctx, held) },
 		})
 	})
-	for actor := range e.newCalls {
-		workers.Go(func() { e.callActor(ctx, actor) })
-	}
-	workers.Go(func() { e.repeat(ctx, "fire the timers", nil, e.fireTimers) })
+	workers.Go(func() { e.fireTimeouts(ctx) })
+	workers.Go(func() { e.repeat(ctx, "start the retries", nil, e.startRetries) })
 	workers.Go(func() { e.repeat(ctx, "adopt the calls of other replicas", nil, e.adoptCalls) })
 	workers.Go(func() { e.repeat(ctx, "delete old runs", nil, e.prune) })
 	workers.Wait()
-	leave()
-	presence.Wait()
 }
 
 func storeBackoff() retry.Backoff {
@@ -152,41 +145,4 @@ func (e *Engine) repeat(ctx context.Context, what string, signal wake.Signal, st
 		backoff.Reset()
 		wake.Sleep(ctx, pause, signal)
 	}
-}
-
-func (e *Engine) fireTimers(ctx context.Context) (time.Duration, error) {
-	var changedSince time.Time
-	if time.Since(e.started) < catchUp {
-		changedSince = e.started
-	}
-	next, err := e.opts.Store.NextDue(ctx, changedSince)
-	if err != nil || next.IsZero() {
-		return pollInterval, err
-	}
-	if wait := time.Until(next); wait > 0 {
-		return min(wait, pollInterval), nil
-	}
-	return 0, e.update(ctx, func(t *transaction) {
-		for _, r := range t.tx.Due(t.now, changedSince, dueBatch) {
-			t.expire(r)
-			t.tx.Save(r)
-		}
-	})
-}
-
-// prune keeps attempts for as long as some guard or policy counts them.
-func (e *Engine) prune(ctx context.Context) (time.Duration, error) {
-	counted := e.opts.Retention
-	err := e.update(ctx, func(t *transaction) {
-		counted = max(counted, t.tx.Deployed().LongestAccumulation(), e.opts.Files().LongestAccumulation())
-		for _, guard := range t.guards() {
-			for _, c := range guard.Constraints {
-				counted = max(counted, time.Duration(c.WindowSeconds)*time.Second)
-			}
-		}
-	})
-	if err != nil {
-		return 0, err
-	}
-	return min(e.opts.Retention, time.Minute), e.opts.Store.Prune(ctx, time.Now().Add(-e.opts.Retention), time.Now().Add(-counted))
 }

@@ -46,6 +46,8 @@ type Route struct {
 	Timeout time.Duration // for a policy that has none
 	// Responds asks for a controlLoopResponse after each attempt.
 	Responds bool
+	// AnswersOnTopic means that outcomes arrive as an [Answer].
+	AnswersOnTopic bool
 }
 
 // Actors finds the actor for a policy.
@@ -83,7 +85,7 @@ type Store interface {
 	// need of a caller becomes this replica's.
 	Update(ctx context.Context, replica string, fn func(Tx)) error
 	// NextDue returns the earliest time at which [Tx.Due] will have a run, or the zero time.
-	NextDue(ctx context.Context, changedSince time.Time) (time.Time, error)
+	NextDue(ctx context.Context, phases []Phase) (time.Time, error)
 	// Calls returns the oldest runs, up to limit, for which a replica has to call an actor, less those
 	// whose call is in progress.
 	Calls(ctx context.Context, replica, actor string, limit int, inProgress map[string]bool) ([]*Run, error)
@@ -106,13 +108,15 @@ type Tx interface {
 	ByLock(entity string) *Run
 	ByCall(id string) *Run
 	ByRequest(loop, requestID string) []*Run
-	// Due returns runs whose [Run.Due] has come. Unless they are Pausing, they must have been saved
-	// at or after changedSince.
-	Due(now, changedSince time.Time, limit int) []*Run
+	// Due returns runs whose [Run.Due] has come. They are in one of the phases.
+	Due(phases []Phase, by time.Time, limit int) []*Run
+	// DueCalls is Due for the runs for which this replica has to call an actor.
+	DueCalls(actor string, by time.Time, limit int) []*Run
 	// TakeOver makes another replica's calls this one's.
 	TakeOver(replica string)
-	// NoteAttempt and CountAttempts serve the guards, for which the loop does not matter.
-	NoteAttempt(controlloop.Operation, time.Time)
+	// NoteAttempt and CountAttempts serve the guards, for which the loop does not matter. An attempt
+	// is kept for at least the window.
+	NoteAttempt(op controlloop.Operation, at time.Time, window time.Duration)
 	CountAttempts(op controlloop.Operation, since time.Time) int
 	// Send stores a message, which is published after the commit.
 	Send(topic Topic, key string, body []byte)

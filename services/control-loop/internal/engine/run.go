@@ -34,14 +34,16 @@ type Run struct {
 	Policy  string `json:"policy,omitempty"`
 	Retried int    `json:"retried,omitempty"`
 	Call    Call   `json:"call,omitzero"`
-	// PhaseEnds is when the call times out, or the pause is over.
+	// PhaseEnds is when the wait for the answer times out, or the pause is over.
 	PhaseEnds time.Time `json:"phaseEnds,omitzero"`
 	Abated    bool      `json:"abated,omitempty"`
 	// Undoing is set once the chain that follows the ABATED has begun.
 	Undoing bool `json:"undoing,omitempty"`
 
-	Started time.Time             `json:"started"`
-	Ended   time.Time             `json:"ended,omitzero"`
+	Started time.Time `json:"started"`
+	Ended   time.Time `json:"ended,omitzero"`
+	// Stalled is the time since Started that the daemon did not see. It does not count towards the loop's timeout.
+	Stalled time.Duration         `json:"stalled,omitempty"`
 	History []controlloop.Attempt `json:"history,omitempty"`
 	// Result is a final result, or "rejected".
 	Result  string `json:"result,omitempty"`
@@ -55,6 +57,10 @@ type Call struct {
 	// Actor is the name of the actor's route, or of the inventory.
 	Actor    string `json:"lane"`
 	Responds bool   `json:"responds,omitempty"`
+	// Timeout runs while the call is being made, and anew from Sent for an answer that comes on a topic.
+	// A call that version 0.1 stored has PhaseEnds instead.
+	Timeout time.Duration `json:"timeout,omitempty"`
+	Sent    time.Time     `json:"sent,omitzero"`
 }
 
 // Deadline returns when the loop times out, or the zero time if it never does.
@@ -62,7 +68,7 @@ func (r *Run) Deadline() time.Time {
 	if r.Loop.Timeout == 0 || r.Phase == Finished {
 		return time.Time{}
 	}
-	return r.Started.Add(time.Duration(r.Loop.Timeout) * time.Second)
+	return r.Started.Add(time.Duration(r.Loop.Timeout)*time.Second + r.Stalled)
 }
 
 // Due returns when the run next needs attention though nothing has arrived, or the zero time.

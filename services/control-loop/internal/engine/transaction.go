@@ -76,7 +76,7 @@ func (t *transaction) start(r *Run) {
 	case entity != "":
 		t.lock(r, entity)
 	case lookUp:
-		t.call(r, Resolving, Call{ID: uuid.NewString(), Actor: inventoryActor}, lookupTimeout)
+		t.call(r, Resolving, Call{ID: uuid.NewString(), Actor: inventoryActor, Timeout: lookupTimeout})
 	default:
 		t.finish(r, controlloop.FailureException.Final(), fmt.Sprintf("the target is %s, which AAI lacks", key))
 	}
@@ -136,6 +136,7 @@ func (t *transaction) undo(r *Run) {
 }
 
 func (t *transaction) attempt(r *Run) {
+	t.leaveOutStalls(r)
 	if t.passed(r.Deadline()) {
 		t.finish(r, controlloop.FailureTimeout.Final(), timedOut)
 		return
@@ -161,8 +162,8 @@ func (t *transaction) attempt(r *Run) {
 	if p.Timeout > 0 {
 		route.Timeout = time.Duration(p.Timeout) * time.Second
 	}
-	t.tx.NoteAttempt(r.operation(), t.now)
-	t.call(r, Calling, Call{ID: id, Actor: route.Name, Responds: route.Responds}, route.Timeout)
+	t.tx.NoteAttempt(r.operation(), t.now, t.longestWindow())
+	t.call(r, Calling, Call{ID: id, Actor: route.Name, Responds: route.Responds, Timeout: route.Timeout})
 }
 
 func noActor(p *controlloop.Policy) error {
@@ -188,8 +189,15 @@ func (t *transaction) guards() []*controlloop.Guard {
 	return append(t.tx.Deployed().Guards(), t.opts.Files().Guards()...)
 }
 
-func (t *transaction) call(r *Run, phase Phase, call Call, timeout time.Duration) {
-	r.Phase, r.Call, r.PhaseEnds = phase, call, t.now.Add(timeout)
+// longestWindow returns the longest time for which a guard or a policy in force counts attempts.
+func (t *transaction) longestWindow() time.Duration {
+	return max(t.tx.Deployed().LongestWindow(), t.opts.Files().LongestWindow())
+}
+
+func (t *transaction) call(r *Run, phase Phase, call Call) {
+	r.Phase = phase
+	r.Call = call
+	r.PhaseEnds = time.Time{}
 	t.actorsToWake[call.Actor] = true
 }
 
@@ -237,6 +245,7 @@ func (t *transaction) passed(moment time.Time) bool { return !moment.IsZero() &&
 
 // expire does what is due, if anything is.
 func (t *transaction) expire(r *Run) {
+	t.leaveOutStalls(r)
 	switch {
 	case t.passed(r.Deadline()):
 		if r.Phase == Calling || r.Phase == Waiting {

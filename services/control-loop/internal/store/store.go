@@ -1,5 +1,5 @@
 // Package store keeps runs, the outbox and the Policy API's documents in SQLite or PostgreSQL. It
-// implements engine.Store and catalog.Documents.
+// implements engine.Store, catalog.Documents and catalog.FileStore.
 package store
 
 import (
@@ -32,14 +32,13 @@ const OutboxTable = "loop_messages"
 type Store struct {
 	db       *sqldb.DB
 	outbox   *outbox.Outbox
-	postgres bool
 	identity string
 	deployed atomic.Pointer[deployment]
 }
 
 // New returns the store in a database that was opened with [Schema]. Call [Store.Prepare] before using it.
-func New(db *sqldb.DB, settings sqldb.Settings, out *outbox.Outbox) *Store {
-	return &Store{db: db, outbox: out, postgres: settings.URL != ""}
+func New(db *sqldb.DB, out *outbox.Outbox) *Store {
+	return &Store{db: db, outbox: out}
 }
 
 // Prepare migrates the tables, and gives a new database its identity.
@@ -134,9 +133,18 @@ func (s *Store) Running(ctx context.Context) (int64, error) {
 	return n, err
 }
 
-func (s *Store) NextDue(ctx context.Context, changedSince time.Time) (time.Time, error) {
+// inPhases writes the phases into the SQL, since a partial index serves no query that has them as arguments.
+func inPhases(phases []engine.Phase) string {
+	terms := make([]string, len(phases))
+	for i, phase := range phases {
+		terms[i] = fmt.Sprintf("phase = '%s'", phase)
+	}
+	return "(" + strings.Join(terms, " OR ") + ")"
+}
+
+func (s *Store) NextDue(ctx context.Context, phases []engine.Phase) (time.Time, error) {
 	due, found, err := sqldb.One(s.db.Read(ctx), sqldb.Column[int64],
-		`SELECT due FROM loop_runs WHERE due IS NOT NULL AND (changed >= $1 OR phase = 'pausing') ORDER BY due LIMIT 1`, nanos(changedSince))
+		`SELECT due FROM loop_runs WHERE due IS NOT NULL AND `+inPhases(phases)+` ORDER BY due LIMIT 1`)
 	if !found {
 		return time.Time{}, err
 	}
@@ -166,18 +174,20 @@ func (s *Store) Callers(ctx context.Context) ([]string, error) {
 	return sqldb.All(s.db.Read(ctx), sqldb.Column[string], `SELECT DISTINCT caller FROM loop_runs WHERE caller IS NOT NULL`)
 }
 
-// Prune deletes a thousand rows at a time, since on SQLite the other transactions wait for it.
 func (s *Store) Prune(ctx context.Context, runs, attempts time.Time) error {
-	for statement, before := range map[string]time.Time{
-		`DELETE FROM loop_runs WHERE id IN (SELECT id FROM loop_runs WHERE ended < $1 LIMIT 1000)`:                     runs,
-		`DELETE FROM loop_attempts WHERE started IN (SELECT started FROM loop_attempts WHERE started < $1 LIMIT 1000)`: attempts,
-	} {
-		for deleted := int64(1); deleted > 0; {
-			var err error
-			if deleted, err = s.db.Exec(ctx, statement, nanos(before)); err != nil {
-				return err
-			}
+	if err := s.deleteAll(ctx, `DELETE FROM loop_runs WHERE id IN (SELECT id FROM loop_runs WHERE ended < $1 LIMIT 1000)`, nanos(runs)); err != nil {
+		return err
+	}
+	return s.deleteAll(ctx, `DELETE FROM loop_attempts WHERE keep_until < $2
+		AND started IN (SELECT started FROM loop_attempts WHERE started < $1 AND keep_until < $2 LIMIT 1000)`, nanos(attempts), nanos(time.Now()))
+}
+
+// deleteAll repeats a statement that deletes a few rows at a time, since on SQLite all other writes wait for it.
+func (s *Store) deleteAll(ctx context.Context, statement string, args ...any) error {
+	for {
+		deleted, err := s.db.Exec(ctx, statement, args...)
+		if err != nil || deleted == 0 {
+			return err
 		}
 	}
-	return nil
 }

@@ -13,13 +13,12 @@ import (
 func TestMain(m *testing.M) { realtest.Main(m) }
 
 func open(t *testing.T) *Store {
-	settings := sqldb.Settings{URL: realtest.DatabaseURL(t)}
-	db, err := sqldb.Open(settings, t.TempDir(), Schema)
+	db, err := sqldb.Open(sqldb.Settings{URL: realtest.DatabaseURL(t)}, t.TempDir(), Schema)
 	if err != nil {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { _ = db.Close() })
-	s := New(db, settings, outbox.New(outbox.Options{DB: db, Table: OutboxTable, Topics: map[string]string{string(engine.Notifications): "n"}}))
+	s := New(db, outbox.New(outbox.Options{DB: db, Table: OutboxTable, Topics: map[string]string{string(engine.Notifications): "n"}}))
 	if err := s.Prepare(t.Context()); err != nil {
 		t.Fatal(err)
 	}

@@ -19,11 +19,9 @@ type counters struct{ lastRun, revision int64 }
 // exclusively runs fn while it holds the lock on that row, and stores what fn makes of it.
 func (s *Store) exclusively(ctx context.Context, fn func(sqldb.Tx, *counters) error) error {
 	return s.db.Write(ctx, func(tx sqldb.Tx) error {
-		query := `SELECT last_run, revision FROM loop_state`
-		if s.postgres {
-			// A replica that freezes or vanishes in a transaction must not hold up the others for long.
-			query += ` WHERE set_config('idle_in_transaction_session_timeout', '10s', true) <> '' FOR UPDATE`
-		}
+		// Reading by writing is how both databases lock a row. If this replica freezes with the lock,
+		// PostgreSQL ends the transaction; see package sqldb.
+		const query = `UPDATE loop_state SET revision = revision RETURNING last_run, revision`
 		before, _, err := sqldb.One(tx, func(row sqldb.Row) (c counters, err error) {
 			err = row.Scan(&c.lastRun, &c.revision)
 			return c, err
@@ -183,8 +181,12 @@ func (t *transaction) ByRequest(loop, requestID string) (runs []*engine.Run) {
 	return runs
 }
 
-func (t *transaction) Due(now, changedSince time.Time, limit int) []*engine.Run {
-	return all(t, scanRun, selectRuns+`WHERE due <= $1 AND (changed >= $2 OR phase = 'pausing') ORDER BY due LIMIT $3`, nanos(now), nanos(changedSince), limit)
+func (t *transaction) Due(phases []engine.Phase, by time.Time, limit int) []*engine.Run {
+	return all(t, scanRun, selectRuns+`WHERE due <= $1 AND `+inPhases(phases)+` ORDER BY due LIMIT $2`, nanos(by), limit)
+}
+
+func (t *transaction) DueCalls(actor string, by time.Time, limit int) []*engine.Run {
+	return all(t, scanRun, selectRuns+`WHERE due <= $1 AND caller = $2 AND lane = $3 ORDER BY due LIMIT $4`, nanos(by), t.replica, actor, limit)
 }
 
 func (t *transaction) TakeOver(replica string) {
@@ -195,8 +197,8 @@ func operation(op controlloop.Operation) string {
 	return key(fmt.Sprintf("%q %q %q", strings.ToLower(op.Actor), strings.ToLower(op.Recipe), op.Target))
 }
 
-func (t *transaction) NoteAttempt(op controlloop.Operation, at time.Time) {
-	t.exec(`INSERT INTO loop_attempts VALUES ($1, $2)`, operation(op), nanos(at))
+func (t *transaction) NoteAttempt(op controlloop.Operation, at time.Time, window time.Duration) {
+	t.exec(`INSERT INTO loop_attempts VALUES ($1, $2, $3)`, operation(op), nanos(at), nanos(at.Add(window)))
 }
 
 func (t *transaction) CountAttempts(op controlloop.Operation, since time.Time) int {

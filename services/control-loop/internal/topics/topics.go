@@ -14,6 +14,7 @@ import (
 
 	"github.com/ricstack/ricstack/pkg/controlloop"
 	"github.com/ricstack/ricstack/pkg/kafka"
+	"github.com/ricstack/ricstack/pkg/leader"
 	"github.com/ricstack/ricstack/pkg/retry"
 	"github.com/ricstack/ricstack/services/control-loop/internal/actor"
 	"github.com/ricstack/ricstack/services/control-loop/internal/engine"
@@ -72,6 +73,9 @@ func backoff() retry.Backoff { return retry.Backoff{Min: 50 * time.Millisecond, 
 func (b *Bus) Send(ctx context.Context, topic, key string, value []byte) error {
 	pause := backoff()
 	for {
+		if err := leader.Check(ctx); err != nil { // another replica has adopted the call
+			return err
+		}
 		err := b.Client.Publish(ctx, kafka.Record{Topic: topic, Key: []byte(key), Value: value})
 		if err == nil || isPermanent(err) || !pause.Wait(ctx, nil) {
 			return err
@@ -79,12 +83,22 @@ func (b *Bus) Send(ctx context.Context, topic, key string, value []byte) error {
 	}
 }
 
+var errNoTopics = errors.New("the topics are being created")
+
 // Ready returns nil once no new event or answer will be missed.
 func (b *Bus) Ready(ctx context.Context) error {
 	if consumer := b.consumer.Load(); consumer != nil {
 		return consumer.Ready(ctx)
 	}
-	return errors.New("the topics are being created")
+	return errNoTopics
+}
+
+// CatchUp returns once every event and answer that is on the topics now has been handled, on any replica.
+func (b *Bus) CatchUp(ctx context.Context) error {
+	if consumer := b.consumer.Load(); consumer != nil {
+		return consumer.CatchUp(ctx)
+	}
+	return errNoTopics
 }
 
 // Consume passes events and answers to the engine until ctx ends, and follows changes of the actors' topics.

@@ -8,6 +8,11 @@ definitions:
         items:
           $ref: '#/definitions/Identifier'
         type: array
+      warnings:
+        description: What the upload has replaced, and what in it has no effect.
+        items:
+          type: string
+        type: array
     type: object
   ControlLoop:
     properties:
@@ -313,8 +318,8 @@ paths:
       tags:
       - commissioning
     post:
-      description: The answer lists every node template. One that an instance uses
-        cannot be changed.
+      description: The answer lists every node template. A loop definition that an
+        instance uses cannot be changed.
       parameters:
       - description: the template
         in: body

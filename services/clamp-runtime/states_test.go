@@ -43,7 +43,8 @@ func TestOldAckDoesNotConfirmLaterOrder(t *testing.T) {
 	var first clamp.Message
 	for i := range 10 {
 		f.order(clamp.Passive).Want(202)
-		if m := f.Next(clamp.LoopUpdate); i == 0 {
+		m := f.Next(clamp.LoopUpdate)
+		if i == 0 {
 			first = m
 		}
 		f.order(clamp.Uninitialised).Want(202)

@@ -23,9 +23,12 @@ type CLAMP struct {
 	env daemontest.Env
 }
 
-// StartCLAMP starts the runtime.
-func StartCLAMP(t testing.TB) *CLAMP {
+// StartCLAMP starts the runtime. Its participants get the further variables too.
+func StartCLAMP(t testing.TB, more ...daemontest.Env) *CLAMP {
 	env := daemontest.Env{"KAFKA_BROKERS": kafkatest.Brokers(t), "CLAMP_TOPIC": kafkatest.Topic(t), "DATABASE_URL": realtest.DatabaseURL(t)}
+	for _, e := range more {
+		maps.Copy(env, e)
+	}
 	return &CLAMP{StartDaemon(t, "clamp-runtime", maps.Clone(env)), t, env}
 }
 

@@ -13,6 +13,9 @@ import (
 	"github.com/ricstack/ricstack/pkg/stall"
 )
 
+// outageThreshold is how long catching up may take before it counts as an outage of Kafka.
+const outageThreshold = 2 * time.Second
+
 // A Wait is one for a participant's message. It is zero when there is none.
 type Wait struct {
 	Since   time.Time `json:"since"`
@@ -37,10 +40,11 @@ func (r *Runtime) Supervise(ctx context.Context, catchUp func(context.Context) e
 		s.timing = *r.timing.Load()
 		s.heardUntil = time.Now()
 		err := catchUp(ctx)
+		wasCutOff := s.clock.Since(s.heardUntil) > outageThreshold
 		if err == nil {
 			err = r.store.Write(ctx, s.check)
 		}
-		if err != nil {
+		if err != nil || wasCutOff {
 			s.listeningSince = time.Now()
 		}
 		if failures.Record(err) && ctx.Err() == nil {

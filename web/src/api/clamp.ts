@@ -1,3 +1,4 @@
+import { exactJson } from '../form/exactJson';
 import type { JsonObject } from '../json';
 import { withQuery } from '../router';
 import { api } from './http';
@@ -61,21 +62,29 @@ export interface Participant extends Id {
   healthStatus: string;
 }
 
-const { get, post, write } = api('/api/clamp-runtime/onap/controlloop/v2');
+const { get, post, text, write } = api('/api/clamp-runtime/onap/controlloop/v2');
 const of = (url: string, { name, version }: Id) => withQuery(url, { name, version });
+
+// A participant sends a template's values as they were written, and makes its requests in their order.
+const getExact = async <T>(url: string) => exactJson.parse(await text(url)) as T;
+const bodyOf = (template: Template | Blob) =>
+  template instanceof Blob ? template : new Blob([exactJson.compact(template)], { type: 'application/json' });
 
 export const clamp = {
   definitions: () => get<Node[]>('/commission'),
-  template: (id: Id) => get<Template>(of('/commission/toscaservicetemplate', id)),
+  template: (id: Id) => getExact<Template>(of('/commission/toscaservicetemplate', id)),
   properties: ({ name, version }: Id, common: boolean) =>
-    get<Properties>(withQuery('/commission/getCommonOrInstanceProperties', { name, version, common: String(common) })),
+    getExact<Properties>(
+      withQuery('/commission/getCommonOrInstanceProperties', { name, version, common: String(common) }),
+    ),
   /** A file goes as it is, since the runtime knows its encodings and reports its lines. */
-  commission: (template: Template | Blob) => post<{ affectedControlLoopDefinitions: Id[] }>('/commission', template),
+  commission: (template: Template | Blob) =>
+    post<{ affectedControlLoopDefinitions: Id[]; warnings?: string[] }>('/commission', bodyOf(template)),
   decommission: (id: Id) => write('DELETE', of('/commission', id)),
   instances: async (id?: Id) =>
     (await get<{ controlLoopList: Instance[] | null }>(withQuery('/instantiation', { ...id }))).controlLoopList ?? [],
   instantiate: (definition: Id, template: Template) =>
-    post<{ affectedInstanceProperties: Id[] }>(of('/instanceProperties', definition), template),
+    post<{ affectedInstanceProperties: Id[] }>(of('/instanceProperties', definition), bodyOf(template)),
   order: ({ name, version }: Id, orderedState: Order) =>
     write('PUT', '/instantiation/command', { orderedState, controlLoopIdentifierList: [{ name, version }] }),
   remove: (id: Id) => write('DELETE', of('/instantiation', id)),

@@ -1,6 +1,6 @@
-import { useState } from 'react';
+import { use, useState } from 'react';
 import { messageOf } from '../format';
-import { parseJson, pretty } from '../json';
+import { Format } from './exactJson';
 
 interface Props {
   id?: string;
@@ -12,6 +12,7 @@ interface Props {
 
 /** A value as JSON text. While the text does not parse, the form around it cannot be submitted. */
 export function JsonInput({ id, label, value, onChange, minRows = 2 }: Props) {
+  const { parse, pretty } = use(Format);
   const [draft, setDraft] = useState<{ text: string; problem: string; stands: string }>();
   // A draft is for the value that it made. When a list is reordered, this control gets another.
   const { text, problem } = draft?.stands === pretty(value) ? draft : { text: pretty(value), problem: '' };
@@ -30,7 +31,7 @@ export function JsonInput({ id, label, value, onChange, minRows = 2 }: Props) {
         value={text}
         onChange={({ target: { value: typed } }) => {
           try {
-            const parsed = typed.trim() === '' ? undefined : parseJson(typed);
+            const parsed = typed.trim() === '' ? undefined : parse(typed);
             setDraft({ text: typed, problem: '', stands: pretty(parsed) });
             onChange(parsed);
           } catch (error) {

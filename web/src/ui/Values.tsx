@@ -47,8 +47,8 @@ export function Chips({ of, render }: { of: string[]; render?: (text: string) =>
 
 const longestColoured = 100_000;
 
-export function JsonView({ value }: { value: unknown }) {
-  const text = pretty(value);
+export function JsonView({ value, format = pretty }: { value: unknown; format?: (value: unknown) => string }) {
+  const text = format(value);
   // With its one group, the pattern leaves strings at the odd places.
   const pieces = text.length > longestColoured ? [text] : text.split(/("(?:[^"\\]|\\.)*")/);
   return (

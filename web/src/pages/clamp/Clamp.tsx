@@ -14,6 +14,7 @@ import { InstancePanel } from './InstancePanel';
 import { StateBadge } from './StateBadge';
 import { originOf } from './states';
 import { UploadPanel } from './UploadPanel';
+import { Warnings } from './Warnings';
 
 const closed = { definition: null, instance: null, upload: null, tab: null };
 
@@ -54,6 +55,7 @@ export default function Clamp() {
       actions={<NewLink href={query.link({ ...closed, upload: '' })}>Upload a template</NewLink>}
       panel={panel}
     >
+      <Warnings />
       <Loaded query={state} what="CLAMP’s control loops">
         {({ definitions, instances, byOrigin }) => (
           <>

@@ -1,6 +1,7 @@
 import { clamp, type Id, idText, type Properties, type Template } from '../../api/clamp';
 import { useLive, useOnce } from '../../api/queries';
 import { plural } from '../../format';
+import { exactJson, Format } from '../../form/exactJson';
 import { Form } from '../../form/Form';
 import { useDocument } from '../../form/useDocument';
 import { useQueryString } from '../../router';
@@ -56,7 +57,7 @@ export function DefinitionPanel({ id, instances }: { id: Id; instances: number }
 function Source({ id }: { id: Id }) {
   return (
     <Loaded query={useLive(['template', id], () => clamp.template(id), 10_000)} what="the template">
-      {(template) => <JsonView value={template} />}
+      {(template) => <JsonView value={template} format={exactJson.pretty} />}
     </Loaded>
   );
 }
@@ -99,7 +100,7 @@ function PropertyForm({ id, common, template, listed }: Target & { template: Tem
   return (
     <Form verb={common ? 'Save' : 'Create instance'} submit={submit}>
       {Object.keys(listed).length > 0 ? (
-        properties.editor
+        <Format value={exactJson}>{properties.editor}</Format>
       ) : (
         <p className="muted">The template has no such properties.</p>
       )}

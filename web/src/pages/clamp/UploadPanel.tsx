@@ -6,6 +6,7 @@ import { Form } from '../../form/Form';
 import { useQueryString } from '../../router';
 import { Panel } from '../../ui/Page';
 import { toast } from '../../ui/Toasts';
+import { uploadWarnings } from './Warnings';
 
 export function UploadPanel() {
   const query = useQueryString();
@@ -19,7 +20,9 @@ export function UploadPanel() {
     const bytes = await file?.arrayBuffer().catch(() => {
       throw new Error(`${file.name} has changed or gone. Choose it again.`);
     });
-    const nodes = (await clamp.commission(new Blob([bytes ?? text]))).affectedControlLoopDefinitions.map(idText);
+    const answer = await clamp.commission(new Blob([bytes ?? text]));
+    uploadWarnings.set(answer.warnings ?? []);
+    const nodes = answer.affectedControlLoopDefinitions.map(idText);
     const definition = (await clamp.definitions()).map(idText).find((id) => nodes.includes(id));
     query.set({ upload: null, definition }, { replace: true });
     toast(`Commissioned ${plural(nodes.length, 'node')}`);

@@ -1,6 +1,7 @@
 // From a TOSCA template's properties to a form's schema and document, and back.
 
 import type { Properties, Property, Template } from '../../api/clamp';
+import { exactJson, inexact, isMarked } from '../../form/exactJson';
 import { isObject, type JsonObject } from '../../json';
 
 const jsonTypes: Record<string, string> = {
@@ -14,6 +15,8 @@ const jsonTypes: Record<string, string> = {
 
 const typeOf = (value: unknown) => (Array.isArray(value) ? 'array' : typeof value);
 
+const isText = (value: unknown) => typeof value === 'string' && !isMarked(value);
+
 const bounds = {
   greater_or_equal: 'minimum',
   less_or_equal: 'maximum',
@@ -22,7 +25,7 @@ const bounds = {
 };
 
 function limitsOf({ constraints }: Property): JsonObject {
-  const given: JsonObject = Object.fromEntries((constraints ?? []).flatMap(Object.entries));
+  const given: JsonObject = Object.fromEntries((inexact(constraints ?? []) as JsonObject[]).flatMap(Object.entries));
   const numeric = Object.entries(bounds).filter(([tosca]) => typeof given[tosca] === 'number');
   return {
     ...Object.fromEntries(numeric.map(([tosca, keyword]) => [keyword, given[tosca]])),
@@ -35,14 +38,19 @@ function limitsOf({ constraints }: Property): JsonObject {
  * a get_input. The value's own type then wins, so that what was commissioned can always be saved again.
  */
 function schemaOf(property: Property, value: unknown, template: Template): JsonObject {
-  const note = property.default === undefined ? undefined : `Default: ${JSON.stringify(property.default)}`;
+  const note = property.default === undefined ? undefined : `Default: ${exactJson.compact(property.default)}`;
   const description = [property.description, note].filter(Boolean).join('. ');
   const declared = jsonTypes[property.type ?? ''];
-  if (value === null) return { description };
+  // Without a type it is edited as JSON, which keeps the spelling of a number such as 1.10.
+  if (value === null || isMarked(value)) return { description };
   const fits = value === undefined || typeOf(value) === declared || (declared === 'integer' && Number.isInteger(value));
   if (declared && fits) {
     const entry = typeof property.entry_schema === 'string' ? property.entry_schema : property.entry_schema?.type;
-    const ofTexts = entry === 'string' && Object.values(value ?? {}).every((item) => typeof item === 'string');
+    const ofTexts =
+      entry === 'string' &&
+      Object.entries(value ?? {})
+        .flat()
+        .every(isText);
     const entries = ofTexts && { [declared === 'array' ? 'items' : 'additionalProperties']: { type: 'string' } };
     return { type: declared, description, ...entries, ...limitsOf(property) };
   }
@@ -69,12 +77,13 @@ export function formOf(template: Template, listed: Properties) {
   };
 }
 
-/** The template with the listed properties as they were edited. Everything else stays. */
+/** The template with the listed properties as they were edited. Everything else stays, and so does the order. */
 export function withEdits(template: Template, listed: Properties, edited: unknown): Template {
   const nodes = Object.entries(template.topology_template.node_templates).map(([name, node]) => {
     const values = isObject(edited) ? edited[name] : undefined;
     if (!isObject(values)) return [name, node] as const;
-    const kept = Object.entries(node.properties ?? {}).filter(([key]) => !(key in (listed[name]?.properties ?? {})));
+    const wasCleared = (key: string) => key in (listed[name]?.properties ?? {}) && !(key in values);
+    const kept = Object.entries(node.properties ?? {}).filter(([key]) => !wasCleared(key));
     return [name, { ...node, properties: { ...Object.fromEntries(kept), ...values } }] as const;
   });
   return {

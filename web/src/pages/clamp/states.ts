@@ -7,16 +7,13 @@ export const tones: Record<Order, Tone> = { UNINITIALISED: 'idle', PASSIVE: 'war
 export const states = Object.keys(tones) as Order[];
 
 /** The orders that the runtime takes for an instance as it is now. */
-export function ordersFor({
-  state,
-  orderedState,
-  errorDetails,
-}: Pick<Instance, 'state' | 'orderedState' | 'errorDetails'>): Order[] {
+export function ordersFor({ state, orderedState, errorDetails, elements }: Instance): Order[] {
   if (state === 'UNINITIALISED' || state === 'RUNNING') return ['PASSIVE'];
   if (state === 'PASSIVE') return ['UNINITIALISED', 'RUNNING'];
   // With errorDetails, the runtime has given up on the order.
   if (errorDetails) return [orderedState, 'UNINITIALISED', ...(orderedState === 'RUNNING' ? ['PASSIVE' as const] : [])];
-  return state === 'UNINITIALISED2PASSIVE' ? ['UNINITIALISED'] : [];
+  const again = Object.values(elements ?? {}).some((e) => e.errorDetails) ? [orderedState] : [];
+  return state === 'UNINITIALISED2PASSIVE' ? [...again, 'UNINITIALISED'] : again;
 }
 
 /** The name of the definition from which the runtime copied a node for an instance. */

@@ -408,7 +408,7 @@ paths:
       tags:
       - v2 and v3
     put:
-      description: A masked password keeps its value. A RIC that is left out loses
+      description: A masked password keeps its value. A RIC that is left out keeps
         its policies.
       parameters:
       - description: the whole file
@@ -855,7 +855,7 @@ paths:
       tags:
       - v2 and v3
     put:
-      description: A masked password keeps its value. A RIC that is left out loses
+      description: A masked password keeps its value. A RIC that is left out keeps
         its policies.
       parameters:
       - description: the whole file

@@ -101,3 +101,100 @@ func TestWrongURLDropsNoPolicy(t *testing.T) {
 	f.awaitAvailable("ric1", `"policytype_ids":["1","2"]`)
 	right.awaitPolicies("1|type-missing={}", "2|refused={}")
 }
+
+func TestRenamedRICGetsBackWhatItLost(t *testing.T) {
+	t.Parallel()
+	ric := newRIC(t, osc, "1")
+	f := start(t, nil, ric)
+	f.put("p", "ric1", "1", "{}").Want(201)
+	ric.awaitChecks()
+	f.Stop()
+	ric.restartAs(osc, "1")
+	f.configure(strings.Replace(configOf(ric), "ric1", "north", 1))
+	f.restart()
+	ric.awaitPolicies("1|p={}")
+	f.Get("/policy_ids?ric=north").WantText(200, `["p"]`)
+}
+
+func TestURLOfMissingRICChangesNothing(t *testing.T) {
+	t.Parallel()
+	one, two := newRIC(t, osc, "1"), newRIC(t, osc, "1")
+	f := start(t, nil, one, two)
+	f.put("a", "ric1", "1", "{}").Want(201)
+	f.put("b", "ric2", "1", "{}").Want(201)
+	f.configure(configOf(two))
+	f.Await(v3+"/rics/ric1", 200, "UNAVAILABLE", "holds policy b, which belongs to RIC ric2")
+
+	f.configure(configOf(one, two))
+	f.awaitAvailable("ric1")
+	f.awaitAvailable("ric2")
+	one.awaitPolicies("1|a={}")
+	two.awaitPolicies("1|b={}")
+}
+
+func TestWrongURLKeepsTransientPolicies(t *testing.T) {
+	t.Parallel()
+	right, wrong := newRIC(t, osc, "1"), newRIC(t, osc, "1")
+	f := start(t, nil, right)
+	f.put("p&transient=true", "ric1", "1", "{}").Want(201)
+	f.configure(configOf(wrong))
+	wrong.awaitChecks()
+	f.Get("/policy_ids").WantText(200, `["p"]`)
+	f.awaitAvailable("ric1")
+
+	f.configure(configOf(right))
+	right.awaitChecks()
+	right.awaitPolicies("1|p={}")
+	wrong.awaitPolicies()
+}
+
+func TestMovedRICLosesTransientPoliciesAfterGrace(t *testing.T) {
+	t.Parallel()
+	f := start(t, daemontest.Env{"RIC_RESYNC_GRACE": "100ms"}, newRIC(t, osc, "1"))
+	f.put("p&transient=true", "ric1", "1", "{}").Want(201)
+	f.configure(configOf(newRIC(t, osc, "1")))
+	f.AwaitDropped("policies", "transient", 1)
+}
+
+func TestEmptyStoreDeletesNoPolicy(t *testing.T) {
+	t.Parallel()
+	ric := newRIC(t, osc, "1")
+	right := start(t, nil, ric)
+	right.put("a", "ric1", "1", "{}").Want(201)
+	right.put("b&transient=true", "ric1", "1", "{}").Want(201)
+	right.Stop()
+	ric.takeWrites()
+
+	wrong := start(t, nil, ric)
+	wrong.restart()
+	ric.awaitChecks()
+	wrong.Stop()
+	right.restart()
+	ric.awaitChecks()
+	if writes := ric.takeWrites(); writes != "[]" {
+		t.Errorf("the agents wrote %s", writes)
+	}
+	right.Get("/policy_ids").WantText(200, `["a","b"]`)
+}
+
+func TestForeignPolicies(t *testing.T) {
+	t.Parallel()
+	ric := newRIC(t, osc, "1")
+	plant := func(id string) { ric.change(func() { ric.policies["1|"+id] = "{}" }) }
+	plant("foreign")
+	plant("taken-over")
+	f := start(t, nil, ric)
+	plant("later")
+	ric.awaitPolicies("1|foreign={}", "1|taken-over={}")
+
+	f.put("taken-over", "ric1", "1", "{}").Want(201)
+	ric.awaitChecks()
+	ric.setFault(refuse(404, "DELETE", "")) // so that the policy is left behind
+	f.Delete("/policy?id=taken-over").Want(204)
+	ric.setFault(nil)
+	ric.awaitPolicies("1|foreign={}")
+
+	f.env["RIC_DELETE_FOREIGN_POLICIES"] = "true"
+	f.restart()
+	ric.awaitPolicies()
+}

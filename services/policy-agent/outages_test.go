@@ -13,6 +13,7 @@ import (
 
 	"github.com/ricstack/ricstack/pkg/await"
 	"github.com/ricstack/ricstack/pkg/daemon/daemontest"
+	"github.com/ricstack/ricstack/services/policy-agent/internal/store"
 )
 
 // abandon sends a PUT, and hangs up once it has waited for a while.
@@ -64,6 +65,33 @@ func TestAbandonedWritesAreDropped(t *testing.T) {
 				t.Errorf("the RIC got %d writes, want %d", n, inProgress)
 			}
 		})
+	}
+}
+
+func TestWriteGivesUpWaitingForItsLock(t *testing.T) {
+	t.Parallel()
+	ric := newRIC(t, osc, "1")
+	f := start(t, daemontest.Env{"RIC_SUPERVISION_INTERVAL": "1h"}, ric)
+	puts, release := ric.holdPuts()
+	var wg sync.WaitGroup
+	wg.Go(func() { f.put("p", "ric1", "1", `{"v":1}`).Want(201) })
+	await.Equal(t, 1, puts.Load)
+	f.put("p", "ric1", "1", `{"v":2}`).Want(503, "waiting for the lock")
+	release()
+	wg.Wait()
+	ric.awaitPolicies(`1|p={"v":1}`)
+}
+
+func TestStalledReplicaHoldsUpExpiryOnlyForAWhile(t *testing.T) {
+	t.Parallel()
+	// Of the 90 s that the other replica is waited for, five are left.
+	givenUpAt := time.Now().Add(5 * time.Second)
+	heartbeat := givenUpAt.Add(-90 * time.Second)
+	f := start(t, prepareStore(t, store.Schema, "INSERT INTO agent_replicas VALUES ('other', $1, TRUE)", heartbeat.UnixNano()))
+	f.Put("/service", `{"serviceName": "idle", "keepAliveIntervalSeconds": 1}`).Want(201)
+	f.Await("/services?name=idle", 404)
+	if early := time.Until(givenUpAt); early > 0 {
+		t.Errorf("the service expired %v too early", early)
 	}
 }
 

@@ -22,9 +22,13 @@ type difference struct {
 	absent       set      // of the ids in lost, those that the RIC does not have at all
 	waiting      []Ref    // in the store, of a type that the RIC does not offer
 	returned     []string // types that are offered again, whose policies were waiting
-	// moved is set if the RIC has a new URL, at which it has not yet taken all its policies. That may be
-	// the wrong RIC, so what it lacks or refuses is not given up.
+	// newAddress is set until the RIC at the configured URL has taken all its policies.
+	newAddress bool
+	// moved is set if, besides, it had them at another URL. The new one may lead to the wrong RIC, so what
+	// that lacks or refuses is not given up.
 	moved bool
+	// transientKept is set if transient policies that a moved RIC lacks have been taken out of lost.
+	transientKept bool
 }
 
 type set map[string]bool
@@ -48,6 +52,9 @@ func (s *supervisor) check(ctx context.Context, a1 A1) (d difference, differs bo
 		return d, false, err
 	}
 	d = compare(s.ric.name, stored, held)
+	if err := s.guardAgainstMistakes(ctx, &d); err != nil {
+		return d, false, err
+	}
 	d.typesChanged = !slices.Equal(d.types, TypeIDs(offers))
 	if d.typesChanged {
 		return d, true, nil

@@ -22,6 +22,7 @@
 //
 // A failed check leads back to UNAVAILABLE, and a difference to SYNCHRONIZING. Both refuse writes.
 //
-// A RIC that leaves the configuration keeps its policies. If a RIC of another name is found to hold them, it
-// has been renamed, and they move to that name.
+// A RIC that leaves the configuration keeps its policies. If a RIC of another name has its URL, or is found
+// to hold them, it has been renamed, and they move to that name. Policies that a RIC held before the store
+// knew it are left alone.
 package agent

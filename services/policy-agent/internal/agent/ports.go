@@ -46,11 +46,20 @@ type Store interface {
 	SetCondition(ctx context.Context, ric string, c Condition) error
 	// SetConditionWithCallbacks also leaves a callback about the RIC for each service that has a URL.
 	SetConditionWithCallbacks(ctx context.Context, ric string, c Condition) error
-	// Address returns the URL at which the RIC last took all its policies, or "".
-	Address(ctx context.Context, ric string) (string, error)
-	SetAddress(ctx context.Context, ric, url string) error
 	// RemoveRIC also removes the RIC's types and policies, and returns the policies.
 	RemoveRIC(ctx context.Context, ric string) ([]Ref, error)
+
+	// Address returns the URL at which the RIC last took all its policies. It is found, but empty, for a RIC
+	// that was supervised by a release which stored no URLs.
+	Address(ctx context.Context, ric string) (url string, found bool, err error)
+	SetAddress(ctx context.Context, ric, url string) error
+	// RICsAt returns the names that have this address.
+	RICsAt(ctx context.Context, url string) ([]string, error)
+	// IsKnownAddress reports whether a RIC has ever been supervised at the URL, under any name.
+	IsKnownAddress(ctx context.Context, url string) (bool, error)
+	AddKnownAddress(ctx context.Context, url string, foreign []Key) error
+	ForeignPolicies(ctx context.Context, url string) ([]Key, error)
+	RemoveForeignPolicies(ctx context.Context, url string, keys []Key) error
 
 	// Offers are sorted by type, then RIC. Only the filter's RIC and Type count.
 	Offers(ctx context.Context, f Filter) ([]Offer, error)

@@ -35,6 +35,9 @@ type supervisor struct {
 	watching bool
 	// retryAfter is the pause that the RIC asked for in the last check.
 	retryAfter time.Duration
+	// movedAt is when this supervisor first found the RIC at a new URL, or zero.
+	movedAt         time.Time
+	warnedOfForeign bool
 }
 
 // startSupervisor returns with the RIC marked UNAVAILABLE, unless another replica is supervising it.
@@ -153,6 +156,11 @@ func (s *supervisor) storeCondition(ctx context.Context, stored, now Condition) 
 // reconcile compares the RIC with the store. If they differ, or the RIC was not available, it calls
 // beginSync and then makes them alike.
 func (s *supervisor) reconcile(ctx context.Context, c *Condition, beginSync func() error) error {
+	if !s.watching {
+		if err := s.adoptFromOldNames(ctx); err != nil {
+			return err
+		}
+	}
 	wasAway := c.State != Available
 	if wasAway { // it may have come back as something else
 		dialect, err := s.ric.link.Detect(ctx)
@@ -165,17 +173,6 @@ func (s *supervisor) reconcile(ctx context.Context, c *Condition, beginSync func
 	d, differs, err := s.check(ctx, a1)
 	if err != nil {
 		return err
-	}
-	lastAddress, err := s.store.Address(ctx, s.ric.name)
-	if err != nil {
-		return err
-	}
-	isNewAddress := lastAddress != s.ric.address()
-	if isNewAddress {
-		if err := s.checkNewAddress(ctx, d); err != nil {
-			return err
-		}
-		d.moved = lastAddress != ""
 	}
 	var syncErr error
 	if differs || wasAway {
@@ -190,7 +187,7 @@ func (s *supervisor) reconcile(ctx context.Context, c *Condition, beginSync func
 	if err := s.trackMissingTypes(ctx, d, wasAway || !s.watching); err != nil {
 		return err
 	}
-	if isNewAddress && syncErr == nil && len(d.waiting) == 0 {
+	if d.newAddress && syncErr == nil && len(d.waiting) == 0 && !d.transientKept {
 		return s.store.SetAddress(ctx, s.ric.name, s.ric.address())
 	}
 	return syncErr

@@ -110,7 +110,7 @@ func (h shared) configuration(c call) error {
 }
 
 // @summary		Replace the configuration file
-// @description	A masked password keeps its value. A RIC that is left out loses its policies.
+// @description	A masked password keeps its value. A RIC that is left out keeps its policies.
 // @tags			v2 and v3
 // @param			body	body	object	true	"the whole file"
 // @success		200

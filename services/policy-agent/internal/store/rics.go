@@ -41,15 +41,6 @@ func (s *Store) SetConditionWithCallbacks(ctx context.Context, ric string, c age
 	})
 }
 
-func (s *Store) Address(ctx context.Context, ric string) (string, error) {
-	url, _, err := sqldb.One(s.db.Read(ctx), sqldb.Column[string], "SELECT url FROM agent_ric_addresses WHERE ric = $1", ric)
-	return url, err
-}
-
-func (s *Store) SetAddress(ctx context.Context, ric, url string) error {
-	return s.exec(ctx, "INSERT INTO agent_ric_addresses VALUES ($1, $2) ON CONFLICT (ric) DO UPDATE SET url = $2", ric, url)
-}
-
 func (s *Store) RemoveRIC(ctx context.Context, ric string) (removed []agent.Ref, err error) {
 	err = s.db.Write(ctx, func(tx sqldb.Tx) error {
 		for _, query := range []string{

@@ -115,7 +115,9 @@ func TestStopReachesProducerThatWasRemoved(t *testing.T) {
 	var down atomic.Bool
 	stops := make(chan string, 100)
 	p := &peer{url: daemontest.Serve(t, func(w http.ResponseWriter, r *http.Request) {
-		if down.Load() {
+		if down.Load() && r.URL.Path == "/health" {
+			w.WriteHeader(http.StatusNotFound) // after which it is not reinstated
+		} else if down.Load() {
 			w.WriteHeader(http.StatusServiceUnavailable)
 		} else if r.Method == http.MethodDelete {
 			stops <- r.URL.Path
@@ -151,4 +153,69 @@ func TestUnansweredReportIsCorrected(t *testing.T) {
 	for await.Receive(t, consumer.calls).Body != enabled {
 		// The first report may have been repeated.
 	}
+}
+
+func TestRemovedProducerIsReinstated(t *testing.T) {
+	f := start(t, daemontest.Env{"PRODUCER_SUPERVISION_INTERVAL": "20ms"}, "t", "u")
+	var status atomic.Int32
+	p := &peer{url: daemontest.Serve(t, func(w http.ResponseWriter, _ *http.Request) {
+		w.WriteHeader(max(int(status.Load()), http.StatusOK))
+	})}
+	failUntilRemoved := func(id string, with int32) {
+		status.Store(with)
+		f.Await(producers+id, 404)
+	}
+	// The checks of another producer show that supervision has gone on for a while.
+	var rounds atomic.Int32
+	witness := &peer{url: daemontest.Serve(t, func(http.ResponseWriter, *http.Request) { rounds.Add(1) })}
+	f.Put(types+"other", anySchema).Want(201)
+	f.Put(producers+"witness", witness.registration("other")).Want(201)
+	wantStillRemoved := func(id string) {
+		t.Helper()
+		status.Store(200)
+		target := rounds.Load() + 10
+		await.True(t, "ten more checks", func() bool { return rounds.Load() >= target })
+		f.Get(producers + id).Want(404)
+	}
+	f.Put(producers+"p", p.registration("t", "u")).Want(201)
+	f.Put(jobs+"j", order("t", "o", "{}")).Want(201)
+
+	failUntilRemoved("p", 429)
+	f.wantStatus("j", "DISABLED")
+	f.Delete(types + "u").Want(204)
+	status.Store(200)
+	f.Await(jobs+"j/status", 200, "ENABLED")
+	f.Get(producers+"p").WantJSON(200, p.registration("t"))
+
+	failUntilRemoved("p", 400)
+	wantStillRemoved("p")
+
+	f.Put(producers+"p", p.registration("t")).Want(201)
+	failUntilRemoved("p", 503)
+	f.Delete(producers + "p").Want(404)
+	wantStillRemoved("p")
+}
+
+func TestReplacedProducerStaysRemoved(t *testing.T) {
+	f := start(t, daemontest.Env{"PRODUCER_SUPERVISION_INTERVAL": "20ms"}, "t")
+	var down atomic.Bool
+	var passed atomic.Int32
+	p := &peer{url: daemontest.Serve(t, func(w http.ResponseWriter, _ *http.Request) {
+		if down.Load() {
+			w.WriteHeader(http.StatusServiceUnavailable)
+		} else {
+			passed.Add(1)
+		}
+	})}
+	down.Store(true)
+	f.Put(producers+"old", p.registration("t")).Want(201)
+	f.Await(producers+"old", 404)
+	f.env["PRODUCER_SUPERVISION_INTERVAL"] = "1h"
+	f.restart()
+	down.Store(false)
+	f.Put(producers+"new", p.registration("t")).Want(201)
+	f.env["PRODUCER_SUPERVISION_INTERVAL"] = "20ms"
+	f.restart()
+	await.True(t, "twenty checks", func() bool { return passed.Load() >= 20 })
+	f.Get(producers + "old").Want(404)
 }

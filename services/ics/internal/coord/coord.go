@@ -74,7 +74,11 @@ func (c *Coordinator) authorize(ctx context.Context, token string, intent Intent
 func lookUp[T any](ctx context.Context, kind, id string, get func(context.Context, string) (T, bool, error)) (T, error) {
 	v, found, err := get(ctx, id)
 	if err == nil && !found {
-		err = fault.New(ErrNotFound, "Information %s not found: %s", kind, id)
+		err = notFound(kind, id)
 	}
 	return v, err
+}
+
+func notFound(kind, id string) error {
+	return fault.New(ErrNotFound, "Information %s not found: %s", kind, id)
 }

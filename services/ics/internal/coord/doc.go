@@ -16,7 +16,8 @@
 // # Life cycle of a producer
 //
 // A producer that registers is sent all its jobs. One replica at a time supervises: it checks each producer
-// at an interval, disables one that fails a check, and removes one that fails three in a row.
+// at an interval, disables one that fails a check, and removes one that fails three in a row. If that
+// one was only down or busy, it is reinstated when it passes a check again.
 //
 // # Pending calls and locks
 //

@@ -87,6 +87,7 @@ type Producer struct {
 	RetryAt time.Time
 	// RemovedAt is when supervision removed it, or zero. Clients no longer see such a producer. It is
 	// remembered for a while because it may still be running jobs, which must stop when they are deleted.
+	// It is reinstated if it passes a check; one that must not be has its SupervisionURL cleared.
 	RemovedAt time.Time
 }
 

@@ -24,9 +24,9 @@ type Store interface {
 	Producers(ctx context.Context) ([]Producer, error)
 	Producer(ctx context.Context, id string) (p Producer, found bool, err error)
 	// PutProducer, MarkRemoved and RemoveProducer forget which jobs of the dropped types the producer has
-	// accepted, and make reports on those jobs due.
+	// accepted, and make reports on those jobs due. MarkRemoved also stores the supervision URL.
 	PutProducer(ctx context.Context, p Producer, droppedTypes []string) error
-	MarkRemoved(ctx context.Context, id string, droppedTypes []string) error
+	MarkRemoved(ctx context.Context, p Producer, droppedTypes []string) error
 	RemoveProducer(ctx context.Context, id string, droppedTypes []string) error
 	// The Set methods record nothing for a producer that has registered again.
 	SetFailures(ctx context.Context, p Producer, failures int) error

@@ -78,11 +78,17 @@ func (c *Coordinator) PutProducer(ctx context.Context, id string, r Registration
 // DeleteProducer removes a producer, and keeps its types and jobs.
 func (c *Coordinator) DeleteProducer(ctx context.Context, id string) error {
 	return c.withRequestLock(ctx, catalogLock, func(ctx context.Context) error {
-		p, err := c.Producer(ctx, id)
+		p, err := lookUp(ctx, "producer", id, c.store.Producer)
 		if err != nil {
 			return err
 		}
-		return c.forgetProducer(ctx, p)
+		if err := c.forgetProducer(ctx, p); err != nil {
+			return err
+		}
+		if p.isRemoved() { // clients no longer saw it, but it could have been reinstated
+			return notFound("producer", id)
+		}
+		return nil
 	})
 }
 

@@ -3,6 +3,8 @@ package coord
 import (
 	"context"
 	"errors"
+	"math/rand/v2"
+	"slices"
 	"time"
 
 	"github.com/ricstack/ricstack/pkg/leader"
@@ -15,7 +17,8 @@ const (
 	resumeInterval = 2 * time.Second
 	// maxFailures is the number of failed checks in a row that remove a producer.
 	maxFailures = 3
-	// removedRetention is how long ICS goes on stopping deleted jobs at a producer that it has removed.
+	// removedRetention is how long ICS goes on checking a producer that it has removed, and stopping deleted
+	// jobs there.
 	removedRetention = 24 * time.Hour
 )
 
@@ -90,7 +93,7 @@ func (c *Coordinator) checkProducer(ctx context.Context, id string) error {
 		return err
 	}
 	if p.isRemoved() {
-		return c.forgetIfLongRemoved(ctx, p)
+		return c.checkRemoved(ctx, p)
 	}
 	began := time.Now()
 	failure := c.peers.Check(ctx, p)
@@ -117,15 +120,15 @@ func (c *Coordinator) recordFailedCheck(ctx context.Context, p Producer, failure
 		log.Warnf("the producer failed its check; it is disabled, and %d failures in a row remove it", maxFailures)
 		return c.store.SetFailures(ctx, p, p.Failures+1)
 	}
-	return c.withLock(ctx, catalogLock, func(ctx context.Context) error {
-		if current, found, err := c.store.Producer(ctx, p.ID); !found || current.Epoch != p.Epoch {
-			return err
-		}
+	return c.ifSameRegistration(ctx, p, func(ctx context.Context) error {
 		types, err := c.typesOf(ctx, p)
 		if err != nil {
 			return err
 		}
-		if err := c.store.MarkRemoved(ctx, p.ID, types); err != nil {
+		if outcomeOf(failure).Final {
+			p.SupervisionURL = ""
+		}
+		if err := c.store.MarkRemoved(ctx, p, types); err != nil {
 			return err
 		}
 		c.queueReports()
@@ -135,14 +138,47 @@ func (c *Coordinator) recordFailedCheck(ctx context.Context, p Producer, failure
 	})
 }
 
-func (c *Coordinator) forgetIfLongRemoved(ctx context.Context, p Producer) error {
-	if c.clock.Since(p.RemovedAt) < removedRetention {
+// checkRemoved reinstates a producer that was only down or busy. Many register just once, at their start, so
+// their jobs would otherwise stay disabled.
+func (c *Coordinator) checkRemoved(ctx context.Context, p Producer) error {
+	if c.clock.Since(p.RemovedAt) >= removedRetention {
+		return c.ifSameRegistration(ctx, p, func(ctx context.Context) error { return c.forgetProducer(ctx, p) })
+	}
+	if p.SupervisionURL == "" || c.peers.Check(ctx, p) != nil {
 		return nil
 	}
-	return c.withLock(ctx, catalogLock, func(ctx context.Context) error {
-		if current, found, err := c.store.Producer(ctx, p.ID); !found || current.Epoch != p.Epoch {
+	return c.ifSameRegistration(ctx, p, func(ctx context.Context) error { return c.reinstate(ctx, p) })
+}
+
+// reinstate registers a removed producer again, for those of its types that still exist. It needs the catalog's lock.
+func (c *Coordinator) reinstate(ctx context.Context, p Producer) error {
+	registered, err := c.Producers(ctx, nil)
+	if err != nil {
+		return err
+	}
+	if slices.ContainsFunc(registered, func(other Producer) bool { return other.JobURL == p.JobURL }) {
+		return nil // what answered is its successor under another id
+	}
+	existing, err := c.store.TypeIDs(ctx)
+	if err != nil {
+		return err
+	}
+	p.Types = slices.DeleteFunc(p.Types, func(id string) bool { return !slices.Contains(existing, id) })
+	p.Epoch = rand.Int64()
+	if err := c.store.PutProducer(ctx, p, nil); err != nil {
+		return err
+	}
+	c.opts.Log.WithField("producer", p.ID).Info("the removed producer answers again, and is reinstated")
+	c.queueSync(p)
+	return nil
+}
+
+// ifSameRegistration does the work under the catalog's lock, unless the producer has been replaced or deleted.
+func (c *Coordinator) ifSameRegistration(ctx context.Context, p Producer, work func(held context.Context) error) error {
+	return c.withLock(ctx, catalogLock, func(held context.Context) error {
+		if current, found, err := c.store.Producer(held, p.ID); !found || current.Epoch != p.Epoch {
 			return err
 		}
-		return c.forgetProducer(ctx, p)
+		return work(held)
 	})
 }

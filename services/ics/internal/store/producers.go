@@ -69,10 +69,11 @@ func (s *Store) RemoveProducer(ctx context.Context, id string, droppedTypes []st
 	return s.write(ctx, append(dropTypes(id, droppedTypes), sql(`DELETE FROM ics_producers WHERE id = $1`, id))...)
 }
 
-func (s *Store) MarkRemoved(ctx context.Context, id string, droppedTypes []string) error {
-	return s.write(ctx, append(dropTypes(id, droppedTypes),
-		sql(`DELETE FROM ics_starts WHERE producer = $1`, id),
-		sql(`UPDATE ics_producers SET removed_at = $2, epoch = $3, briefed = TRUE WHERE id = $1`, id, time.Now().UnixNano(), rand.Int64()))...)
+func (s *Store) MarkRemoved(ctx context.Context, p coord.Producer, droppedTypes []string) error {
+	return s.write(ctx, append(dropTypes(p.ID, droppedTypes),
+		sql(`DELETE FROM ics_starts WHERE producer = $1`, p.ID),
+		sql(`UPDATE ics_producers SET removed_at = $2, epoch = $3, supervision_url = $4, briefed = TRUE WHERE id = $1`,
+			p.ID, time.Now().UnixNano(), rand.Int64(), p.SupervisionURL))...)
 }
 
 func (s *Store) SetRetryAt(ctx context.Context, p coord.Producer, at time.Time) error {

@@ -73,6 +73,35 @@ func TestICSFreezeFailsNoCheck(t *testing.T) {
 	}
 }
 
+func TestICSKilledDuringStartRepeatsIt(t *testing.T) {
+	t.Parallel()
+	coordinator := harness.StartDaemon(t, "ics", daemontest.Env{"DATABASE_URL": realtest.DatabaseURL(t)})
+	coordinator.Put(icsTypePath, `{"info_job_data_schema": {}}`).Want(201)
+	var hang atomic.Bool
+	inHand := make(chan struct{})
+	icsRegister(coordinator, "p", daemontest.Serve(t, func(w http.ResponseWriter, r *http.Request) {
+		if hang.Swap(false) {
+			close(inHand)
+			daemontest.Hang(w, r)
+		}
+	}))
+	coordinator.Put(icsJobsPath+"first", icsOrder(1)).Want(201)
+
+	hang.Store(true)
+	req, _ := http.NewRequestWithContext(t.Context(), http.MethodPut, coordinator.URL+icsJobsPath+"j", strings.NewReader(icsOrder(1)))
+	var put sync.WaitGroup
+	put.Go(func() {
+		if resp, err := http.DefaultClient.Do(req); err == nil {
+			resp.Body.Close()
+		}
+	})
+	await.Receive(t, inHand)
+	coordinator.Kill()
+	put.Wait()
+	coordinator.Start()
+	coordinator.Await(icsJobsPath+"j/status", 200, "ENABLED") // long before the first check of the producer
+}
+
 func TestICSFrozenSupervisorIsReplaced(t *testing.T) {
 	realtest.Require(t)
 	t.Parallel()

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/ricstack/ricstack/pkg/fault"
+	"github.com/ricstack/ricstack/pkg/leader"
 	"github.com/ricstack/ricstack/pkg/typeversion"
 )
 
@@ -74,7 +75,7 @@ func (c *Coordinator) storeJob(ctx context.Context, j Job) (created bool, err er
 	if err != nil {
 		return false, err
 	}
-	startAt, err := c.Producers(ctx, &j.TypeID)
+	startAt, err := c.startsToStore(ctx, j)
 	if err != nil {
 		return false, err
 	}
@@ -92,6 +93,16 @@ func (c *Coordinator) storeJob(ctx context.Context, j Job) (created bool, err er
 	stopAt = slices.DeleteFunc(stopAt, func(p Producer) bool { return p.Supports(j.TypeID) })
 	defer c.queueStops(ProducerIDs(stopAt))
 	return false, c.store.PutJob(ctx, j, old.TypeID, startAt, stopAt)
+}
+
+// startsToStore returns the producers for which a pending start is stored with the job, so that the supervisor
+// makes it if this replica dies. An embedded store, whose locks cannot be lost, is spared those rows: there the
+// supervisor dies too, and the next one begins by sending every job that has not been accepted.
+func (c *Coordinator) startsToStore(held context.Context, j Job) ([]Producer, error) {
+	if !leader.Holds(held) {
+		return nil, nil
+	}
+	return c.Producers(held, &j.TypeID)
 }
 
 // DeleteJob removes a job. Its producers are told in the background.

@@ -115,11 +115,12 @@ func TestStopReachesProducerThatWasRemoved(t *testing.T) {
 	var down atomic.Bool
 	stops := make(chan string, 100)
 	p := &peer{url: daemontest.Serve(t, func(w http.ResponseWriter, r *http.Request) {
-		if down.Load() && r.URL.Path == "/health" {
+		switch {
+		case down.Load() && r.URL.Path == "/health":
 			w.WriteHeader(http.StatusNotFound) // after which it is not reinstated
-		} else if down.Load() {
+		case down.Load():
 			w.WriteHeader(http.StatusServiceUnavailable)
-		} else if r.Method == http.MethodDelete {
+		case r.Method == http.MethodDelete:
 			stops <- r.URL.Path
 		}
 	})}

@@ -165,7 +165,7 @@ func TestEmptyStoreDeletesNoPolicy(t *testing.T) {
 	right.Stop()
 	ric.takeWrites()
 
-	wrong := start(t, nil, ric)
+	wrong := start(t, daemontest.Env{"RIC_KEEP_FOREIGN_POLICIES": "true"}, ric)
 	wrong.restart()
 	ric.awaitChecks()
 	wrong.Stop()
@@ -183,7 +183,7 @@ func TestForeignPolicies(t *testing.T) {
 	plant := func(id string) { ric.change(func() { ric.policies["1|"+id] = "{}" }) }
 	plant("foreign")
 	plant("taken-over")
-	f := start(t, nil, ric)
+	f := start(t, daemontest.Env{"RIC_KEEP_FOREIGN_POLICIES": "true"}, ric)
 	plant("later")
 	ric.awaitPolicies("1|foreign={}", "1|taken-over={}")
 
@@ -194,7 +194,7 @@ func TestForeignPolicies(t *testing.T) {
 	ric.setFault(nil)
 	ric.awaitPolicies("1|foreign={}")
 
-	f.env["RIC_DELETE_FOREIGN_POLICIES"] = "true"
+	delete(f.env, "RIC_KEEP_FOREIGN_POLICIES")
 	f.restart()
 	ric.awaitPolicies()
 }

@@ -22,8 +22,8 @@ type Settings struct {
 	Validation Validation    `env:"APP_VALIDATE_POLICY_INSTANCE_SCHEMA" help:"what a v3 policy that breaks its schema leads to: NONE, INFO, WARN or FAIL"`
 	// DeleteOnRemoval is the original's behaviour, with which one wrong edit of the file empties a RIC.
 	DeleteOnRemoval bool `env:"RIC_DELETE_POLICIES_ON_REMOVAL" help:"delete the policies of a RIC that a reload takes out of the configuration"`
-	// DeleteForeign is the original's behaviour, with which a start on the wrong store empties every RIC.
-	DeleteForeign bool `env:"RIC_DELETE_FOREIGN_POLICIES" help:"delete the policies that a RIC held before the agent's store knew it"`
+	// KeepForeign is off by default, since clients rely on a first synchronisation leaving only what the store has.
+	KeepForeign bool `env:"RIC_KEEP_FOREIGN_POLICIES" help:"do not delete the policies that a RIC held before the agent's store knew it"`
 }
 
 // Validate implements settings.Validator.

@@ -6,7 +6,8 @@ import (
 )
 
 // A foreign policy is one that a RIC already held when this store first met it. The agent cannot have left
-// it there, and the likely cause is a wrong store or a wrong URL, so it is not deleted as an orphan is.
+// it there, and the likely cause is a wrong store or a wrong URL, so with KeepForeign it is not deleted as
+// an orphan is.
 
 // A Key names a policy within a RIC.
 type Key struct{ Type, ID string }
@@ -47,7 +48,7 @@ func (s *supervisor) spareForeign(ctx context.Context, d *difference) error {
 	var ended []Key
 	for _, key := range keys {
 		switch {
-		case s.opts.DeleteForeign:
+		case !s.opts.KeepForeign:
 			ended = append(ended, key)
 		case isOrphan[key]:
 			spared[key] = true
@@ -59,7 +60,7 @@ func (s *supervisor) spareForeign(ctx context.Context, d *difference) error {
 	if len(spared) > 0 && !s.warnedOfForeign {
 		s.warnedOfForeign = true
 		s.log.Warnf("the RIC holds %d policies from before this store knew it, which are left alone; "+
-			"check DATA_DIR, DATABASE_URL and the baseUrl, or set RIC_DELETE_FOREIGN_POLICIES", len(spared))
+			"check DATA_DIR, DATABASE_URL and the baseUrl, or unset RIC_KEEP_FOREIGN_POLICIES to delete them", len(spared))
 	}
 	if len(ended) == 0 {
 		return nil

@@ -13,16 +13,16 @@ import (
 	"github.com/ricstack/ricstack/pkg/realtest"
 )
 
-func requireSlow(t *testing.T) {
+func requireLong(t *testing.T) {
 	realtest.Require(t)
-	if os.Getenv("RICSTACK_TEST_SLOW") == "" {
-		t.Skip("takes over a minute on Apache Kafka: set RICSTACK_TEST_SLOW=1")
+	if os.Getenv("RICSTACK_TEST_LONG") == "" {
+		t.Skip("takes over a minute on Apache Kafka: set RICSTACK_TEST_LONG=1")
 	}
 	t.Parallel()
 }
 
 func TestCursorOutlastsOffsetRetention(t *testing.T) {
-	requireSlow(t)
+	requireLong(t)
 	server := newServer(t)
 	t.Cleanup(server.remove)
 	server.apache.extra = "offsets.retention.minutes=1\noffsets.retention.check.interval.ms=1000\n"
@@ -63,7 +63,7 @@ func TestCursorOutlastsOffsetRetention(t *testing.T) {
 }
 
 func TestClusterLosesNothingWithoutOneBroker(t *testing.T) {
-	requireSlow(t)
+	requireLong(t)
 	cluster := NewCluster(t)
 	client := NewClient(t, cluster.Addr)
 	topic := client.NewTopic(ClusterSize) // so that each broker leads a partition

@@ -260,6 +260,12 @@ func TestDeletedTypeLeavesNothing(t *testing.T) {
 		f.put(fmt.Sprint("p", i), i)
 		f.Delete(policyPath(fmt.Sprint("p", i))).Want(202)
 	}
+	f.awaitKeys("ricstack.progress.", 0)
+	f.put("updated", 1)
+	f.put("updated", 2)
+	f.Delete(policyPath("updated")).Want(202)
+	f.Get("/metrics").Want(200, "ricstack_a1_policy_outbox_waiting 3")
+
 	f.Delete(typePath).Want(204)
 	f.Await("/metrics", 200, "ricstack_a1_policy_outbox_waiting 0")
 	f.restart()

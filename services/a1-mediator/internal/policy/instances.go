@@ -96,7 +96,15 @@ func (m *Mediator) Delete(ctx context.Context, key Key) error {
 		in.Write = newWrite(ctx, a1.Delete)
 		in.DeletedAt = in.Write.At
 		in.ForgetAt = in.DeletedAt.Add(time.Duration(linger) * time.Second)
-		return m.commit(ctx, old, in)
+		creation := m.pendingOf(old)
+		if err := m.commit(ctx, old, in); err != nil {
+			return err
+		}
+		// A policy that came and went while its type had no route need not wait for one.
+		if old.Write.Operation == a1.Create && creation != nil && creation.WithdrawIfUnrouted() {
+			m.pendingOf(in).WithdrawIfUnrouted()
+		}
+		return nil
 	})
 }
 

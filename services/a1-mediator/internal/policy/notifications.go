@@ -41,12 +41,12 @@ func (m *Mediator) noteStatusChange(in *Instance) {
 	if in.NotifyURL == "" {
 		return
 	}
-	kept := slices.Clone(in.Notifications)
-	if len(kept) >= maxNotifications {
-		kept = kept[1:]
+	in.Notifications = slices.Clone(in.Notifications) // the caller still needs the old list
+	if len(in.Notifications) >= maxNotifications {
+		in.Notifications = in.Notifications[1:]
 		m.notifications.dropped("queue_full", 1)
 	}
-	in.Notifications = append(kept, Notification{ID: rand.Text(), InForce: in.InForce()})
+	in.Notifications = append(in.Notifications, Notification{ID: rand.Text(), InForce: in.InForce()})
 }
 
 // update follows a change to an instance that has been stored.

@@ -102,9 +102,17 @@ type Store interface {
 
 // A Sender takes requests to the xApps, in the order in which it is given them.
 type Sender interface {
-	// Send returns at once. The sender calls done when it has finished with the request, and deliveries
-	// tells how far it has got. Neither may be called from the other.
-	Send(r a1.PolicyRequest, writeID string, done func()) (deliveries func() []a1.Delivery, err error)
+	// Send returns at once. The sender calls done when it has finished with the request; done must not use
+	// the message.
+	Send(r a1.PolicyRequest, writeID string, done func()) (Message, error)
 	// Discard drops the waiting requests of a deleted type: all of them, or only those without a route.
 	Discard(t a1.TypeID, all bool)
+}
+
+// A Message is a request that a [Sender] has been given.
+type Message interface {
+	// Deliveries tells how far it has got.
+	Deliveries() []a1.Delivery
+	// WithdrawIfUnrouted drops it if it is still waiting for a route, and reports whether it did.
+	WithdrawIfUnrouted() bool
 }

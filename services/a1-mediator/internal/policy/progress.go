@@ -25,13 +25,13 @@ const (
 
 // A pendingMessage has been given to the sender, and its outcome is not stored yet.
 type pendingMessage struct {
-	writeID    string
-	deliveries func() []a1.Delivery
-	finished   chan struct{}
+	Message
+	writeID  string
+	finished chan struct{}
 }
 
 func (p *pendingMessage) waitsFor(addr string) bool {
-	return slices.ContainsFunc(p.deliveries(), func(d a1.Delivery) bool {
+	return slices.ContainsFunc(p.Deliveries(), func(d a1.Delivery) bool {
 		return d.To == addr && (d.Outcome == a1.Queued || d.Outcome == a1.PeerDown)
 	})
 }
@@ -131,14 +131,14 @@ func (m *Mediator) send(in Instance, op a1.Operation) error {
 	defer s.mu.Unlock()
 	key := in.Key // so that the function below does not keep the body alive
 	message := &pendingMessage{writeID: in.Write.ID, finished: make(chan struct{})}
-	deliveries, err := m.sender.Send(in.request(op), message.writeID, func() {
+	sent, err := m.sender.Send(in.request(op), message.writeID, func() {
 		close(message.finished)
 		m.progress.Add(key)
 	})
 	if err != nil {
 		return err
 	}
-	message.deliveries = deliveries
+	message.Message = sent
 	s.pending[in.ID] = message
 	if in.Deleted() {
 		s.tombstones[in.ID] = newTombstone(in)
@@ -169,7 +169,7 @@ func (m *Mediator) storeProgressOf(ctx context.Context, in Instance, found bool)
 			return nil // it adds the key again when it is finished
 		}
 		in.Write.Unsent = ""
-		in.Write.Deliveries = message.deliveries()
+		in.Write.Deliveries = message.Deliveries()
 	}
 	s.mu.Lock()
 	tomb := s.tombstones[in.ID]

@@ -51,7 +51,7 @@ func (m *Mediator) Journey(ctx context.Context, key Key) (j a1.Journey, err erro
 			return notFound(key)
 		}
 		if message := m.pendingOf(in); message != nil {
-			in.Write.Deliveries = message.deliveries()
+			in.Write.Deliveries = message.Deliveries()
 		}
 		j = a1.Journey{
 			Operation: in.Write.Operation, StoredAt: in.Write.At, RequestID: in.Write.RequestID, InForce: in.InForce(),

@@ -43,6 +43,17 @@ func (m *Message) Deliveries() []a1.Delivery {
 	return deliveries
 }
 
+// WithdrawIfUnrouted drops the message if it is still waiting for a route, and reports whether it did.
+func (m *Message) WithdrawIfUnrouted() bool {
+	m.queue.mu.Lock()
+	defer m.queue.mu.Unlock()
+	if len(m.targets) > 0 {
+		return false
+	}
+	m.queue.drop(m, "obsolete", "it was no longer needed")
+	return true
+}
+
 func (m *Message) progress(t *target) a1.Delivery {
 	if !t.waiting() {
 		return t.result

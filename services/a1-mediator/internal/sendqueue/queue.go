@@ -34,7 +34,8 @@ type Options struct {
 	// MaxMessages and MaxBytes bound what is waiting. Past either, the oldest message is dropped.
 	MaxMessages, MaxBytes int
 	Log                   logrus.FieldLogger
-	// Dropped is told of each message given up on, as "queue_full", "too_large" or the reason of a Discard.
+	// Dropped is told of each message given up on, as "queue_full", "too_large", "obsolete" or
+	// the reason of a Discard.
 	Dropped func(reason string, n int)
 
 	// EachMember gives every member of a route's groups a copy, where otherwise they would take turns.

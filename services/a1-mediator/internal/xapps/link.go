@@ -134,7 +134,7 @@ func (l *Link) encodeReplay(policies []a1.PolicyRequest) (requests []request) {
 }
 
 // Send implements policy.Sender.
-func (l *Link) Send(p a1.PolicyRequest, writeID string, done func()) (func() []a1.Delivery, error) {
+func (l *Link) Send(p a1.PolicyRequest, writeID string, done func()) (policy.Message, error) {
 	r, err := l.encode(p, writeID)
 	if err != nil {
 		return nil, err
@@ -146,7 +146,7 @@ func (l *Link) Send(p a1.PolicyRequest, writeID string, done func()) (func() []a
 		Done: done,
 	})
 	l.copyToAskers(t, r)
-	return message.Deliveries, nil
+	return message, nil
 }
 
 // Discard implements policy.Sender.

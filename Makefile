@@ -92,7 +92,7 @@ check-generated: ## fail if "make generate" would change a file or git lacks one
 	$(MAKE) --no-print-directory openapi OPENAPI_DIR=.tools/fresh-openapi
 	@diff -ru -x '*.go' api/openapi .tools/fresh-openapi || { echo 'api/openapi is stale or was edited by hand; run "make generate"' >&2; exit 1; }
 	@! git ls-files --others -- $(GENERATED) | sed 's/$$/ is not in git; add it/' | grep . >&2
-	@set -e; for module in $(MODULES); do (cd $$module && GOWORK=off go mod tidy -diff && GOWORK=off go list -export ./... >/dev/null); done
+	@set -e; for module in $(MODULES); do (cd $$module && GOWORK=off go mod tidy -diff && GOWORK=off go list $(TAGS) -export ./... >/dev/null); done
 
 clean: ## remove what was built
 	rm -rf bin .tools web/node_modules services/gateway/internal/console/dist/app

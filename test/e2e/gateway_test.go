@@ -67,9 +67,9 @@ func TestJourneyInEveryDialect(t *testing.T) {
 
 	for name, want := range map[string]struct{ typeID, hop, why string }{
 		"mediator":  {"20008", `"what":"routed","state":"waiting"`, "no xApp has a route for the policy type 20008"},
-		"OSC_2.1.0": {"20008", `"what":"enforced","state":"waiting"`, "keeps no record of that"},
-		"STD_1.1.3": {"", `"what":"enforced","state":"unknown"`, "says UNDEFINED. Which xApps got it is not known: A1 1.1.3 does not tell"},
-		"STD_2.0.0": {"20008", `"what":"enforced","state":"waiting"`, "keeps no record of that"},
+		"OSC_2.1.0": {"20008", `"what":"enforced","state":"waiting"`, "keeps no record of deliveries"},
+		"STD_1.1.3": {"", `"what":"enforced","state":"unknown"`, "says UNDEFINED. Which xApps got it is not known: A1 1.1.3 does not report"},
+		"STD_2.0.0": {"20008", `"what":"enforced","state":"waiting"`, "keeps no record of deliveries"},
 	} {
 		gateway.Await("/a1-policy/v2/rics/ric?ric_id="+name, 200, `"AVAILABLE"`, `["`+want.typeID+`"]`)
 		gateway.Put("/a1-policy/v2/policies", fmt.Sprintf(`{"policy_id": "in/%s", "ric_id": %[1]q, "policytype_id": %q, "policy_data": {}}`, name, want.typeID)).Want(201)

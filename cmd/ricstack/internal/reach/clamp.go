@@ -47,7 +47,7 @@ func (c *Client) Order(ctx context.Context, id clamp.ID, state clamp.State) erro
 }
 
 // Drive takes an instance to a state, through PASSIVE if that lies between, and tells reached of each
-// state on the way. It fails when an element does, or when ctx ends; the order then still stands.
+// state on the way. It fails when an element does, or when ctx ends; the runtime then keeps the order.
 func (c *Client) Drive(ctx context.Context, id clamp.ID, goal clamp.State, reached func(clamp.State)) error {
 	var ordered clamp.State // by this call, and not yet reached
 	var loop clamp.Loop
@@ -56,7 +56,7 @@ func (c *Client) Drive(ctx context.Context, id clamp.ID, goal clamp.State, reach
 		loops, err := c.Instances(ctx, id)
 		switch {
 		case ctx.Err() != nil && loop.State != "":
-			return fmt.Errorf("%s is still %s, and the order for %s stands", id, loop.State, loop.OrderedState)
+			return fmt.Errorf("%s is still %s, and the runtime keeps trying to reach %s", id, loop.State, loop.OrderedState)
 		case err != nil:
 			return err
 		case len(loops) != 1:

@@ -98,7 +98,7 @@ func (f *findings) readStatus(ctx context.Context, c upstream.Client) error {
 // credentials go nowhere else.
 func (f *findings) readMediator(ctx context.Context, c upstream.Client) error {
 	if f.Type == "" {
-		return errors.New("A1 1.1.3 does not tell")
+		return errors.New("A1 1.1.3 does not report which xApps received a policy")
 	}
 	var file struct {
 		Config struct {
@@ -116,12 +116,12 @@ func (f *findings) readMediator(ctx context.Context, c upstream.Client) error {
 		if daemon, listed := c.Daemons.At(base); listed {
 			err := c.Read(ctx, daemon.Name, "/a1-p/policytypes/"+httpcall.Segment(f.Type)+"/policies/"+httpcall.Segment(f.ID)+"/journey", &f.mediatorView)
 			if httpcall.Status(err) == http.StatusNotFound || err == nil && f.mediatorView.Operation == "" {
-				return fmt.Errorf("%s keeps no record of that, and A1 does not tell", daemon.Name)
+				return fmt.Errorf("%s keeps no record of deliveries, and A1 does not report them", daemon.Name)
 			}
 			return err
 		}
 	}
-	return fmt.Errorf("A1 does not tell, and %s is not an a1-mediator in the gateway's DAEMON_URLS", f.RIC)
+	return fmt.Errorf("A1 does not report deliveries to xApps, and %s is not an a1-mediator in the gateway's DAEMON_URLS", f.RIC)
 }
 
 // xApps returns the names of the registered xApps by their RMR addresses, or nothing if the manager

@@ -32,7 +32,7 @@ test('layout gives every running daemon a cell of its own', () => {
 });
 
 test('layout has room for any number of xApps and other daemons', () => {
-  const running = [...'abcdefgh'].flatMap((letter) => [`${letter}-xapp`, `${letter}-daemon`]);
+  const running = Array.from({ length: 12 }, (_, i) => [`${i}-xapp`, `${i}-daemon`]).flat();
   const { places, names, height } = drawn(running);
   expect(names).toEqual(expect.arrayContaining(running));
   expect(new Set(places.map((p) => `${p.x} ${p.y}`)).size).toBe(places.length);

@@ -149,12 +149,13 @@ func (r *reader) toscaGuard(o object, name, kind string) {
 	o.only("id", "actor", "operation", "timeRange", "limit", "timeWindow", "timeUnits", "blacklist")
 	var c Constraint
 	owner := fmt.Sprintf("guard %q", name)
-	if kind == TypeFrequencyLimiter {
+	switch {
+	case kind == TypeFrequencyLimiter:
 		o.required("limit", owner)
 		c.Limit, c.WindowSeconds = o.count("limit", 0), window(o, "timeWindow", "timeUnits")
-	} else if o.has("blacklist") {
+	case o.has("blacklist"):
 		c.Blacklist = o.texts("blacklist")
-	} else {
+	default:
 		r.fail(o.line, "%s has no blacklist", owner)
 	}
 	c.Start, c.End = timeRange(o.child("timeRange"), "start_time", "end_time")

@@ -159,13 +159,15 @@ func Write(c *gin.Context, status int, v any) error {
 		return httpapi.WriteJSON(c, status, v)
 	}
 	body, err := jsondoc.Encode(v)
-	if err == nil {
-		body, err = yamldoc.FromJSON(body)
+	if err != nil {
+		return err
 	}
-	if err == nil {
-		c.Data(status, "application/yaml", body)
+	body, err = yamldoc.FromJSON(body)
+	if err != nil {
+		return err
 	}
-	return err
+	c.Data(status, "application/yaml", body)
+	return nil
 }
 
 func prefersYAML(accept string) (yaml bool) {

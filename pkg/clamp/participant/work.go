@@ -23,8 +23,6 @@ const (
 	stopGrace = 10 * time.Second
 )
 
-var storeBackoff = retry.Backoff{Min: 50 * time.Millisecond, Max: 2 * time.Second}
-
 // activeSteps lets an order cancel a step up that would take its element beyond the ordered state.
 type activeSteps struct {
 	mu    sync.Mutex
@@ -71,7 +69,7 @@ func (p *Participant) schedule(r *record) {
 
 // runElements resumes what the last process left unfinished, and at the stop waits for the workers.
 func (p *Participant) runElements(ctx context.Context) {
-	_ = retry.Do(ctx, storeBackoff, func() error { // it fails only at the stop
+	_ = p.persist(ctx, "read the unfinished elements", func() error { // it fails only at the stop
 		return p.store.each(ctx, func(r *record) {
 			if r.Busy {
 				p.queue.Add(r.key())
@@ -89,7 +87,7 @@ func (p *Participant) work(stopping context.Context, k key) error {
 	defer p.active.begin(k, cancel)()
 
 	var r *record
-	err := retry.Do(stopping, storeBackoff, func() (err error) {
+	err := p.persist(stopping, "read the element "+k.id, func() (err error) {
 		r, err = p.store.element(stopping, k)
 		return err
 	})
@@ -191,7 +189,12 @@ func (p *Participant) update(stopping context.Context, k key, change func(storeT
 			return change(tx, r)
 		})
 	}
-	return retry.Persist(stopping, storeBackoff, try, func(err error) {
-		p.log.WithError(err).WithField("element", k.id).Warn("cannot store the element's progress; retrying")
+	return p.persist(stopping, "store the progress of the element "+k.id, try)
+}
+
+// persist repeats an access to the store until it succeeds or ctx ends. what names it in the log.
+func (p *Participant) persist(ctx context.Context, what string, try func() error) error {
+	return retry.Persist(ctx, retry.Backoff{Min: 50 * time.Millisecond, Max: 2 * time.Second}, try, func(err error) {
+		p.log.WithError(err).Warn("cannot " + what + "; retrying")
 	})
 }

@@ -154,7 +154,7 @@ func (e *Engine) perform(ctx context.Context, r *Run, result *callResult) {
 
 // storeResults gives up only at a stop, and the calls are then made again.
 func (e *Engine) storeResults(ctx context.Context, results []callResult) {
-	_ = retry.Do(ctx, storeBackoff(), func() error {
+	store := func() error {
 		return e.update(ctx, func(t *transaction) {
 			for _, result := range results {
 				// The answer, or the result of a replica that has adopted the call, may have come first.
@@ -164,6 +164,9 @@ func (e *Engine) storeResults(ctx context.Context, results []callResult) {
 				}
 			}
 		})
+	}
+	_ = retry.Persist(ctx, storeBackoff(), store, func(err error) {
+		e.opts.Log.WithError(err).Warn("cannot store the results of calls; retrying")
 	})
 }
 

@@ -68,8 +68,8 @@ definitions:
   Journey:
     properties:
       deliveries:
-        description: Deliveries has one entry for each group of the route, or a single
-          "no_route".
+        description: Deliveries has one entry for each address of the route, or a
+          single "no_route".
         items:
           $ref: '#/definitions/Delivery'
         type: array

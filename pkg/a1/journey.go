@@ -8,7 +8,7 @@ type Journey struct {
 	StoredAt  time.Time `json:"stored_at" format:"date-time"`
 	// RequestID is that of the HTTP request that made the write.
 	RequestID string `json:"request_id,omitempty"`
-	// Deliveries has one entry for each group of the route, or a single "no_route".
+	// Deliveries has one entry for each address of the route, or a single "no_route".
 	Deliveries []Delivery `json:"deliveries"`
 	// Reports has each handler's latest answer.
 	Reports []Report `json:"reports"`

@@ -9,8 +9,8 @@ import (
 
 // A Group is a set of endpoints that take turns at getting one copy of a message.
 type Group struct {
-	members []string
-	turn    *atomic.Uint32
+	members    []string
+	nextMember *atomic.Uint32
 }
 
 func newGroup(members ...string) Group { return Group{members, new(atomic.Uint32)} }
@@ -21,7 +21,7 @@ func (g Group) Members() []string { return slices.Clone(g.members) }
 // String returns the members, joined by commas.
 func (g Group) String() string { return strings.Join(g.members, ",") }
 
-// A router is a table made ready for sending. It never changes, apart from whose turn it is.
+// A router is a table made ready for sending. It never changes, apart from each group's next member.
 type router struct {
 	table   *Table // nil until one has arrived
 	routes  map[Key]routing

@@ -97,7 +97,7 @@ func (n *Node) sendGroup(ctx context.Context, g Group, m *Message, env envelope)
 	// A member that is passed over uses up its turn, so that the rest share the load evenly.
 	size := uint32(len(g.members))
 	for range size {
-		if member := g.members[(g.turn.Add(1)-1)%size]; !n.recentlyDown(member) {
+		if member := g.members[(g.nextMember.Add(1)-1)%size]; !n.recentlyDown(member) {
 			if c, number, err := n.sendTo(ctx, member, m, env); !errors.Is(err, ErrPeerDown) || ctx.Err() != nil {
 				return c, number, err
 			}

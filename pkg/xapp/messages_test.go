@@ -60,7 +60,7 @@ func TestFailuresAreCountedAndTheXAppGoesOn(t *testing.T) {
 	x.AwaitDropped("xapp", "no_handler", 1)
 }
 
-func TestPulling(t *testing.T) {
+func TestPullChannels(t *testing.T) {
 	spec := specOf(func(app *xapp.App) {
 		messages := app.Pull(ping)
 		app.Go("loop", func(context.Context) {

@@ -24,5 +24,5 @@
 //
 // A RIC that leaves the configuration keeps its policies. If a RIC of another name has its URL, or is found
 // to hold them, it has been renamed, and they move to that name. Policies that a RIC held before the store
-// knew it are left alone.
+// knew it are deleted like any other unknown ones, unless the operator has asked to keep them.
 package agent

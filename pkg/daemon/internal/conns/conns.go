@@ -17,9 +17,10 @@ import (
 const (
 	// slowClient is the age from which a request that waits for its client may lose its place to another.
 	slowClient = time.Second
-	// manyRequests is where slow clients begin to make room even with descriptors to spare. It is below
-	// httpapi.MaxInFlight, which they could otherwise fill.
-	manyRequests = 3072
+	// From manyRequests on, very slow clients make room even with descriptors to spare, or they could fill
+	// httpapi.MaxInFlight for minutes. Nobody is refused yet, so an upload on a slow link is given longer.
+	manyRequests   = 3072
+	verySlowClient = 10 * time.Second
 )
 
 // A Limiter governs the connections of one server, on any number of listeners.
@@ -136,15 +137,19 @@ func (l *Limiter) Govern(server *http.Server, isProbe func(*http.Request) bool) 
 // admitRequest counts a request, and reports whether it may be served.
 func (l *Limiter) admitRequest(isProbe bool) bool {
 	requests := int(l.requests.Add(1))
-	if isProbe || requests <= min(l.maxRequests, manyRequests) {
-		return true
+	switch {
+	case isProbe:
+	case requests > l.maxRequests:
+		return l.closeSlowest(slowClient)
+	case requests > manyRequests:
+		l.closeSlowest(verySlowClient)
 	}
-	return l.closeSlowest() || requests <= l.maxRequests
+	return true
 }
 
 // closeSlowest reports whether it has made room for one more request.
-func (l *Limiter) closeSlowest() bool {
-	slowest := l.takeOldest(blocked, slowClient)
+func (l *Limiter) closeSlowest(leastAge time.Duration) bool {
+	slowest := l.takeOldest(blocked, leastAge)
 	if slowest == nil {
 		return false
 	}

@@ -1,4 +1,4 @@
-.PHONY: test-faults test-soak
+.PHONY: test-faults test-soak test-kafka
 
 FAULTS ?= 500
 SEED   ?= 1
@@ -15,3 +15,6 @@ test-faults: ## write to every daemon through FAULTS faults, and check that noth
 
 test-soak: ## write to every daemon for SOAK, and check that none of them grows
 	$(FAULT_TEST) -run '^TestSoak$$/$(STORES)' -soak $(SOAK)
+
+test-kafka: ## the tests that take minutes on Apache Kafka: the loss of a broker, and offsets that expire
+	RICSTACK_TEST_REAL=1 RICSTACK_TEST_LONG=1 $(GO_TEST) ./pkg/kafka/kafkatest/

@@ -16,7 +16,7 @@ import (
 func requireLong(t *testing.T) {
 	realtest.Require(t)
 	if os.Getenv("RICSTACK_TEST_LONG") == "" {
-		t.Skip("takes over a minute on Apache Kafka: set RICSTACK_TEST_LONG=1")
+		t.Skip("takes over a minute on Apache Kafka: make test-kafka")
 	}
 	t.Parallel()
 }

@@ -60,17 +60,16 @@ func TestBadTemplateStoresNothing(t *testing.T) {
 	for body, want := range map[string][]string{
 		edit("white", strings.Repeat("[", 192)+strings.Repeat("]", 192)): {"line 25", "node spot", "deeper than 190"},
 
-		"a: [":                            {"not YAML"},
-		"- a":                             {"must be a mapping"},
-		"description: none":               {"no types, and no node_templates"},
-		bomb:                              {"aliases stand for more"},
-		inputs:                            {"line 4", "node n", "64 MiB"},
-		edit("type: Spot", "type: Flood"): {"line 27", "node spot", "Flood is neither defined nor standard"},
-		edit("type: Spot", "tipe: Spot"):  {"line 25", "node spot", "no type"},
-		edit("- spot:1.0.0", "- spot:2"):  {"line 40", "node org.example.Stage", "spot:2, which matches no node"},
-		edit("- spot:1.0.0", "- org.example.Stage"): {"line 34", "which is a loop definition"},
-		edit("Phase: 3", "Phase: -1"):               {"line 32", "node spot", "startPhase"},
-		edit("from: org.", "from: Spot #"):          {"line 4", "Lamp -> Spot -> Lamp"},
+		"a: [":                             {"not YAML"},
+		"- a":                              {"must be a mapping"},
+		"description: none":                {"no types, and no node_templates"},
+		bomb:                               {"aliases stand for more"},
+		inputs:                             {"line 4", "node n", "64 MiB"},
+		edit("type: Spot", "type: Flood"):  {"line 27", "node spot", "Flood is neither defined nor standard"},
+		edit("type: Spot", "tipe: Spot"):   {"line 25", "node spot", "no type"},
+		edit("- spot:1.0.0", "- spot:2"):   {"line 40", "node org.example.Stage", "spot:2, which matches no node"},
+		edit("Phase: 3", "Phase: -1"):      {"line 32", "node spot", "startPhase"},
+		edit("from: org.", "from: Spot #"): {"line 4", "Lamp -> Spot -> Lamp"},
 	} {
 		r.Post(base+"/commission", body).Want(400, append(want, `{"errorDetails":`)...)
 	}

@@ -226,3 +226,18 @@ func TestTemplateBorrowsSharedDefinitionsOnce(t *testing.T) {
 	p.Post(base+"/commission", "node_types:"+strings.Replace(types, "10", "20", 1)).Want(200, "replaced the shared node type Site")
 	p.wantEveryWay(north, `"power":10`)
 }
+
+func TestLoopListedAsElement(t *testing.T) {
+	p := startWithParticipant(t)
+	p.commission(sample(t, "site-north"))
+	outer := strings.Replace(sample(t, "site-south"), `["south.El:1.0.0"]`, `["south.El:1.0.0", "`+north+`"]`, 1)
+	p.Post(base+"/commission", outer).Want(200, "lists "+north+", which is not an element definition")
+	p.command(clamp.Passive, fmt.Sprintf("%q", p.instantiate(south))).Want(400, "neither a participantId nor a participantType")
+	p.wantEveryWay(north, `"path":"north"`)
+}
+
+func TestNodeWrittenTwiceCountsLast(t *testing.T) {
+	p := startWithParticipant(t)
+	p.commission(`topology_template: {node_templates: [{n: {type: tosca.nodes.Root, description: first}}, {n: {type: tosca.nodes.Root, description: last}}]}`)
+	lacks(t, p.Get(merged).Want(200, "last"), "first")
+}

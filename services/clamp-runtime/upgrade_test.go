@@ -30,7 +30,9 @@ func readFile(t *testing.T, path string) []byte {
 // startOnFirstFormat starts a runtime on rows that version 0.1 wrote. It was given site-north and site-south,
 // each with its own policy "limit", then numbers-and-order, a template with only the node "spare", and
 // template.yaml. Of its instances, "l" is in its second phase, and the start of "cancelled" is being undone.
-func startOnFirstFormat(t *testing.T) *fixture {
+func startOnFirstFormat(t *testing.T) *fixture { return startOnRows(t, "testdata/v0.1/rows.sql") }
+
+func startOnRows(t *testing.T, path string) *fixture {
 	t.Parallel()
 	f := &fixture{Peer: clamptest.NewPeer(t), t: t}
 	const first = "migrations/001_loops.sql"
@@ -38,7 +40,7 @@ func startOnFirstFormat(t *testing.T) *fixture {
 	db, err := sqldb.Open(sqldb.Settings{URL: f.Env()["DATABASE_URL"]}, f.Env()["DATA_DIR"], schema)
 	must(t, err)
 	must(t, db.Migrate(t.Context()))
-	for statement := range strings.Lines(string(readFile(t, "testdata/v0.1/rows.sql"))) {
+	for statement := range strings.Lines(string(readFile(t, path))) {
 		if strings.HasPrefix(statement, "INSERT") {
 			_, err := db.Exec(t.Context(), statement)
 			must(t, err)
@@ -100,4 +102,25 @@ func TestUpgradeContinuesOrders(t *testing.T) {
 
 	f.Delete(base + "/instantiation?name=south_Instance1").Want(200)
 	lacks(t, f.Get(base+"/commission"), "_Instance")
+}
+
+// In these rows, the loop Outer lists the loop Inner. Borrower lists two instances' copies of an element, and
+// the first of those instances is deleted. The instances "nested" and "orphan" are starting with Inner and
+// with the deleted copy as their element. The node "odd" has a list for its properties.
+func TestUpgradeOpensUnusualDefinitions(t *testing.T) {
+	f := startOnRows(t, "testdata/v0.1/unusual.sql")
+	f.Get(base+"/commission/elements?name=Outer").Want(200, `"name":"el"`, `"name":"Inner"`)
+	f.Get(base+"/commission/elements?name=Borrower").Want(200, `"name":"el_Instance2"`)
+	f.Get(base+"/commission/elements?name=Inner_Instance2").Want(200, `"name":"el_Instance2"`)
+	f.Put(base+"/instantiation", f.Get(base+"/instantiation").Body).Want(200)
+	f.Post(base+"/commission", f.Get(merged).Want(200, `"odd":`).Body).Want(200)
+	f.Post(base+"/instanceProperties?name=Inner", f.Get(merged).Body).Want(200)
+
+	f.Send(from(clamp.Register))
+	for _, name := range []string{"nested", "orphan"} {
+		repeat := f.Next(clamp.LoopUpdate)
+		if repeat.Loop.Name != name {
+			t.Fatalf("the order of %s was repeated, want that of %s", repeat.Loop, name)
+		}
+	}
 }

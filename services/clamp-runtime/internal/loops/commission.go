@@ -88,6 +88,9 @@ func (c *commissioning) add(t *tosca.Template) error {
 		return nil
 	}
 	for _, loop := range t.Loops() {
+		for _, id := range loop.Unresolved {
+			c.warn("the definition %s lists %s, which is not an element definition; no participant can run it", loop.ID, id)
+		}
 		old := c.all.Find(loop.ID)
 		if old == nil {
 			continue

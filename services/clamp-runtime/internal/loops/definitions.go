@@ -46,6 +46,11 @@ func (r *Runtime) ElementDefinitions(ctx context.Context, filter clamp.ID) (elem
 	for _, id := range found[0].Elements {
 		elements = append(elements, t.Node(id))
 	}
+	for _, id := range found[0].Unresolved {
+		if other := templates.Find(id); other != nil {
+			elements = append(elements, other.Node(id))
+		}
+	}
 	return elements, nil
 }
 

@@ -118,7 +118,7 @@ func templateFor(tx Tx, catalog tosca.Catalog, spec Spec) (*tosca.Template, erro
 func newInstance(t *tosca.Template, spec Spec) (*Instance, error) {
 	loop := t.Node(spec.Definition)
 	if len(spec.Elements) == 0 {
-		for _, id := range loop.Elements {
+		for _, id := range loop.Listed() {
 			spec.Elements = append(spec.Elements, ElementSpec{ID: uuid.NewString(), Definition: id})
 		}
 	}
@@ -142,10 +142,10 @@ func (in *Instance) addElement(t *tosca.Template, loop *tosca.Node, spec Element
 	if in.Elements[id.String()] != nil {
 		return fmt.Errorf("another element has the id %s too", id)
 	}
-	if !slices.Contains(loop.Elements, spec.Definition) {
+	if !slices.Contains(loop.Listed(), spec.Definition) {
 		return fmt.Errorf("%s does not list the element definition %s", loop.ID, spec.Definition)
 	}
-	node := t.Node(spec.Definition)
+	node := t.Element(spec.Definition)
 	e := &Element{
 		Definition: spec.Definition, Description: spec.Description, Phase: node.Phase,
 		ParticipantType: cmp.Or(spec.ParticipantType, node.ParticipantType), Participant: cmp.Or(spec.Participant, node.ParticipantID),

@@ -46,12 +46,11 @@ func (s *sender) definition(in *Instance, e *Element) (*tosca.Node, error) {
 		}
 		s.templates[in.Template] = t
 	}
-	if t := s.templates[in.Template]; t != nil {
-		if n := t.Node(e.Definition); n != nil {
-			return n, nil
-		}
+	t := s.templates[in.Template]
+	if t == nil {
+		return nil, fmt.Errorf("the store lacks the template of the instance %s", in.ID)
 	}
-	return nil, fmt.Errorf("the store lacks the definition %s of the instance %s", e.Definition, in.ID)
+	return t.Element(e.Definition), nil
 }
 
 // sendOrder stores the message of the instance's present order. A start always lists the elements. A

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -107,11 +108,13 @@ func convertTemplates(catalog v1Catalog, old []*v1Node) (converted tosca.Catalog
 	}
 	unusedPolicies := catalog.Sections["policies"]
 	copies := map[clamp.ID]*tosca.Template{}
+	nodes := map[clamp.ID]*tosca.Node{}
 	for _, o := range old {
 		n, err := o.convert()
 		if err != nil {
 			return nil, fmt.Errorf("node %s: %w", o.ID, err)
 		}
+		nodes[n.ID] = n
 		if !o.Owner.IsZero() {
 			if copies[o.Owner] == nil {
 				copies[o.Owner] = &tosca.Template{ID: uuid.NewString(), Owner: o.Owner, TOSCAVersion: catalog.Version}
@@ -126,6 +129,14 @@ func convertTemplates(catalog v1Catalog, old []*v1Node) (converted tosca.Catalog
 		}
 	}
 
+	for _, n := range nodes {
+		n.SetAside(nodes)
+	}
+	// A definition could list an instance's copy of an element, and an upload could replace such a copy.
+	for _, t := range copies {
+		t.AddMissingElements(nodes)
+	}
+
 	if len(all.Unlisted())+len(all.Types)+len(unusedPolicies) > 0 {
 		shared := *all
 		shared.ID = tosca.SharedID
@@ -134,9 +145,8 @@ func convertTemplates(catalog v1Catalog, old []*v1Node) (converted tosca.Catalog
 		converted = append(converted, &shared)
 	}
 	for _, loop := range all.Loops() {
-		// Version 0.1 let a loop list another as an element, though no participant could run that.
-		loop.Elements = slices.DeleteFunc(loop.Elements, func(id clamp.ID) bool { return all.Node(id) != nil && all.Node(id).IsLoop })
 		t := all.Only(loop.ID)
+		t.AddMissingElements(nodes)
 		t.ID = uuid.NewString()
 		t.Revision = len(converted) + 1
 		for _, n := range t.Nodes {
@@ -144,23 +154,9 @@ func convertTemplates(catalog v1Catalog, old []*v1Node) (converted tosca.Catalog
 				t.Policies = t.Policies.With(n.PolicySet.Policies...)
 			}
 		}
-		addCopiedElements(t, loop, converted)
 		converted = append(converted, t)
 	}
 	return converted, nil
-}
-
-// addCopiedElements completes a loop that lists another instance's copy of an element, as it could. If that
-// instance has been deleted, the element has gone with it and is no longer listed.
-func addCopiedElements(t *tosca.Template, loop *tosca.Node, from tosca.Catalog) {
-	for _, other := range from {
-		for _, id := range loop.Elements {
-			if t.Node(id) == nil && other.Node(id) != nil {
-				t.Nodes = append(t.Nodes, other.Node(id))
-			}
-		}
-	}
-	loop.Elements = slices.DeleteFunc(loop.Elements, func(id clamp.ID) bool { return t.Node(id) == nil })
 }
 
 func (o *v1Node) convert() (*tosca.Node, error) {
@@ -171,8 +167,11 @@ func (o *v1Node) convert() (*tosca.Node, error) {
 	if !o.IsLoop {
 		n.PrimedAs = o.ID
 	}
-	if err := json.Unmarshal(o.Wire.Properties, &n.Properties); err != nil {
-		return nil, err
+	// "properties: {get_input: x}" was stored as the input's value, whatever its kind.
+	if bytes.HasPrefix(o.Wire.Properties, []byte("{")) {
+		if err := json.Unmarshal(o.Wire.Properties, &n.Properties); err != nil {
+			return nil, err
+		}
 	}
 	if o.Fragment != nil {
 		fragment, err := yamldoc.Parse(o.Fragment)

@@ -3,6 +3,7 @@ package tosca
 import (
 	"bytes"
 	"encoding/json"
+	"slices"
 
 	"github.com/ricstack/ricstack/pkg/clamp"
 )
@@ -21,6 +22,9 @@ type Node struct {
 
 	IsLoop   bool       `json:"isLoop,omitempty"`
 	Elements []clamp.ID `json:"elements,omitempty"` // of a loop
+	// Unresolved are the ids that a loop lists and that stand for no element: loop definitions, and elements
+	// that version 0.1 deleted while they were listed. An instance has them, without properties or a participant.
+	Unresolved []clamp.ID `json:"unresolved,omitempty"`
 
 	ParticipantType clamp.ID   `json:"participantType,omitzero"`
 	ParticipantID   clamp.ID   `json:"participantId,omitzero"`
@@ -40,6 +44,22 @@ type PolicySet struct {
 	DataTypes    Entries `json:"dataTypes,omitempty"`
 	PolicyTypes  Entries `json:"policyTypes,omitempty"`
 	Policies     Entries `json:"policies,omitempty"` // by name:version
+}
+
+// Listed returns all ids in a loop's list of elements.
+func (n *Node) Listed() []clamp.ID { return slices.Concat(n.Elements, n.Unresolved) }
+
+// SetAside moves the ids that stand for no element from a loop's Elements to its Unresolved.
+func (n *Node) SetAside(nodes map[clamp.ID]*Node) {
+	var elements []clamp.ID
+	for _, id := range n.Elements {
+		if nodes[id] == nil || nodes[id].IsLoop {
+			n.Unresolved = append(n.Unresolved, id)
+		} else {
+			elements = append(elements, id)
+		}
+	}
+	n.Elements = elements
 }
 
 func (n *Node) policies() Entries {
@@ -107,7 +127,7 @@ func (n *Node) withSuffix(suffix string) *Node {
 	for _, e := range n.Elements {
 		c.Elements = append(c.Elements, clamp.ID{Name: e.Name + suffix, Version: e.Version})
 	}
-	elements := Entry{"elements", encode(c.Elements)}
+	elements := Entry{"elements", encode(c.Listed())}
 	written := entriesOf(mustParse(n.Source.Get("properties")).Entries())
 	c.Source = c.Source.With(Entry{"properties", encode(written.With(elements))})
 	c.Properties = n.Properties.With(elements)

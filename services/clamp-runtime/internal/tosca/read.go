@@ -38,7 +38,7 @@ func (c Catalog) readTemplate(doc *yamldoc.Node) (*Template, error) {
 		}
 	}
 	t := ReadSections(doc)
-	written := named(doc.Get(topology, nodeTemplates))
+	written := lastOfEachID(named(doc.Get(topology, nodeTemplates)))
 	if len(written) == 0 && len(t.Types) == 0 {
 		return nil, doc.Errorf("the template has no types, and no node_templates under topology_template")
 	}
@@ -52,9 +52,6 @@ func (c Catalog) readTemplate(doc *yamldoc.Node) (*Template, error) {
 	r.resolver = t.resolver()
 	for _, m := range written {
 		id := idOf(m)
-		if slices.Contains(r.versions[id.Name], id.Version) {
-			return nil, m.Value.Errorf("node %.300s: the template has it twice", id)
-		}
 		r.versions[id.Name] = append(r.versions[id.Name], id.Version)
 	}
 	for _, m := range written {
@@ -67,9 +64,7 @@ func (c Catalog) readTemplate(doc *yamldoc.Node) (*Template, error) {
 	t.Nodes = append(t.Nodes, r.borrowed...)
 	nodes := t.nodesByID()
 	for _, loop := range t.Loops() {
-		if i := slices.IndexFunc(loop.Elements, func(id clamp.ID) bool { return nodes[id].IsLoop }); i >= 0 {
-			return nil, loop.Errorf("it lists %s as an element, which is a loop definition", loop.Elements[i])
-		}
+		loop.SetAside(nodes)
 	}
 	return t, nil
 }
@@ -112,6 +107,20 @@ func idOf(m yamldoc.Member) clamp.ID {
 	return clamp.ID{Name: m.Key, Version: cmp.Or(m.Value.Get("version").Scalar(), noVersion)}
 }
 
+// lastOfEachID lets a node that is written twice count as it is written last, like a type or a policy.
+func lastOfEachID(nodes []yamldoc.Member) (distinct []yamldoc.Member) {
+	places := map[clamp.ID]int{}
+	for _, m := range nodes {
+		if i, present := places[idOf(m)]; present {
+			distinct[i] = m
+			continue
+		}
+		places[idOf(m)] = len(distinct)
+		distinct = append(distinct, m)
+	}
+	return distinct
+}
+
 // borrowTypes copies into the template the types of its nodes, and their ancestors, that it lacks.
 func (r *reader) borrowTypes(nodes []yamldoc.Member) error {
 	var previous *Template
@@ -148,7 +157,8 @@ func (r *reader) checkLineages(doc *yamldoc.Node) error {
 	for _, section := range typeSections {
 		types := r.template.hierarchy(section)
 		for _, m := range named(doc.Get(section)) {
-			switch names, ends := types.lineage(m.Key); {
+			names, ends := types.lineage(m.Key)
+			switch {
 			case len(names) > maxLineage:
 				return m.Value.Get("derived_from").Errorf("type %s: it has more than %d ancestors", m.Key, maxLineage)
 			case !ends:
@@ -175,9 +185,10 @@ func (r *reader) readNode(m yamldoc.Member) (*Node, error) {
 		TypeVersion: m.Value.Get("type_version").Scalar(), Description: m.Value.Get("description").Scalar(),
 	}
 	written := m.Value.Get("properties")
-	switch err := n.ID.Check(); {
-	case err != nil:
+	if err := n.ID.Check(); err != nil {
 		return nil, n.Errorf("%v", err)
+	}
+	switch {
 	case n.Type == "":
 		return nil, n.Errorf("it has no type")
 	case r.resolver.types.lookup(n.Type) == nil && !strings.HasPrefix(n.Type, "tosca."):
@@ -225,6 +236,7 @@ func (r *reader) readLoop(loop *Node, properties, written *yamldoc.Node) error {
 	if !elements.Is(yamldoc.List) && !elements.Is(yamldoc.Null) {
 		return loop.errorAt(written.Get("elements"), "its elements must be a list, and are %s", elements.Kind)
 	}
+	previous := r.catalog.Find(loop.ID)
 	for i, item := range elements.Elements() {
 		at := written.Get("elements", strconv.Itoa(i))
 		id := reference(item)
@@ -235,12 +247,17 @@ func (r *reader) readLoop(loop *Node, properties, written *yamldoc.Node) error {
 		if slices.Contains(r.versions[id.Name], id.Version) {
 			continue
 		}
-		found, err := r.catalog.findElement(id, r.catalog.Find(loop.ID))
+		found, err := r.catalog.findElement(id, previous)
 		if err != nil {
 			return loop.errorAt(at, "its element %s %v", id, err)
 		}
-		if found == nil {
+		// What is stored already must not make the document in which it is shown unreadable.
+		wasUnresolved := previous != nil && slices.Contains(previous.Node(loop.ID).Unresolved, id)
+		if found == nil && !wasUnresolved {
 			return loop.errorAt(at, "it lists the element %s, which matches no node", id)
+		}
+		if found == nil || found.IsLoop {
+			continue
 		}
 		lender := slices.IndexFunc(r.catalog, func(t *Template) bool { return t.Node(id) == found })
 		if err := r.borrowLineage(found.Type, r.catalog[lender]); err != nil {

@@ -59,7 +59,7 @@ func (c Catalog) split(upload, shown *Template) (templates Catalog) {
 				edited.Nodes[i] = editNode(own, n, before[own.ID], edited)
 			}
 		}
-		edited.addMissingElements(uploaded)
+		edited.AddMissingElements(uploaded)
 		templates = append(templates, edited)
 	}
 
@@ -112,8 +112,8 @@ func editNode(own, uploaded, shown *Node, in *Template) *Node {
 	return &n
 }
 
-// addMissingElements completes the loops to which an edit has added an element.
-func (t *Template) addMissingElements(from map[clamp.ID]*Node) {
+// AddMissingElements adds the elements that its loops list and that the template lacks.
+func (t *Template) AddMissingElements(from map[clamp.ID]*Node) {
 	own := t.nodesByID()
 	for _, loop := range t.Loops() {
 		for _, id := range loop.Elements {

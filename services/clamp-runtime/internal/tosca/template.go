@@ -53,6 +53,14 @@ func (t *Template) Node(id clamp.ID) *Node {
 	return nil
 }
 
+// Element returns the definition of an id that a loop lists. That of an unresolved one is empty.
+func (t *Template) Element(id clamp.ID) *Node {
+	if n := t.Node(id); n != nil && !n.IsLoop {
+		return n
+	}
+	return &Node{ID: id}
+}
+
 func (t *Template) nodesByID() map[clamp.ID]*Node {
 	nodes := make(map[clamp.ID]*Node, len(t.Nodes))
 	for _, n := range t.Nodes {

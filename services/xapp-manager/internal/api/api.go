@@ -74,7 +74,7 @@ func statusOf(err error) int {
 		return http.StatusNotFound
 	case errors.Is(err, registry.ErrFull):
 		return http.StatusTooManyRequests
-	case errors.Is(err, sdl.ErrUnavailable):
+	case errors.Is(err, sdl.ErrUnavailable), errors.Is(err, registry.ErrBusy):
 		return http.StatusServiceUnavailable
 	}
 	return 0

@@ -97,7 +97,7 @@ func (s *State) markNodesDeparted(termination string) {
 }
 
 // forgetDepartures drops those that every process has heard of, or that a silent one has had its time
-// to hear of. It needs r.mu, so that the deliveries are those of this state's table.
+// to hear of. It needs the lock, so that the deliveries are those of this state's table.
 func (r *Registry) forgetDepartures(s *State, clock *stall.Clock) {
 	heard := !slices.ContainsFunc(r.Deliveries(), func(d Delivery) bool { return d.Outcome != Accepted && d.Outcome != Sent })
 	maps.DeleteFunc(s.Departures, func(_ string, d *Departure) bool { return heard || clock.Since(d.At) >= r.opts.ForgetAfter })

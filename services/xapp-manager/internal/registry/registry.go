@@ -3,7 +3,6 @@ package registry
 import (
 	"context"
 	"errors"
-	"sync"
 	"sync/atomic"
 	"time"
 
@@ -19,6 +18,7 @@ var (
 	ErrInvalid  = errors.New("invalid")
 	ErrNotFound = errors.New("not found")
 	ErrFull     = errors.New("full")
+	ErrBusy     = errors.New("busy")
 )
 
 // How many of each the manager keeps.
@@ -32,6 +32,9 @@ const (
 
 // settleTime is how long a request waits for its routes to be in force at the processes that answer.
 const settleTime = 2 * time.Second
+
+// lockTimeout is how long a request waits for the changes ahead of it, which are slow while the store hangs.
+const lockTimeout = 20 * time.Second
 
 // Settings are the rules' own.
 type Settings struct {
@@ -89,16 +92,16 @@ type Registry struct {
 	opts  Options
 	state atomic.Pointer[State]
 
-	mu      sync.Mutex // held during a change
-	stored  *State     // nil after a failed save, which may have been made all the same
-	version int64      // of the last notification
+	changing chan struct{} // a lock that can be given up waiting for: full during a change
+	stored   *State        // nil after a failed save, which may have been made all the same
+	version  int64         // of the last notification
 
 	saveFailures retry.Streak
 }
 
 // New returns a registry on which Recover and then Run must be called.
 func New(opts Options) *Registry {
-	r := &Registry{opts: opts}
+	r := &Registry{opts: opts, changing: make(chan struct{}, 1)}
 	r.state.Store(NewState())
 	return r
 }
@@ -109,8 +112,8 @@ func (r *Registry) Recover(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	r.mu.Lock()
-	defer r.mu.Unlock()
+	r.lock()
+	defer r.unlock()
 	r.stored = s
 	r.state.Store(s)
 	r.push(s)
@@ -129,8 +132,10 @@ func (r *Registry) change(ctx context.Context, edit func(*State) error) error {
 }
 
 func (r *Registry) commit(ctx context.Context, edit func(*State) error) error {
-	r.mu.Lock()
-	defer r.mu.Unlock()
+	if err := r.lockForRequest(ctx); err != nil {
+		return err
+	}
+	defer r.unlock()
 	next := r.state.Load().clone()
 	if err := edit(next); err != nil {
 		return err
@@ -149,8 +154,8 @@ func (r *Registry) commit(ctx context.Context, edit func(*State) error) error {
 // observe applies what the manager has seen for itself. Routing must go on while the store is down,
 // so this takes effect in any case, and a later call stores it.
 func (r *Registry) observe(ctx context.Context, edit func(*State)) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
+	r.lock()
+	defer r.unlock()
 	next := r.state.Load().clone()
 	edit(next)
 	if err := r.save(ctx, next); r.saveFailures.Record(err) && ctx.Err() == nil {
@@ -159,7 +164,26 @@ func (r *Registry) observe(ctx context.Context, edit func(*State)) {
 	r.activate(next)
 }
 
-// The methods below need r.mu.
+func (r *Registry) lock()   { r.changing <- struct{}{} }
+func (r *Registry) unlock() { <-r.changing }
+
+// lockForRequest gives up with the client, so that abandoned changes are not applied late, and do not pile
+// up ahead of the probes' results.
+func (r *Registry) lockForRequest(ctx context.Context) error {
+	waiting, cancel := stall.WithTimeout(ctx, lockTimeout)
+	defer cancel()
+	select {
+	case r.changing <- struct{}{}:
+		return nil
+	case <-waiting.Done():
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		return fault.New(ErrBusy, "earlier changes have not been stored within %v; try again", lockTimeout)
+	}
+}
+
+// The methods below need the lock.
 
 func (r *Registry) save(ctx context.Context, next *State) (err error) {
 	old := r.stored

@@ -127,7 +127,7 @@ func changes(old, next *State) (list []Change) {
 	return list
 }
 
-// notifications returns what the webhooks must be told when next replaces the stored state. It needs r.mu.
+// notifications returns what the webhooks must be told when next replaces the stored state. It needs the lock.
 func (r *Registry) notifications(stored, next *State) (list []Notification) {
 	for _, change := range changes(stored, next) {
 		r.version = max(r.version+1, time.Now().UnixMilli()) // and so rises across a restart too

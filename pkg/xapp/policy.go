@@ -55,7 +55,7 @@ type policies struct {
 	handlers      map[a1.TypeID]*policyHandler
 	queryFailures retry.Streak
 	fetched       atomic.Bool // the policies that existed at the start have been handled
-	// activity grows as the handling of a policy begins and ends, and so is odd during it.
+	// activity grows as the handling of a part of a replay begins and ends, and so is odd during it.
 	activity atomic.Uint64
 }
 
@@ -97,6 +97,10 @@ func (a *App) receivePolicy(ctx context.Context, m *rmr.Message) {
 	}
 	if replay := h.replay.Load(); replay != nil {
 		replay.seen[r.InstanceID] = true
+		if replay.mayInclude(m) {
+			a.policies.activity.Add(1)
+			defer a.policies.activity.Add(1)
+		}
 	}
 	status, ok := a.applyPolicy(ctx, h, r)
 	if !ok {
@@ -113,8 +117,6 @@ func (a *App) receivePolicy(ctx context.Context, m *rmr.Message) {
 
 // applyPolicy calls the handler, unless the request is a repeat. It reports false if the xApp has stopped.
 func (a *App) applyPolicy(ctx context.Context, h *policyHandler, r a1.PolicyRequest) (a1.HandlerStatus, bool) {
-	a.policies.activity.Add(1)
-	defer a.policies.activity.Add(1)
 	if last := h.results[r.InstanceID]; last.answers(r) {
 		return last.status, true
 	}

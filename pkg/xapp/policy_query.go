@@ -15,7 +15,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/wake"
 )
 
-// These waits are counted in ticks without a policy message, which leaves out our own stalls.
+// These waits are counted in ticks without a message of a replay, which leaves out our own stalls.
 const (
 	replayTick = 100 * time.Millisecond
 	// unmarkedReplayTicks is how long a mediator that sends no markers is given to answer. It is also how long
@@ -35,6 +35,10 @@ type replay struct {
 	// seen has the policies that have come since the query was made. Only the receiver uses it.
 	seen map[jsondoc.ID]bool
 }
+
+// mayInclude tells the answer from the writes that go on meanwhile, which must not hide that it has broken
+// off. Only a mediator that sends markers is known to return the transaction id.
+func (r *replay) mayInclude(m *rmr.Message) bool { return !r.accepted.Load() || string(m.XID) == r.xid }
 
 func (a *App) startPolicies() {
 	p := &a.policies
@@ -164,6 +168,8 @@ func (a *App) receiveReplayMarker(ctx context.Context, marker a1.ReplayMarker, x
 	if marker.Stage != a1.ReplayComplete {
 		return
 	}
+	a.policies.activity.Add(1)
+	defer a.policies.activity.Add(1)
 	for id := range h.results {
 		if !r.seen[id] {
 			a.applyPolicy(ctx, h, a1.PolicyRequest{Operation: a1.Delete, TypeID: marker.TypeID, InstanceID: id})

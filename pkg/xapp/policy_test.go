@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"testing"
+	"time"
 
 	"github.com/ricstack/ricstack/pkg/a1"
 	"github.com/ricstack/ricstack/pkg/await"
@@ -152,4 +153,33 @@ func TestReplayDecidesReadinessAndRemovesStalePolicies(t *testing.T) {
 			t.Fatalf("got the call %q, want %q", got, want)
 		}
 	}
+}
+
+func TestBrokenReplayIsRepeatedDuringSteadyWrites(t *testing.T) {
+	t.Parallel()
+	mediator := rmrtest.Listen(t, rmr.Config{})
+	spec := specOf(func(app *xapp.App) {
+		xapp.HandlePolicies(app, 7, func(context.Context, xapp.Policy[struct{}]) error { return nil })
+	})
+	routes := rmrtest.RouteFile(t, "rte|20012|"+mediator.Addr())
+	x := xapptest.NewRIC(t).Launch(spec, xapptest.Env{"RMR_RTG_SVC": "-1", "RMR_SEED_RT": routes})
+	query := mediator.Next()
+	mediator.MustReply(query, rmr.TypeA1PolicyRequest, `{"policy_type_id": 7, "replay": "accepted"}`)
+
+	// The mediator has restarted, and knows nothing of the query.
+	write := rmr.NewMessage(rmr.TypeA1PolicyRequest, []byte(`{"operation": "UPDATE", "policy_type_id": 7, "policy_instance_id": "p", "payload": {}}`))
+	writes := time.NewTicker(10 * time.Millisecond)
+	defer writes.Stop()
+	deadline := time.Now().Add(await.Timeout)
+	for now := range writes.C {
+		mediator.SendTo(query.Src, write)
+		if mediator.Next().Type == rmr.TypeA1PolicyQuery {
+			break
+		}
+		if now.After(deadline) {
+			t.Fatal("the query was not repeated")
+		}
+	}
+	mediator.MustReply(query, rmr.TypeA1PolicyRequest, `{"policy_type_id": 7, "replay": "complete"}`)
+	x.AwaitReady()
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/await"
 	"github.com/ricstack/ricstack/pkg/daemon/daemontest"
 	"github.com/ricstack/ricstack/pkg/jsondoc"
+	"github.com/ricstack/ricstack/pkg/realtest"
 	"github.com/ricstack/ricstack/pkg/rmr"
 	"github.com/ricstack/ricstack/pkg/rmr/rmrtest"
 )
@@ -307,4 +308,42 @@ func TestStatusNotificationsSurviveOutageAndRestart(t *testing.T) {
 			t.Fatalf("got %s, want %s", got, want)
 		}
 	}
+}
+
+func TestAbsentXAppGetsDeleteAfterUpgrade(t *testing.T) {
+	away, other := runPassive(newXApp(t), true), runPassive(newXApp(t), true)
+	f := start(t, noLinger(), route(away.Addr()))
+	f.put("deleted", 1)
+	f.awaitJourney("deleted", `"status":"OK"`)
+	f.Stop()
+	write(t, sdlOf(f), map[string]string{"ricstack.receivers.20008": ""}) // earlier releases did not store these
+	rmrtest.WriteRoutes(t, f.routes, route(other.Addr()))
+	f.restart()
+
+	f.put("kept", 2)
+	f.Delete(policyPath("deleted")).Want(202)
+	other.await(map[string]int{"kept": 2})
+	f.Await(policyPath("deleted")+"/journey", 404)
+	f.restart()
+	rmrtest.WriteRoutes(t, f.routes, route(away.Addr()+";"+other.Addr()))
+	away.await(map[string]int{"kept": 2})
+	f.awaitKeys("ricstack.progress.", 1)
+}
+
+func TestQueryIsAcceptedBeforeStoreIsUp(t *testing.T) {
+	redis, x := realtest.Redis(t), newXApp(t)
+	f := start(t, redis.Env())
+	f.put("p", 1)
+	f.Stop()
+	redis.Stop()
+	f.Instance = daemontest.Launch(t, service, f.env)
+	f.Await("/readyz", 503, "SDL")
+
+	query := rmr.NewMessage(rmr.TypeA1PolicyQuery, []byte(`{"policy_type_id": 20008}`))
+	query.XID = []byte(a1.ReplayPrefix + "1")
+	x.SendTo(f.rmr, query)
+	x.want(rmr.TypeA1PolicyRequest, 20008, `{"policy_type_id":20008,"replay":"accepted"}`)
+	redis.Start()
+	x.wantPolicy("CREATE", "p", threshold(1))
+	x.want(rmr.TypeA1PolicyRequest, 20008, `{"policy_type_id":20008,"replay":"complete"}`)
 }

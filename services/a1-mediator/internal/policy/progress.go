@@ -53,7 +53,9 @@ func (m *Mediator) pendingOf(in Instance) *pendingMessage {
 // Recover prepares the store, and takes up the work that was left at the last stop.
 func (m *Mediator) Recover(ctx context.Context) error {
 	var unfinished []Instance
+	reported := reporters{}
 	receivers, err := m.store.Recover(ctx, func(in Instance) {
+		reported.add(in)
 		if in.Write.Unsent != "" || in.Deleted() || len(in.Notifications) > 0 {
 			unfinished = append(unfinished, in)
 		}
@@ -70,6 +72,11 @@ func (m *Mediator) Recover(ctx context.Context) error {
 	}
 	for id, stored := range receivers {
 		m.restoreReceivers(id, stored)
+	}
+	for id := range reported {
+		if len(receivers[id]) == 0 { // earlier releases stored none, so the reports are all there is to go by
+			m.restoreReceivers(id, reported.asReceivers(id))
+		}
 	}
 	slices.SortFunc(unfinished, func(a, b Instance) int { return a.Write.At.Compare(b.Write.At) })
 	for _, in := range unfinished {

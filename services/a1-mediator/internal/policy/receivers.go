@@ -212,3 +212,30 @@ func (m *Mediator) restoreReceivers(t a1.TypeID, stored []Receiver) {
 		s.receivers[r.Addr] = &receiver{Receiver: r}
 	}
 }
+
+// reporters has, for each type, when each address last reported on one of its policies.
+type reporters map[a1.TypeID]map[string]time.Time
+
+func (rs reporters) add(in Instance) {
+	for _, report := range in.Reports {
+		if report.From == "" { // taken over from the Go original
+			continue
+		}
+		if rs[in.Type] == nil {
+			rs[in.Type] = map[string]time.Time{}
+		}
+		if report.At.After(rs[in.Type][report.From]) {
+			rs[in.Type][report.From] = report.At
+		}
+	}
+}
+
+// asReceivers returns those that reported last, as many as may be lost at a time.
+func (rs reporters) asReceivers(t a1.TypeID) (receivers []Receiver) {
+	reportedAt := rs[t]
+	addrs := slices.SortedFunc(maps.Keys(reportedAt), func(a, b string) int { return reportedAt[b].Compare(reportedAt[a]) })
+	for _, addr := range addrs[:min(len(addrs), maxLostReceivers)] {
+		receivers = append(receivers, Receiver{Addr: addr})
+	}
+	return receivers
+}

@@ -83,7 +83,7 @@ func (l *Link) Serve(mediator *policy.Mediator, ics ICS) {
 	l.mediator = mediator
 	l.daemon.Go("policies to xApps", l.sendPolicies)
 	l.daemon.Go("job data to xApps", l.data.Run)
-	l.daemon.Go("xApp messages", newReceiver(l, ics).run)
+	newReceiver(l, ics).start()
 }
 
 func (l *Link) sendPolicies(ctx context.Context) {

@@ -35,6 +35,9 @@ func (r *receiver) answerPolicyQuery(ctx context.Context, m *rmr.Message) error 
 		defer r.markedQueries.Delete(from)
 		complete = marker(t, a1.ReplayComplete)
 	}
+	if !r.awaitRecovery(ctx) {
+		return ctx.Err()
+	}
 	if p := r.peers.senderOf(t, from); p != nil {
 		if s, err := p.session(); err == nil {
 			return r.replayInSession(ctx, s, m, complete)

@@ -16,6 +16,7 @@ import (
 	"github.com/ricstack/ricstack/pkg/rmr"
 	"github.com/ricstack/ricstack/pkg/sdl"
 	"github.com/ricstack/ricstack/pkg/stall"
+	"github.com/ricstack/ricstack/pkg/wake"
 	"github.com/ricstack/ricstack/services/a1-mediator/internal/policy"
 )
 
@@ -37,6 +38,7 @@ type ICS interface {
 
 func newReceiver(l *Link, ics ICS) *receiver {
 	r := &receiver{Link: l, ics: ics, log: l.daemon.Log, dropped: l.daemon.Drops("from_xapps"), seed: maphash.MakeSeed()}
+	r.recovered = make(chan struct{})
 	r.queries.SetLimit(maxRequests)
 	r.enrichment.SetLimit(maxRequests)
 	return r
@@ -47,6 +49,8 @@ type receiver struct {
 	ics     ICS
 	log     logrus.FieldLogger
 	dropped func(reason string, n int)
+	// recovered is closed once the mediator has read its store, and may be used.
+	recovered chan struct{}
 
 	seed                           maphash.Seed
 	reports                        [reportWorkers]chan report
@@ -59,6 +63,36 @@ type receiver struct {
 type report struct {
 	a1.PolicyResponse
 	from origin
+}
+
+// start receives at once, although a worker would wait for the store. An xApp whose query is not accepted
+// takes this for a mediator without markers that has no policies, and becomes ready.
+func (r *receiver) start() {
+	receiving, cancel := context.WithCancel(context.Background())
+	var running sync.WaitGroup
+	running.Go(func() { r.run(receiving) })
+	stop := func() {
+		cancel()
+		running.Wait()
+	}
+	r.daemon.Go("xApp messages", func(ctx context.Context) {
+		close(r.recovered)
+		<-ctx.Done()
+		stop()
+	})
+	r.daemon.Defer("xApp messages", func(context.Context) error { // the worker may never have started
+		stop()
+		return nil
+	})
+}
+
+// awaitRecovery reports false if ctx ended before the mediator could be used.
+func (r *receiver) awaitRecovery(ctx context.Context) bool {
+	select {
+	case <-r.recovered:
+	case <-ctx.Done():
+	}
+	return wake.Closed(r.recovered)
 }
 
 func (r *receiver) run(ctx context.Context) {
@@ -117,6 +151,10 @@ func (r *receiver) spawn(ctx context.Context, group *errgroup.Group, m *rmr.Mess
 }
 
 func (r *receiver) store(ctx context.Context, report report) {
+	if !r.awaitRecovery(ctx) {
+		r.dropped("store_failed", 1)
+		return
+	}
 	err := retryWhileStoreIsDown(ctx, func() error {
 		return r.mediator.Report(context.WithoutCancel(ctx), report.PolicyResponse, report.from.name)
 	})

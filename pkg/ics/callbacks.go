@@ -52,6 +52,9 @@ func (p *Producer) ServeStart(c *gin.Context) error {
 func (p *Producer) ServeStop(c *gin.Context) error {
 	p.mu.Lock()
 	defer p.mu.Unlock()
+	if p.opts.Deleted != nil {
+		p.opts.Deleted(c.Param("id"))
+	}
 	p.stop(c.Param("id"))
 	p.noteCallback(c.Param("id"))
 	return httpapi.WriteEmpty(c, http.StatusOK)

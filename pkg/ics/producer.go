@@ -61,6 +61,9 @@ type Options struct {
 	Start func(ctx context.Context, typeID string, job Job) error
 	// Stop ends a job that was started.
 	Stop func(id string)
+	// Deleted, if set, is called before Stop when a callback says that the job was deleted. A job that is
+	// only missing from the list in ICS may come back, as when ICS was started on the wrong store.
+	Deleted func(id string)
 
 	// Calls makes the calls to ICS, and Log gets their failures. Both may be nil.
 	Calls *httpcall.Client

@@ -10,11 +10,14 @@ import (
 )
 
 // A Subscriber is one of those to whom a [Fanout] hands records. Another value with the same ID is another
-// subscriber, which does not inherit what the first has missed.
+// subscriber, which does not inherit what the first has missed unless it also has the same version.
 type Subscriber interface {
 	comparable
 	// ID names the subscriber's position through restarts, and among the members of the group.
 	ID() string
+	// Version tells a subscriber that comes back from a new one with its ID. It is empty for one that will
+	// not come back. Neither ID nor Version may take a lock.
+	Version() string
 	// Accepts reports whether it has room for another batch: a new one, or one of its backlog. A batch of
 	// a backlog may be read for it alone, so it should take few of those at a time. It must not wait.
 	Accepts(backlog bool) bool
@@ -30,7 +33,7 @@ type FanoutOptions[S Subscriber] struct {
 	// Prepare is called before each new batch, and returns nil once Subscribers is up to date.
 	Prepare func(ctx context.Context) error
 	// Subscribers returns those that a topic has now. One that is new starts with the next batch, and one
-	// that is left out loses its position.
+	// that is left out loses its position, unless it comes back within an hour with the same version.
 	Subscribers func(topic string) []S
 	// Observe is called once for each new batch, with the number of its topic's subscribers.
 	Observe func(records []Record, subscribers int)
@@ -62,7 +65,7 @@ type Fanout[S Subscriber] struct {
 	committing    sync.Mutex
 	metadataLimit int // guarded by committing
 
-	mu         sync.Mutex     // is never held during a call of the options or of a subscriber
+	mu         sync.Mutex     // is never held during a call of the options or of Accepts
 	assignment *assignment[S] // nil between assignments
 }
 
@@ -156,7 +159,7 @@ func (f *Fanout[S]) advance(a *assignment[S], p partition, subscribers []S, firs
 	if state == nil {
 		return nil
 	}
-	state.setSubscribers(subscribers, f.consumer.client.clock)
+	state.setSubscribers(subscribers)
 	if first < state.head { // the partition has lost its end, or an older commit has overtaken ours
 		state.rewind(first)
 	}

@@ -92,7 +92,8 @@ func (f *Fanout[S]) catchUp(ctx context.Context) {
 	}
 }
 
-// updateSubscribers lets subscribers claim their stored positions although no new batch comes.
+// updateSubscribers lets subscribers claim their stored positions although no new batch comes, and ends
+// the wait for those that stay away.
 func (f *Fanout[S]) updateSubscribers(ctx context.Context, a *assignment[S]) {
 	// Under this lock, an older list of subscribers cannot replace a newer one.
 	if a == nil || !f.lockDelivery(ctx) {
@@ -106,7 +107,8 @@ func (f *Fanout[S]) updateSubscribers(ctx context.Context, a *assignment[S]) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	for p, state := range a.partitions {
-		state.setSubscribers(subscribers[p.topic], f.consumer.client.clock)
+		state.setSubscribers(subscribers[p.topic])
+		state.expire(f.consumer.client.clock.Since)
 	}
 }
 

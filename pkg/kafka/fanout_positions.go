@@ -5,11 +5,10 @@ import (
 	"crypto/sha256"
 	"encoding/base64"
 	"encoding/binary"
+	"maps"
 	"slices"
 	"strings"
 	"time"
-
-	"github.com/ricstack/ricstack/pkg/stall"
 )
 
 // A fan-out commits the offset of the subscribers that keep up. The commit's metadata is metadataPrefix and
@@ -22,6 +21,11 @@ const (
 	maxMetadata = 4096
 	// claimTime is how long a stored position waits for a subscriber that this member has not heard of yet.
 	claimTime = time.Minute
+	// absenceTime is how long a position waits for a subscriber that has gone, and may come back.
+	absenceTime = time.Hour
+	// maxAbsent bounds such positions in a partition, and maxAbsentCommitted those that a commit tries to hold.
+	maxAbsent          = 2000
+	maxAbsentCommitted = 400
 )
 
 // A subscriberKey is the start of the SHA-256 of a subscriber's ID. Two subscribers with the same key both
@@ -31,6 +35,15 @@ type subscriberKey [4]byte
 func keyOf(id string) subscriberKey {
 	sum := sha256.Sum256([]byte(id))
 	return subscriberKey(sum[:4])
+}
+
+// versionKeyOf is the key of a subscriber that is absent, which a new one with the same ID must not match.
+func versionKeyOf[S Subscriber](s S) subscriberKey { return keyOf(s.ID() + "\x00" + s.Version()) }
+
+// An absentPosition is where a subscriber was when it went.
+type absentPosition struct {
+	offset int64
+	since  time.Time
 }
 
 // A subscriberPosition is one subscriber's progress in one partition. Its next is the offset from which it has
@@ -54,38 +67,71 @@ type partitionState[S Subscriber] struct {
 
 	unclaimed    map[subscriberKey]int64 // stored positions whose subscriber has not appeared
 	claimedSince time.Time               // when the subscribers were first known
+	absent       map[subscriberKey]absentPosition
 	stored       checkpoint
 }
 
 func newPartitionState[S Subscriber](p partition, stored checkpoint) *partitionState[S] {
-	return &partitionState[S]{partition: p, head: stored.offset, positions: map[S]*subscriberPosition{}, unclaimed: stored.behind(), stored: stored}
+	return &partitionState[S]{
+		partition: p, head: stored.offset, stored: stored,
+		positions: map[S]*subscriberPosition{}, unclaimed: stored.behind(), absent: map[subscriberKey]absentPosition{},
+	}
 }
 
-// setSubscribers gives each new subscriber its stored position or else the head, and forgets those that are gone.
-func (p *partitionState[S]) setSubscribers(subscribers []S, clock *stall.Clock) {
+// setSubscribers gives each new subscriber its stored position or else the head, and notes those that are gone.
+func (p *partitionState[S]) setSubscribers(subscribers []S) {
 	positions := make(map[S]*subscriberPosition, len(subscribers))
 	for _, s := range subscribers {
 		positions[s] = p.positions[s]
-		if positions[s] == nil {
-			key := keyOf(s.ID())
-			offset, stored := p.unclaimed[key]
-			if !stored {
-				offset = p.head
-			}
-			positions[s] = newPosition(key, offset)
+	}
+	for s, position := range p.positions {
+		if positions[s] == nil && s.Version() != "" {
+			p.absent[versionKeyOf(s)] = absentPosition{offset: position.position(), since: time.Now()}
 		}
 	}
+	var claimed []subscriberKey
+	for s, position := range positions {
+		if position == nil {
+			key, versionKey := keyOf(s.ID()), versionKeyOf(s)
+			positions[s] = newPosition(key, min(p.storedOffset(key), p.storedOffset(versionKey)))
+			claimed = append(claimed, key, versionKey)
+		}
+	}
+	for _, key := range claimed {
+		delete(p.unclaimed, key)
+		delete(p.absent, key)
+	}
 	p.positions = positions
-	if len(p.unclaimed) == 0 {
-		return
-	}
-	for _, position := range positions {
-		delete(p.unclaimed, position.key)
-	}
 	if p.claimedSince.IsZero() {
 		p.claimedSince = time.Now()
-	} else if clock.Since(p.claimedSince) > claimTime {
-		clear(p.unclaimed) // their subscribers were removed while no member had the partition
+	}
+}
+
+// storedOffset returns the offset that waits under a key, or else the head.
+func (p *partitionState[S]) storedOffset(key subscriberKey) int64 {
+	if offset, found := p.unclaimed[key]; found {
+		return offset
+	}
+	if position, found := p.absent[key]; found {
+		return position.offset
+	}
+	return p.head
+}
+
+// expire counts unclaimed positions as absent after claimTime, and forgets absent ones that are too old or too many.
+func (p *partitionState[S]) expire(since func(time.Time) time.Duration) {
+	if since(p.claimedSince) > claimTime {
+		for key, offset := range p.unclaimed {
+			p.absent[key] = absentPosition{offset: offset, since: p.claimedSince}
+		}
+		clear(p.unclaimed)
+	}
+	maps.DeleteFunc(p.absent, func(_ subscriberKey, a absentPosition) bool { return since(a.since) > absenceTime })
+	if excess := len(p.absent) - maxAbsent; excess > 0 {
+		oldestFirst := slices.SortedFunc(maps.Keys(p.absent), func(a, b subscriberKey) int { return p.absent[a].since.Compare(p.absent[b].since) })
+		for _, key := range oldestFirst[:excess] {
+			delete(p.absent, key)
+		}
 	}
 }
 
@@ -109,7 +155,8 @@ type storedPosition struct {
 	offset int64
 }
 
-// checkpoint returns what to commit, with at most limit bytes of metadata.
+// checkpoint returns what to commit, with at most limit bytes of metadata. It lists the absent subscribers only
+// if all fit, since most have been deleted, and are no reason to repeat records for the others.
 func (p *partitionState[S]) checkpoint(limit int) checkpoint {
 	var behind []storedPosition
 	for key, offset := range p.unclaimed {
@@ -118,7 +165,17 @@ func (p *partitionState[S]) checkpoint(limit int) checkpoint {
 	for _, position := range p.positions {
 		behind = append(behind, storedPosition{position.key, position.position()})
 	}
-	return newCheckpoint(p.head, behind, limit)
+	present := newCheckpoint(p.head, behind, limit)
+	if len(p.absent) == 0 || len(p.absent) > maxAbsentCommitted {
+		return present
+	}
+	for key, position := range p.absent {
+		behind = append(behind, storedPosition{key, position.offset})
+	}
+	if all := newCheckpoint(p.head, behind, limit); all.offset == p.head {
+		return all
+	}
+	return present
 }
 
 // newCheckpoint lists the positions that are before head. If they do not all fit, it commits an earlier offset

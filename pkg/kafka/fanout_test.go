@@ -26,6 +26,7 @@ type subscriber struct {
 }
 
 func (s *subscriber) ID() string        { return s.id }
+func (s *subscriber) Version() string   { return "" }
 func (s *subscriber) Accepts(bool) bool { return !s.paused.Load() }
 
 func (s *subscriber) take(r kafka.Record) {

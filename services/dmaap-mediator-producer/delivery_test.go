@@ -75,6 +75,53 @@ func TestConsumerCatchesUpAfterOutage(t *testing.T) {
 	}
 }
 
+func TestUnlistedJobKeepsItsPosition(t *testing.T) {
+	t.Parallel()
+	for name, restart := range map[string]bool{"while running": false, "through a restart": true} {
+		t.Run(name, func(t *testing.T) {
+			f := start(t, nil)
+			busy, current, replaced := f.subscribe("busy", `{}`), f.subscribe("current", `{}`), f.subscribe("replaced", `{}`)
+			busy.fail(answer(http.StatusServiceUnavailable))
+			f.send("before")
+			current.wantText("before")
+			replaced.wantText("before")
+			f.Await("/statistics", 200, `"current","delivered":1`, `"replaced","delivered":1`, `"retrying"`)
+
+			restore := f.ics.HideJobs()
+			await.True(t, "the jobs to end", func() bool { return !strings.Contains(f.Get("/info_job").Body, "info_job_identity") })
+			f.send("meanwhile")
+			f.AwaitDropped("messages", "no_job", 1)
+			if restart {
+				f.Stop()
+				f.run()
+			}
+
+			f.putJob("replaced", replaced.url, `{}`) // another job with the same id inherits nothing
+			f.send("after")
+			replaced.wantText("after")
+			busy.fail(nil)
+			restore()
+			busy.wantText("before", "meanwhile", "after")
+			current.wantText("meanwhile", "after")
+		})
+	}
+}
+
+func TestDeletedJobLosesItsPosition(t *testing.T) {
+	f := start(t, nil)
+	c := newConsumer(t)
+	job := fmt.Sprintf(`{"info_job_identity": "j", "info_type_identity": %q, "target_uri": %q, "last_updated": "2024-05-15T06:15:09Z"}`, f.topic, c.url)
+	f.Post("/info_job", job).Want(200)
+	f.send("before")
+	c.wantText("before")
+	f.Delete("/info_job/j").Want(200)
+	f.send("meanwhile")
+	f.AwaitDropped("messages", "no_job", 1)
+	f.Post("/info_job", job).Want(200)
+	f.send("after")
+	c.wantText("after")
+}
+
 func TestRetryAfterIsObeyed(t *testing.T) {
 	f := start(t, nil)
 	calls := make(chan time.Time, 100)

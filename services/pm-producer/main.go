@@ -72,9 +72,9 @@ func setup(d *daemon.Daemon, cfg config) error {
 	registry := ics.NewProducer(ics.Options{
 		Settings: cfg.ICS, ID: cfg.Group, Addr: d.URL(), Prefix: api.Prefix, Calls: d.Calls.New(ics.CallTimeout), Log: d.Log,
 		Start: func(_ context.Context, typeID string, job ics.Job) error {
-			return p.Start(job.ID, typeID, job.Definition)
+			return p.Start(job.ID, job.LastUpdated, typeID, job.Definition)
 		},
-		Stop: p.Stop,
+		Stop: p.Stop, Deleted: p.MarkDeleted,
 	})
 	d.Check("ICS", registry.Ready)
 	d.Go("ICS", registry.Run)

@@ -150,6 +150,23 @@ func TestClusterOutageDelaysNoOtherJob(t *testing.T) {
 	near.want("z1a") // and nothing a second time
 }
 
+func TestUnlistedJobKeepsItsPosition(t *testing.T) {
+	t.Parallel()
+	f := start(t, nil)
+	s := f.subscriber()
+	f.putJob("j", firstValue, s.topic)
+	f.announce("n", "x")
+	s.want("x1a")
+	await.Equal(t, 0, func() float64 { return f.Metric("ricstack_waiting_messages") })
+
+	restore := f.ics.HideJobs()
+	f.announce("n", "y") // the producer reads the list of jobs before it hands this on
+	f.AwaitDropped("reports", "no_job", 1)
+	restore()
+	f.announce("n", "z")
+	s.want("y1a", "z1a")
+}
+
 func unreachable(t *testing.T) string {
 	return fmt.Sprintf(`"deliveryInfo": {"topic": "t", "bootStrapServers": %q}`, child.Loopback(realtest.FreePort(t)))
 }

@@ -116,6 +116,21 @@ func (s *Server) ForgetProducers() {
 	s.types, s.producers = map[string]ics.Type{}, map[string]ics.Registration{}
 }
 
+// HideJobs makes the server list no jobs and tell no producer, like an ICS on the wrong store, until restore is called.
+func (s *Server) HideJobs() (restore func()) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	hidden := s.jobs
+	s.jobs = map[string]ics.Job{}
+	s.revision++
+	return func() {
+		s.mu.Lock()
+		defer s.mu.Unlock()
+		s.jobs = hidden
+		s.revision++
+	}
+}
+
 // Type waits until the type is registered, and returns it.
 func (s *Server) Type(id string) ics.Type { return lookup(s, &s.types, "type", id) }
 

@@ -21,7 +21,7 @@ import (
 
 // Options are what a Mediator is made of.
 type Options struct {
-	// Producer needs no Start and Stop.
+	// Producer needs no Start, Stop and Deleted.
 	Producer ics.Options
 	Relay    relay.Options
 	Kafka    *kafka.Client
@@ -46,6 +46,7 @@ func New(opts Options) *Mediator {
 	m := &Mediator{opts: opts, pipelines: map[string]*pipeline{}}
 	opts.Producer.Start = m.startJob
 	opts.Producer.Stop = m.stopJob
+	opts.Producer.Deleted = m.markDeleted
 	m.Producer = ics.NewProducer(opts.Producer)
 	return m
 }
@@ -160,7 +161,7 @@ func (m *Mediator) startJob(ctx context.Context, typeID string, job ics.Job) err
 			p.stopJob(job.ID)
 		}
 	}
-	own.feed.Start(job.ID, definition)
+	own.feed.Start(job.ID, job.LastUpdated, definition)
 	own.awaitPosition(ctx)
 	return nil
 }
@@ -168,6 +169,14 @@ func (m *Mediator) startJob(ctx context.Context, typeID string, job ics.Job) err
 func (m *Mediator) stopJob(id string) {
 	for _, p := range m.snapshot() {
 		p.stopJob(id)
+	}
+}
+
+func (m *Mediator) markDeleted(id string) {
+	for _, p := range m.snapshot() {
+		if job := p.feed.Job(id); job != nil {
+			job.MarkDeleted()
+		}
 	}
 }
 

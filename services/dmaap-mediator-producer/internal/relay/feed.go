@@ -98,12 +98,13 @@ type Feed struct {
 func NewFeed(opts Options) *Feed { return &Feed{opts: opts, jobs: map[string]*Job{}} }
 
 // Start begins a job. One that is running takes the new definition, and keeps what is waiting for it.
-func (f *Feed) Start(id string, definition Definition) {
+func (f *Feed) Start(id, version string, definition Definition) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	if f.jobs[id] == nil {
 		f.jobs[id] = newJob(&f.opts, id)
 	}
+	f.jobs[id].version.Store(&version)
 	f.jobs[id].redefine(definition)
 }
 

@@ -4,6 +4,7 @@ import (
 	"context"
 	"maps"
 	"sync"
+	"sync/atomic"
 	"time"
 	"unicode/utf8"
 
@@ -26,6 +27,7 @@ type Job struct {
 	progress wake.Signal // a worker has ended, or has begun to retry
 	active   sync.WaitGroup
 	failures retry.Streak
+	version  atomic.Pointer[string]
 
 	mu         sync.Mutex
 	definition Definition
@@ -68,6 +70,12 @@ func newJob(opts *Options, id string) *Job {
 
 // ID returns the job's id in ICS.
 func (j *Job) ID() string { return j.id }
+
+// Version returns when ICS last changed the job, or nothing once it has been deleted.
+func (j *Job) Version() string { return *j.version.Load() }
+
+// MarkDeleted notes that the job will not come back, so that its position need not be kept.
+func (j *Job) MarkDeleted() { j.version.Store(new("")) }
 
 func (j *Job) redefine(definition Definition) {
 	j.mu.Lock()

@@ -114,10 +114,11 @@ type Producer struct {
 
 // A Job keeps its position and its counts when it is redefined.
 type Job struct {
-	id     string
-	sender Sender
-	spec   atomic.Pointer[spec]
-	ended  atomic.Bool
+	id      string
+	sender  Sender
+	spec    atomic.Pointer[spec]
+	version atomic.Pointer[string]
+	ended   atomic.Bool
 	// endHistory is nil if the job has no history. Only Start, Stop and Close use it.
 	endHistory func()
 
@@ -146,6 +147,9 @@ func (s *spec) isTooOld(announced time.Time) bool {
 // ID returns the job's id in ICS.
 func (j *Job) ID() string { return j.id }
 
+// Version returns when ICS last changed the job, or nothing once it has been deleted.
+func (j *Job) Version() string { return *j.version.Load() }
+
 // Accepts reports whether the job's topic has room for another batch: a new one, or one of its backlog.
 func (j *Job) Accepts(backlog bool) bool { return j.sender.Accepts(j.spec.Load().Delivery, backlog) }
 
@@ -163,7 +167,7 @@ func (p *Producer) SetInput(topics map[string]string, positions Positions) {
 }
 
 // Start begins or redefines a job. Calls of Start and Stop must not overlap.
-func (p *Producer) Start(id, typeID string, definition []byte) error {
+func (p *Producer) Start(id, version, typeID string, definition []byte) error {
 	parsed, err := pm.ParseJob(definition)
 	if err != nil {
 		return err
@@ -184,10 +188,12 @@ func (p *Producer) Start(id, typeID string, definition []byte) error {
 	case j == nil:
 		j = &Job{id: id, sender: p.opts.Sender}
 	case j.spec.Load().text == next.text:
+		j.version.Store(&version)
 		return nil
 	default:
 		p.dropHistory(j)
 	}
+	j.version.Store(&version)
 	// What is queued for a topic that the job has left goes to its new one.
 	if old := j.spec.Swap(next); old != nil && old.destination() != next.destination() && positions != nil {
 		positions.Rewind(j)
@@ -200,6 +206,15 @@ func (p *Producer) Start(id, typeID string, definition []byte) error {
 		j.endHistory = p.startHistory(j, next)
 	}
 	return nil
+}
+
+// MarkDeleted notes that a job will not come back, so that its position need not be kept.
+func (p *Producer) MarkDeleted(id string) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if j := p.jobs[id]; j != nil {
+		j.version.Store(new(""))
+	}
 }
 
 // Stop ends a job, and counts what was waiting for it.

@@ -13,7 +13,7 @@ type Share[S Subscriber] struct {
 
 	mu       *sync.Mutex
 	position *subscriberPosition
-	entries  []*list.Element // from First on
+	entries  []*list.Element // from First on; nil for a record that is done
 }
 
 // open notes that a subscriber has been handed its part of a span, and returns how many records before
@@ -43,7 +43,10 @@ func (f *Fanout[S]) open(state *partitionState[S], subscriber S, s span) (share 
 func (s Share[S]) Done(i int) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.position.finish(s.entries[i-s.First])
+	if entry := s.entries[i-s.First]; entry != nil {
+		s.position.finish(entry)
+		s.entries[i-s.First] = nil // the share lives for as long as any of its records is open
+	}
 }
 
 // Decline gives back the batch's records from i on, which come again as the subscriber's backlog. It may
@@ -51,9 +54,10 @@ func (s Share[S]) Done(i int) {
 func (s Share[S]) Decline(i int) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	declined := s.entries[i-s.First:]
-	s.position.next = min(s.position.next, declined[0].Value.(int64))
-	for _, entry := range declined {
-		s.position.finish(entry)
+	for _, entry := range s.entries[i-s.First:] {
+		if entry != nil {
+			s.position.next = min(s.position.next, entry.Value.(int64))
+			s.position.finish(entry)
+		}
 	}
 }

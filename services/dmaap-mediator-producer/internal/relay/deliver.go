@@ -90,11 +90,11 @@ func (j *Job) deliverToTarget(ctx context.Context, d *delivery) {
 // body returns the message as it is, or the messages as a JSON array of strings.
 func (d *delivery) body() []byte {
 	if !d.list {
-		return d.entries[0].message().Value
+		return d.entries[0].message.Value
 	}
 	texts := make([]string, len(d.entries))
 	for i, e := range d.entries {
-		texts[i] = string(e.message().Value)
+		texts[i] = string(e.message.Value)
 	}
 	body, _ := jsondoc.Encode(texts) // strings always encode
 	return body
@@ -119,7 +119,7 @@ func (j *Job) failed(d *delivery, err error, retryAfter time.Duration) {
 	}
 	j.mu.Lock()
 	defer j.mu.Unlock()
-	j.retrying[d] = d.entries[0].message().Place
+	j.retrying[d] = d.entries[0].message.Place
 	if asked := time.Now().Add(retryAfter); asked.After(j.notBefore) {
 		j.notBefore = asked
 	}
@@ -130,10 +130,10 @@ func (j *Job) failed(d *delivery, err error, retryAfter time.Duration) {
 func (j *Job) refused(ctx context.Context, d *delivery, cause error) {
 	messages := make([]*Message, len(d.entries))
 	for i, e := range d.entries {
-		messages[i] = e.message()
+		messages[i] = e.message
 	}
 	err := retry.Do(ctx, retryPause, func() error {
-		err := d.entries[0].batch.DeadLetter(ctx, j.id, messages, cause)
+		err := d.entries[0].deadLetter(ctx, j.id, messages, cause)
 		if err != nil && ctx.Err() == nil {
 			j.failed(d, fmt.Errorf("%w, and its dead letter cannot be written: %w", cause, err), 0)
 		}
@@ -159,7 +159,7 @@ func (j *Job) dropTooOld(d *delivery) {
 	}
 	var fresh, old []entry
 	for _, e := range d.entries {
-		if j.definition.isTooOld(e.message()) {
+		if j.definition.isTooOld(e.message) {
 			old = append(old, e)
 		} else {
 			fresh = append(fresh, e)

@@ -110,7 +110,7 @@ func (j *Job) Add(ctx context.Context, b *Batch, first int, done func(i int)) {
 	definition := j.definition
 	j.mu.Unlock()
 
-	from := &share{ctx: ctx, batch: b, done: done, queued: time.Now()}
+	from := &share{ctx: ctx, byPoll: b.ByPoll, deadLetter: b.DeadLetter, done: done, queued: time.Now()}
 	var wanted []entry
 	var filtered int64
 	dropped := map[string]int64{}
@@ -130,7 +130,7 @@ func (j *Job) Add(ctx context.Context, b *Batch, first int, done func(i int)) {
 			isWanted = true
 		}
 		if isWanted {
-			wanted = append(wanted, entry{share: from, index: i})
+			wanted = append(wanted, entry{share: from, message: m, index: i})
 		} else {
 			done(i)
 		}
@@ -142,6 +142,9 @@ func (j *Job) Add(ctx context.Context, b *Batch, first int, done func(i int)) {
 		default:
 			queuedPollEnds = true
 		}
+	}
+	if len(wanted) < len(b.Messages) {
+		detach(wanted)
 	}
 
 	j.mu.Lock()

@@ -14,21 +14,32 @@ const (
 
 // A share is one job's part of a batch.
 type share struct {
-	ctx    context.Context // ends when the source withdraws the batch
-	batch  *Batch
-	done   func(i int)
-	queued time.Time
+	ctx        context.Context // ends when the source withdraws the batch
+	byPoll     bool
+	deadLetter func(ctx context.Context, job string, messages []*Message, cause error) error
+	done       func(i int)
+	queued     time.Time
 }
 
 // An entry is a message in a job's queue.
 type entry struct {
 	*share
-	index    int
+	message  *Message
+	index    int // in the batch
 	endsPoll bool
 }
 
-func (e entry) message() *Message { return &e.batch.Messages[e.index] }
-func (e entry) cost() int         { return len(e.message().Value) + messageOverhead }
+func (e entry) cost() int { return len(e.message.Value) + messageOverhead }
+
+// detach gives entries copies of their messages, so that they do not keep the rest of their batch in memory,
+// where it would not count against the queue's size. The values are still shared.
+func detach(entries []entry) {
+	copies := make([]Message, len(entries))
+	for i := range entries {
+		copies[i] = *entries[i].message
+		entries[i].message = &copies[i]
+	}
+}
 
 // A delivery is what one call carries.
 type delivery struct {
@@ -96,7 +107,7 @@ func (j *Job) take() *delivery {
 	}
 	n, complete := 1, true
 	var wait time.Duration
-	buffered, byPoll := j.definition.maxSize > 0, j.queue[0].batch.ByPoll
+	buffered, byPoll := j.definition.maxSize > 0, j.queue[0].byPoll
 	switch {
 	case buffered:
 		n = min(len(j.queue), j.definition.maxSize)

@@ -241,3 +241,20 @@ func TestNodeWrittenTwiceCountsLast(t *testing.T) {
 	p.commission(`topology_template: {node_templates: [{n: {type: tosca.nodes.Root, description: first}}, {n: {type: tosca.nodes.Root, description: last}}]}`)
 	lacks(t, p.Get(merged).Want(200, "last"), "first")
 }
+
+func TestBorrowedElementKeepsOwnPolicies(t *testing.T) {
+	p := startWithParticipant(t)
+	p.commission(withPolicy(sample(t, "site-north"), 1))
+	borrower := strings.Replace(sample(t, "site-south"), `["south.El:1.0.0"]`, `["north.El:1.0.0"]`, 1)
+	p.commission(borrower + "  policies:\n    - another: {type: Guard}\n")
+	p.wantEveryWay(south, `"limit":1`, "!another")
+	p.commission(p.Get(merged + query(south)).Body)
+}
+
+func TestMergedTemplateWithElementListedByNameAlone(t *testing.T) {
+	p := startWithParticipant(t)
+	second := strings.NewReplacer("1.0.0", "2.0.0", "site.north", "site.polar")
+	byName := strings.Replace(sample(t, "site-north"), `["north.El:1.0.0"]`, "[north.El]", 1)
+	p.commission(sample(t, "site-north"), second.Replace(byName))
+	lacks(t, p.Post(base+"/commission", p.Get(merged).Body), "warnings")
+}

@@ -63,6 +63,8 @@ func (c Catalog) Read(doc *yamldoc.Node) (Upload, error) {
 	}
 	if shown := c.shownIn(t); shown != nil {
 		upload.Templates = c.split(t, shown)
+	} else {
+		c.keepOwnPolicies(t)
 	}
 	return upload, nil
 }

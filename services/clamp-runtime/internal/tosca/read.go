@@ -24,7 +24,7 @@ type reader struct {
 	catalog  Catalog
 	template *Template
 	resolver *resolver
-	versions map[string][]string // of the template's nodes, by name
+	versions map[string][]string // of the nodes that are written in the template, by name
 	borrowed []*Node
 
 	types       *hierarchy // of the nodes, which grows as types are borrowed
@@ -244,7 +244,8 @@ func (r *reader) readLoop(loop *Node, properties, written *yamldoc.Node) error {
 			id.Version = versions[0]
 		}
 		loop.Elements = append(loop.Elements, id)
-		if slices.Contains(r.versions[id.Name], id.Version) {
+		isBorrowed := slices.ContainsFunc(r.borrowed, func(n *Node) bool { return n.ID == id })
+		if isBorrowed || slices.Contains(r.versions[id.Name], id.Version) {
 			continue
 		}
 		found, err := r.catalog.findElement(id, previous)
@@ -266,7 +267,6 @@ func (r *reader) readLoop(loop *Node, properties, written *yamldoc.Node) error {
 		borrowed := *found
 		borrowed.Line = 0
 		r.borrowed = append(r.borrowed, &borrowed)
-		r.versions[id.Name] = append(r.versions[id.Name], id.Version)
 	}
 	return nil
 }

@@ -72,6 +72,32 @@ func (c Catalog) split(upload, shown *Template) (templates Catalog) {
 	return templates
 }
 
+// keepOwnPolicies is for the document of one loop definition, as the console sends it back. That has the
+// policies of all the elements in one list, though a borrowed element has others than the rest. Unless the
+// list has been edited, each element keeps its own.
+func (c Catalog) keepOwnPolicies(upload *Template) {
+	uploaded := upload.nodesByID()
+	for _, loop := range upload.Loops() {
+		stored := c.Find(loop.ID)
+		if stored == nil {
+			continue
+		}
+		shown := stored.Only(loop.ID).withOwnPolicies()
+		if !equivalent(encode(upload.Policies), encode(shown.Policies)) {
+			continue
+		}
+		for _, own := range shown.Nodes {
+			n := uploaded[own.ID]
+			if n == nil || n.PolicySet == nil || own.PolicySet == nil {
+				continue
+			}
+			if !equivalent(encode(n.policies()), encode(own.policies())) {
+				n.PolicySet = own.PolicySet
+			}
+		}
+	}
+}
+
 // changed returns the uploaded entries that were not shown like that.
 func changed(uploaded, shown Entries) Entries {
 	before := shown.byName()

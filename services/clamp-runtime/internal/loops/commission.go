@@ -39,7 +39,8 @@ func (r *Runtime) Commission(ctx context.Context, doc *yamldoc.Node) (nodes []cl
 				return err
 			}
 		}
-		nodes, warnings = upload.Nodes, c.warnings
+		nodes = upload.Nodes
+		warnings = c.warnings
 		if len(nodes) == 0 {
 			return nil
 		}
@@ -116,13 +117,13 @@ func (c *commissioning) replaces(t *tosca.Template, loop *tosca.Node, old *tosca
 		return false, invalid("%w", loop.Errorf("%s is the copy that belongs to the instance %s; give it another name", loop.ID, old.Owner))
 	}
 	withUnlisted := t.Without(func(other clamp.ID) bool { return other != loop.ID })
-	var difference string
-	if n := withUnlisted.FirstDifference(old, (*tosca.Node).Identical); n != nil {
-		difference = "the node " + n.ID.String()
-	} else if !t.SameSections(old) {
-		difference = "its types, inputs or policies"
-	} else {
+	changed := withUnlisted.FirstDifference(old, (*tosca.Node).Identical)
+	if changed == nil && t.SameSections(old) {
 		return false, nil
+	}
+	difference := "its types, inputs or policies"
+	if changed != nil {
+		difference = "the node " + changed.ID.String()
 	}
 
 	i := slices.IndexFunc(c.instances, func(in *Instance) bool { return in.uses(loop.ID) })

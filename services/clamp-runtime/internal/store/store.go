@@ -161,9 +161,10 @@ func (t table[T]) List(filter clamp.ID) ([]*T, error) {
 	}
 	entries, err := sqldb.All(t.from, func(row sqldb.Row) (e entry, err error) {
 		var doc []byte
-		if err = row.Scan(&e.id.Name, &e.id.Version, &doc); err == nil {
-			err = json.Unmarshal(doc, &e.value)
+		if err := row.Scan(&e.id.Name, &e.id.Version, &doc); err != nil {
+			return e, err
 		}
+		err = json.Unmarshal(doc, &e.value)
 		return e, err
 	}, `SELECT name, version, doc FROM `+t.name+where.clause, where.args...)
 	slices.SortFunc(entries, func(a, b entry) int { return a.id.Compare(b.id) })

@@ -32,6 +32,8 @@ type replay struct {
 	xid      string
 	accepted atomic.Bool
 	complete chan struct{}
+	// askedOn is the connection that took the last query, or nil if that is not known. Only the asker uses it.
+	askedOn *rmr.Connection
 	// seen has the policies that have come since the query was made. Only the receiver uses it.
 	seen map[jsondoc.ID]bool
 }
@@ -78,7 +80,7 @@ func (a *App) fetchPolicies(ctx context.Context) {
 			a.policies.fetched.Store(true)
 			return
 		}
-		if ctx.Err() != nil || anyAccepted(replays) {
+		if ctx.Err() != nil || anyAccepted(replays) || anyDisconnected(replays) {
 			continue
 		}
 		// This is one of O-RAN SC's mediators. They do not send an xApp what was put before they had its
@@ -103,6 +105,26 @@ func anyAccepted(replays map[a1.TypeID]*replay) bool {
 	return false
 }
 
+// anyDisconnected reports whether a query or its answer may have been lost, so that silence means nothing.
+func anyDisconnected(replays map[a1.TypeID]*replay) bool {
+	for _, r := range replays {
+		if r.askedOn != nil && wake.Closed(r.askedOn.Done()) {
+			return true
+		}
+	}
+	return false
+}
+
+// connectionFor returns the one that the query will take, or nil if there is none or a choice.
+func (a *App) connectionFor(ctx context.Context, query *rmr.Message) *rmr.Connection {
+	groups, err := a.RMR.Groups(query)
+	if err != nil || len(groups) != 1 || len(groups[0].Members()) != 1 {
+		return nil
+	}
+	conn, _ := a.RMR.Connect(ctx, groups[0].Members()[0]) // the send reports a failure
+	return conn
+}
+
 // queryPolicies asks for each replay that is not complete. It reports false if ctx has ended.
 func (a *App) queryPolicies(ctx context.Context, replays map[a1.TypeID]*replay) bool {
 	pause := retry.Backoff{Min: 50 * time.Millisecond, Max: 2 * time.Second}
@@ -111,6 +133,7 @@ func (a *App) queryPolicies(ctx context.Context, replays map[a1.TypeID]*replay) 
 		query.XID = []byte(replays[t].xid)
 		for !wake.Closed(replays[t].complete) && ctx.Err() == nil {
 			newTable := a.RMR.TableChanged()
+			replays[t].askedOn = a.connectionFor(ctx, query)
 			err := a.RMR.Send(ctx, query)
 			if err == nil {
 				break

@@ -183,3 +183,18 @@ func TestBrokenReplayIsRepeatedDuringSteadyWrites(t *testing.T) {
 	mediator.MustReply(query, rmr.TypeA1PolicyRequest, `{"policy_type_id": 7, "replay": "complete"}`)
 	x.AwaitReady()
 }
+
+func TestQueryLostWithItsConnectionDoesNotMakeReady(t *testing.T) {
+	t.Parallel()
+	crashing := rmrtest.Listen(t, rmr.Config{})
+	routes := rmrtest.RouteFile(t, "rte|20012|"+crashing.Addr())
+	x := xapptest.NewRIC(t).Launch(limits(make(chan string, 10)), xapptest.Env{"RMR_RTG_SVC": "-1", "RMR_SEED_RT": routes})
+	crashing.Next()
+	crashing.Close()
+
+	restarted := rmrtest.Listen(t, rmr.Config{Addr: crashing.Addr()})
+	query := restarted.Next()
+	x.Get("/readyz").Want(503, "A1 policies")
+	restarted.MustReply(query, rmr.TypeA1PolicyRequest, `{"policy_type_id": 7, "replay": "complete"}`)
+	x.AwaitReady()
+}

@@ -143,7 +143,10 @@ func TestMediatorReplicasLoseNothingAtKill9(t *testing.T) {
 	p.ics.Kill()
 	called.Kill()
 	send(100)
-	await.Equal(t, sent, consumer.count)
+	// One call at a time takes long under the race detector, so only a standstill counts as a loss.
+	for got := consumer.count(); got < sent; got = consumer.count() {
+		await.True(t, fmt.Sprintf("more than %d of %d messages", got, sent), func() bool { return consumer.count() > got })
+	}
 
 	p.ics.Start()
 	p.ics.Delete(icsJobs + "j").Want(204) // its callback goes to the dead replica

@@ -47,8 +47,11 @@ demo: ## follow messages through a stack of its own
 test: ## every test, on the embedded stores
 	$(GO_TEST) $(PACKAGES)
 
+# The packages whose tests can tell real servers from embedded ones.
+SERVER_PACKAGES = $(shell go list $(TAGS) -test -f '{{.ImportPath}} {{.Deps}}' $(PACKAGES) | awk '/pkg\/realtest/ && sub(/\.test$$/, "", $$1) { print $$1 }')
+
 test-real: $(S3_SERVER) ## the same tests on real servers, which they start and stop
-	PATH='$(abspath $(dir $(S3_SERVER)))':"$$PATH" RICSTACK_TEST_REAL=1 $(GO_TEST) $(PACKAGES)
+	PATH='$(abspath $(dir $(S3_SERVER)))':"$$PATH" RICSTACK_TEST_REAL=1 $(GO_TEST) $(SERVER_PACKAGES)
 
 conformance: ## run the files in CONTRACTS through the product
 	RICSTACK_CONTRACTS='$(abspath $(CONTRACTS))' $(GO_TEST) ./test/conformance/

@@ -27,6 +27,9 @@ type outcome struct {
 // logLine matches what a test has logged, behind its file and line.
 var logLine = regexp.MustCompile(`(?m)^\s+\S+\.go:\d+: (.*)$`)
 
+// verboseOnly matches the lines of a package that "go test" prints only with -v or -json.
+var verboseOnly = regexp.MustCompile(`(?m)^(PASS|testing: warning: no tests to run)\n`)
+
 // follow prints each package's result and the output of failed tests, and records the outcome of each test.
 func follow(events io.Reader, out, record io.Writer) error {
 	unfinished := map[string]map[string]string{} // the output so far, by package and test
@@ -67,7 +70,7 @@ func printPackage(out io.Writer, e event, outputs map[string]string) {
 		return
 	}
 	for _, test := range slices.Backward(slices.Sorted(maps.Keys(outputs))) {
-		fmt.Fprint(out, strings.TrimPrefix(outputs[test], "PASS\n"))
+		fmt.Fprint(out, verboseOnly.ReplaceAllString(outputs[test], ""))
 	}
 }
 

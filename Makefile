@@ -28,8 +28,10 @@ RECORD     ?=
 
 # The tag leaves out a codec of gin's that nothing here uses. Tests have it too, and so share what is compiled.
 TAGS := -tags nomsgpack
+# SQLite is C that was translated to Go, and uses memory of its own. Watching it would take most of a race run's time.
+UNWATCHED = $(if $(filter -race -race=true,$(BUILDFLAGS) $(TESTFLAGS)),-gcflags=modernc.org/sqlite/lib=-race=false -gcflags=modernc.org/libc/...=-race=false)
 # -count=1, because the test cache knows nothing of the programs and servers that tests start. "make lint" vets.
-GO_TEST = $(if $(RECORD),go run ./test/summary '$(RECORD)' go test -json,go test) $(TAGS) -count=1 -vet=off -timeout 30m $(TESTFLAGS)
+GO_TEST = $(if $(RECORD),go run ./test/summary '$(RECORD)' go test -json,go test) $(TAGS) $(UNWATCHED) -count=1 -vet=off -timeout 30m $(TESTFLAGS)
 
 OPENAPI_DIR := api/openapi
 GENERATED   := api/openapi deploy/docker-compose.yaml deploy/docker-compose.tls.yaml
@@ -37,7 +39,7 @@ GENERATED   := api/openapi deploy/docker-compose.yaml deploy/docker-compose.tls.
 .PHONY: build demo test test-real conformance summary lint fuzz generate openapi check-generated tidy clean help
 
 build: ## put every binary in bin/, or those named in ONLY
-	go build $(TAGS) $(BUILDFLAGS) -ldflags '$(LDFLAGS)' -o '$(BIN)/' $(addprefix ./,$(if $(ONLY),$(filter $(addprefix %/,$(ONLY)),$(PROGRAMS)),$(PROGRAMS)))
+	go build $(TAGS) $(UNWATCHED) $(BUILDFLAGS) -ldflags '$(LDFLAGS)' -o '$(BIN)/' $(addprefix ./,$(if $(ONLY),$(filter $(addprefix %/,$(ONLY)),$(PROGRAMS)),$(PROGRAMS)))
 
 # The demo does without the console, and without the one daemon that takes minutes to compile, for Helm's sake.
 demo: ## follow messages through a stack of its own

@@ -73,7 +73,7 @@ func build(dir, only string) error {
 		return err
 	}
 	defer lock.Close()
-	cmd := exec.Command("make", "-C", Root(), "build", "BIN="+dir, "VERSION=test", "NPM=", "ONLY="+only, fmt.Sprint("BUILDFLAGS=-race=", raceReports != ""))
+	cmd := exec.Command("make", "-C", Root(), "build", "BIN="+dir, "VERSION=test", "NPM=", "TESTFLAGS=", "ONLY="+only, fmt.Sprint("BUILDFLAGS=-race=", raceReports != ""))
 	if out, err := cmd.CombinedOutput(); err != nil {
 		return fmt.Errorf("make build: %w\n%s", err, out)
 	}

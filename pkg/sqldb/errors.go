@@ -53,7 +53,11 @@ var sqliteMistakes = []int{
 }
 
 // argumentMistakes are how database/sql and the two drivers refuse arguments. These errors have no types.
-var argumentMistakes = []string{"sql: converting argument", "sql: expected ", "failed to encode args", "missing argument", "missing named argument", "expected "}
+var argumentMistakes = []string{
+	"sql: converting argument", "sql: expected ", // database/sql
+	"failed to encode args", "mismatched param and argument count", "expected ", // pgx
+	"missing argument", "missing named argument", // SQLite
+}
 
 func isMistake(err error) bool {
 	if _, ok := errors.AsType[*pgconn.ConnectError](err); ok {

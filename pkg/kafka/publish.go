@@ -68,7 +68,8 @@ func (c *Client) send(ctx context.Context, conn *conn, records []Record) (topicl
 	noteOutcome := func(i int, err error) {
 		switch {
 		case err == nil:
-		case errors.Is(c.explain(err), ErrNoTopic):
+		// The library can also fail a record with ErrDestroy as it lets go of a deleted topic's partitions.
+		case errors.Is(c.explain(err), ErrNoTopic), code(err) == rdkafka.ErrDestroy:
 			gone[i] = true
 		case failure == nil:
 			failure = fmt.Errorf("publish %d bytes to %s: %w", len(records[i].Value), records[i].Topic, err)

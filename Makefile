@@ -23,6 +23,8 @@ BIN        ?= bin
 BUILDFLAGS ?=
 TESTFLAGS  ?=
 FUZZTIME   ?= 30s
+# Folders whose tests a run leaves out.
+WITHOUT    ?=
 # A file to which test runs add their outcomes, for "make summary".
 RECORD     ?=
 
@@ -46,14 +48,17 @@ demo: ## follow messages through a stack of its own
 	$(MAKE) --no-print-directory build NPM= SERVICES='$(filter-out clamp-participant-k8s,$(SERVICES))'
 	$(BIN)/ricstack demo
 
-test: ## every test, on the embedded stores
-	$(GO_TEST) $(PACKAGES)
+# The packages to test, and those of them whose tests can tell real servers from embedded ones. The benchmarks' packages
+# have no tests, and each would take seconds to link.
+BENCHMARKS = $(filter-out test/bench/report,$(wildcard test/bench/*))
+TESTED = $(filter-out $(addprefix $(MODULE)/,$(BENCHMARKS) $(WITHOUT)),$(shell go list $(TAGS) $(PACKAGES)))
+TESTED_ON_SERVERS = $(shell go list $(TAGS) -test -f '{{.ImportPath}} {{.Deps}}' $(TESTED) | awk '/pkg\/realtest/ && sub(/\.test$$/, "", $$1) { print $$1 }')
 
-# The packages whose tests can tell real servers from embedded ones.
-SERVER_PACKAGES = $(shell go list $(TAGS) -test -f '{{.ImportPath}} {{.Deps}}' $(PACKAGES) | awk '/pkg\/realtest/ && sub(/\.test$$/, "", $$1) { print $$1 }')
+test: ## every test, on the embedded stores
+	@$(GO_TEST) $(TESTED)
 
 test-real: $(S3_SERVER) ## the same tests on real servers, which they start and stop
-	PATH='$(abspath $(dir $(S3_SERVER)))':"$$PATH" RICSTACK_TEST_REAL=1 $(GO_TEST) $(SERVER_PACKAGES)
+	@PATH='$(abspath $(dir $(S3_SERVER)))':"$$PATH" RICSTACK_TEST_REAL=1 $(GO_TEST) $(TESTED_ON_SERVERS)
 
 conformance: ## run the files in CONTRACTS through the product
 	RICSTACK_CONTRACTS='$(abspath $(CONTRACTS))' $(GO_TEST) ./test/conformance/
